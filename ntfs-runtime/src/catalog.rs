@@ -1,0 +1,196 @@
+//! Decoding by the name of a type, for programs that know no type in particular.
+
+use crate::read::input::Input;
+use crate::read::scalar::Scalar;
+use crate::types::fixups::{FixupHeader, FixupState};
+use crate::{Bytes, Layout, Node, Role, Text, Value};
+use std::ops::Range;
+
+/// All structures of a schema.
+#[derive(Debug)]
+pub struct Catalog(#[doc(hidden)] pub &'static [&'static Type]);
+
+impl Catalog {
+    /// The types, by name.
+    pub fn iter(&self) -> impl Iterator<Item = &'static Type> + use<> {
+        self.0.iter().copied()
+    }
+
+    /// The type with this schema name or alias, in any letter case.
+    pub fn find(&self, name: &str) -> Option<&'static Type> {
+        self.iter().find(|found| found.names().any(|known| known.eq_ignore_ascii_case(name)))
+    }
+
+    /// The type whose signature `bytes` begin with.
+    pub fn recognize(&self, bytes: &[u8]) -> Option<&'static Type> {
+        self.iter().find(|found| found.recognizes(bytes))
+    }
+}
+
+/// One structure of a schema.
+#[derive(Debug)]
+pub struct Type(#[doc(hidden)] pub TypeSpec);
+
+/// What the generator says of a [`Type`].
+#[derive(Debug)]
+#[allow(missing_docs)]
+pub struct TypeSpec {
+    pub name: &'static str,
+    pub aliases: &'static [&'static str],
+    pub doc: &'static str,
+    pub repeats: bool,
+    pub fixups: Option<FixupHeader>,
+    pub recognizes: Option<fn(&[u8]) -> bool>,
+    pub inspect: for<'a> fn(Input<'a>, Arguments<'a>, &mut Node) -> Extent,
+}
+
+/// How far one decoded structure goes, and whether another may follow.
+pub struct Extent {
+    size: Option<usize>,
+    align: usize,
+    last: bool,
+}
+
+/// Fills [`TypeSpec::inspect`].
+pub fn inspect_as<'a, T: Layout<'a>>(
+    input: Input<'a>,
+    given: Arguments<'a>,
+    node: &mut Node,
+) -> Extent {
+    let (value, outcome) = node.describe_decoded::<T>(input, T::arguments(given));
+    Extent { size: outcome.size.filter(|size| *size > 0), align: T::ALIGN, last: value.is_last() }
+}
+
+/// Fills [`TypeSpec::recognizes`]. Signatures lie before any fixup, so none is undone.
+pub fn recognizes<'a, T: Layout<'a>>(bytes: &'a [u8]) -> bool {
+    Input::new(Bytes::from(bytes)).run::<T>(T::arguments(Arguments::NONE)).0.is_recognized()
+}
+
+/// Values for a structure's `params`, by name, when it has no parent to hand them down.
+#[derive(Clone, Copy)]
+pub struct Arguments<'a>(&'a [(&'a str, Value)]);
+
+impl<'a> Arguments<'a> {
+    /// Every parameter takes its default.
+    pub const NONE: Self = Self(&[]);
+
+    #[inline(always)]
+    fn get(self, name: &str) -> Option<&'a Value> {
+        self.0.iter().find(|(given, _)| *given == name).map(|(_, value)| value)
+    }
+
+    /// The number given for `name`, or else `default`.
+    #[inline(always)]
+    pub fn number<T: Scalar>(self, name: &str, default: i128) -> T {
+        let number = match self.get(name) {
+            Some(Value::Unsigned(number)) => i128::from(*number),
+            Some(Value::Signed(number)) => i128::from(*number),
+            _ => default,
+        };
+        crate::rt::fit(number).unwrap_or_default()
+    }
+
+    /// The text given for `name`, or else `default`.
+    #[inline(always)]
+    pub fn text(self, name: &str, default: &'static str) -> Text<'a> {
+        match self.get(name) {
+            Some(Value::Text(text)) => Text::new(text),
+            _ => Text::new(default),
+        }
+    }
+}
+
+/// A field tree with the bytes that it describes.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Inspection {
+    /// The tree. Its leaves, gaps included, cover all of `bytes`.
+    pub root: Node,
+    /// The input, with fixups undone.
+    pub bytes: Vec<u8>,
+    /// The offsets of the bytes that fixups protect.
+    pub fixups: Vec<usize>,
+}
+
+impl Type {
+    /// Its name in the schema.
+    pub fn name(&self) -> &'static str {
+        self.0.name
+    }
+
+    /// Its name, then its other names: an attribute's `$NAME` and type number.
+    pub fn names(&self) -> impl Iterator<Item = &'static str> + use<> {
+        std::iter::once(self.0.name).chain(self.0.aliases.iter().copied())
+    }
+
+    /// Whether it has an update sequence, and so is decoded through [`Restored`](crate::Restored).
+    pub const fn has_fixups(&self) -> bool {
+        self.0.fixups.is_some()
+    }
+
+    /// Whether `bytes` begin with its signature. False for a type that has none.
+    pub fn recognizes(&self, bytes: &[u8]) -> bool {
+        self.0.recognizes.is_some_and(|recognizes| recognizes(bytes))
+    }
+
+    /// The field tree of `bytes`. Several of a type that `repeats`, back to back, give a list.
+    pub fn inspect(&self, bytes: &[u8]) -> Inspection {
+        self.inspect_with(bytes, &[])
+    }
+
+    /// Like [`inspect`](Self::inspect), with numbers or text for the type's `params`.
+    pub fn inspect_with(&self, bytes: &[u8], arguments: &[(&str, Value)]) -> Inspection {
+        let root = self.node(0..bytes.len());
+        let mut all = Inspection { root, bytes: bytes.to_vec(), fixups: Vec::new() };
+        let (mut elements, mut position) = (Vec::new(), 0);
+        loop {
+            let (node, extent) = self.inspect_at(&mut all, position, Arguments(arguments));
+            let end = node.range.end.max(position + 1);
+            elements.push(node);
+            match self.next_start(&all.bytes, end, &extent) {
+                Some(next) => position = next,
+                None => break,
+            }
+        }
+        match <[Node; 1]>::try_from(elements) {
+            Ok([only]) => all.root = Node { range: 0..bytes.len(), ..only },
+            Err(mut elements) => {
+                for (index, element) in elements.iter_mut().enumerate() {
+                    element.name = format!("[{index}]").into();
+                }
+                (all.root.is_list, all.root.children) = (true, elements);
+            }
+        }
+        all.root.settle();
+        all.root.fill_gaps(&all.bytes);
+        all
+    }
+
+    fn node(&self, range: Range<usize>) -> Node {
+        Node::leaf(self.0.name, self.0.doc, Role::Data, range, Value::None)
+    }
+
+    fn inspect_at(&self, all: &mut Inspection, start: usize, given: Arguments) -> (Node, Extent) {
+        let state = self.0.fixups.and_then(|header| header.restore(&mut all.bytes[start..]));
+        all.fixups.extend(state.iter().flat_map(FixupState::tails).map(|tail| start + tail));
+        let bytes = Bytes::from(&all.bytes[..]).slice(start, usize::MAX);
+        let input = Input { fixups: state.as_ref(), ..Input::traced(bytes) };
+        let mut node = self.node(start..start);
+        let extent = (self.0.inspect)(input, given, &mut node);
+        (node, extent)
+    }
+
+    /// Where the structure after the one that ends at `end` begins.
+    fn next_start(&self, bytes: &[u8], end: usize, extent: &Extent) -> Option<usize> {
+        let end = end.next_multiple_of(extent.align);
+        let rest = bytes.get(end..).filter(|_| self.0.repeats && !extent.last)?;
+        let zeros = rest.iter().position(|byte| *byte != 0)? / extent.align * extent.align;
+        match self.0.recognizes {
+            // Records lie in slots that may be empty, and carved ones anywhere: go by signature.
+            Some(recognizes) if zeros > 0 || self.has_fixups() => (end + zeros..bytes.len())
+                .step_by(extent.align)
+                .find(|&at| recognizes(&bytes[at..])),
+            _ => extent.size.map(|_| end),
+        }
+    }
+}

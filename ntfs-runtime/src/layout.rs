@@ -1,0 +1,60 @@
+//! The traits that generated structs implement.
+
+use crate::catalog::Arguments;
+use crate::read::input::Input;
+use crate::read::scope::Scope;
+use crate::{Bytes, Damage, Inspect, Inspection, Type};
+
+/// Anything that can fill a [`Scope`]: a struct, a choice, or the element of a list.
+pub trait Decode<'a>: Inspect + Default + Copy {
+    /// The values that its parent hands down.
+    type Args: Copy + Default;
+    /// Its size, when every instance has the same.
+    const SIZE: Option<usize> = None;
+    /// In a list, the next element begins at a multiple of this.
+    const ALIGN: usize = 1;
+
+    /// Reads what can be read, and leaves the damage in `scope`.
+    fn read(scope: Scope<'a, '_>, args: Self::Args) -> Self;
+
+    /// Whether it ends the list that it is in.
+    fn is_last(&self) -> bool {
+        false
+    }
+}
+
+/// A structure that is declared in a schema.
+pub trait Layout<'a>: Decode<'a> {
+    /// Its entry in the [`Catalog`](crate::Catalog).
+    const TYPE: &'static Type;
+
+    #[doc(hidden)]
+    fn arguments(given: Arguments<'a>) -> Self::Args;
+
+    /// Whether the bytes look like this structure, by the schema's `recognized_by`.
+    fn is_recognized(&self) -> bool {
+        false
+    }
+
+    /// Decodes the structure at the start of `bytes`, or gives the first damage in its own fields.
+    ///
+    /// A structure with fixups is decoded through [`Restored`](crate::Restored) instead; calling
+    /// this on one does not compile.
+    #[inline]
+    fn decode(bytes: &'a [u8]) -> Result<Self, Damage> {
+        const { assert!(!Self::TYPE.has_fixups(), "this structure needs Restored::decode") };
+        Input::new(Bytes::from(bytes)).decode(Self::arguments(Arguments::NONE))
+    }
+
+    /// Like [`decode`](Self::decode), but goes on past damage and returns all of it.
+    /// A field that could not be read is zero or empty.
+    fn salvage(bytes: &'a [u8]) -> (Self, Vec<Damage>) {
+        const { assert!(!Self::TYPE.has_fixups(), "this structure needs Restored::salvage") };
+        Input::new(Bytes::from(bytes)).salvage(Self::arguments(Arguments::NONE))
+    }
+
+    /// The field tree of `bytes`, with everything nested in it.
+    fn inspect(bytes: &[u8]) -> Inspection {
+        Self::TYPE.inspect(bytes)
+    }
+}

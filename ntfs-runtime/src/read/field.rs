@@ -1,0 +1,175 @@
+//! The one helper that every stored field goes through.
+
+use super::input::Input;
+use super::scope::{Needs, Scope};
+use crate::layout::Decode;
+use crate::{Bytes, Problem};
+use binrw::{BinResult, Endian};
+use std::io::{Read, Seek, SeekFrom};
+
+/// Where the schema puts a field, and what it hands to it.
+pub struct At<A> {
+    offset: i128,
+    size: Option<i128>,
+    args: A,
+}
+
+/// A field at `offset` that knows its own size.
+#[inline(always)]
+pub fn at(offset: i128) -> At<()> {
+    At { offset, size: None, args: () }
+}
+
+impl At<()> {
+    /// Gives the field its size.
+    #[inline(always)]
+    pub fn size(self, size: i128) -> Self {
+        Self { size: Some(size), ..self }
+    }
+
+    /// Hands values down.
+    #[inline(always)]
+    pub fn with<A>(self, args: A) -> At<A> {
+        At { offset: self.offset, size: self.size, args }
+    }
+}
+
+/// A type that a stored field can have.
+pub trait Stored<'a>: Default {
+    /// What it needs to know besides its place.
+    type Args;
+
+    /// Reads it, and tells `site` how much it took. `None` follows a report of damage.
+    fn load<R: Read + Seek>(site: &mut Site<'a, '_, R>, args: Self::Args) -> Option<Self>;
+}
+
+impl<'a, T: Stored<'a>> Stored<'a> for Option<T> {
+    type Args = T::Args;
+
+    #[inline(always)]
+    fn load<R: Read + Seek>(site: &mut Site<'a, '_, R>, args: T::Args) -> Option<Self> {
+        T::load(site, args).map(Some)
+    }
+}
+
+/// binrw's `parse_with` for every stored field. `place` gets the end of the field before.
+#[inline(always)]
+pub fn field<'a, R, T, F>(
+    reader: &mut R,
+    endian: Endian,
+    (scope, name, needs, place): (Scope<'a, '_>, &'static str, Needs, F),
+) -> BinResult<T>
+where
+    R: Read + Seek,
+    T: Stored<'a>,
+    F: FnOnce(i128) -> Option<At<T::Args>>,
+{
+    let here = reader.stream_position()?;
+    let Some(At { offset, size, args }) = scope.compute(name, needs, || place(here.into())) else {
+        return Ok(T::default());
+    };
+    if offset < 0 || size.is_some_and(|size| size < 0) {
+        negative_place(scope, name, here, offset, size);
+        return Ok(T::default());
+    }
+    let saturated = |number| usize::try_from(number).unwrap_or(usize::MAX);
+    let (offset, size) = (saturated(offset), size.map(saturated));
+    // The offset of nothing is often left over from elsewhere, and means nothing.
+    let offset = if size == Some(0) { offset.min(scope.readable().len()) } else { offset };
+    let mut site = Site { scope, reader, endian, name, offset, size, taken: 0 };
+    let Some(value) = T::load(&mut site, args) else { return Ok(T::default()) };
+    let end = offset + site.taken;
+    scope.took(name, offset..end);
+    reader.seek(SeekFrom::Start(end as u64))?;
+    Ok(value)
+}
+
+#[cold]
+fn negative_place(scope: Scope, name: &'static str, here: u64, offset: i128, size: Option<i128>) {
+    let (at, reason) = match size {
+        Some(size) if offset >= 0 => (offset, format!("its size comes out as {size}")),
+        _ => (here.into(), format!("its offset comes out as {offset}")),
+    };
+    scope.fail(name, usize::try_from(at).unwrap_or(usize::MAX), Problem::Invalid(reason));
+}
+
+/// One field, while it is being read.
+pub struct Site<'a, 's, R> {
+    pub(crate) scope: Scope<'a, 's>,
+    pub(crate) reader: &'s mut R,
+    pub(crate) endian: Endian,
+    pub(crate) name: &'static str,
+    pub(crate) offset: usize,
+    pub(crate) size: Option<usize>,
+    pub(crate) taken: usize,
+}
+
+impl<'a, R> Site<'a, '_, R> {
+    /// Everything from the field's start to the structure's end.
+    #[inline(always)]
+    pub(crate) fn rest(&self) -> Bytes<'a> {
+        self.scope.readable().slice(self.offset, usize::MAX)
+    }
+
+    /// Takes exactly `size` bytes, or none.
+    #[inline(always)]
+    pub(crate) fn exactly(&mut self, size: usize) -> Option<Bytes<'a>> {
+        let rest = self.rest();
+        if rest.len() < size {
+            cut_off(self.scope, self.name, self.offset, size, rest.len(), true);
+            return None;
+        }
+        self.taken = size;
+        Some(rest.slice(0, size))
+    }
+
+    /// Takes `size` bytes. If only some are there, reports that and takes those.
+    #[inline(always)]
+    pub(crate) fn up_to(&mut self, size: usize) -> Option<Bytes<'a>> {
+        let bytes = self.rest().slice(0, size);
+        if bytes.len() < size {
+            cut_off(self.scope, self.name, self.offset, size, bytes.len(), bytes.is_empty());
+            if bytes.is_empty() {
+                return None;
+            }
+        }
+        self.taken = bytes.len();
+        Some(bytes)
+    }
+
+    /// Takes the size that the schema gives, or else the rest.
+    #[inline(always)]
+    pub(crate) fn window(&mut self) -> Option<Bytes<'a>> {
+        self.up_to(self.size.unwrap_or(self.rest().len()))
+    }
+
+    /// Reads a struct in line.
+    #[inline(always)]
+    pub fn nested<T: Decode<'a>>(&mut self, args: T::Args) -> Option<T> {
+        let rest = self.rest();
+        if rest.is_empty() {
+            self.exactly(T::SIZE.unwrap_or(1))?;
+        }
+        let (value, outcome) =
+            Input { tracing: self.scope.is_tracing(), ..Input::new(rest) }.run(args);
+        self.taken = outcome.size.unwrap_or(outcome.reach);
+        if let Some(trace) = outcome.trace {
+            let unread = outcome.size.is_none();
+            self.scope.note(self.name, |entry| (entry.nested, entry.unread) = (*trace, unread));
+        }
+        Some(value)
+    }
+}
+
+#[cold]
+fn cut_off(
+    scope: Scope,
+    name: &'static str,
+    offset: usize,
+    needed: usize,
+    available: usize,
+    unread: bool,
+) {
+    let problem = Problem::CutOff { needed: needed as u64, available };
+    if unread { scope.fail(name, offset, problem) } else { scope.report(name, offset, problem) }
+}

@@ -1,0 +1,236 @@
+//! The trait behind `#[derive(Inspect)]`.
+
+use crate::read::trace::Trace;
+use crate::{Node, Role, Value};
+
+/// A value that can show itself as a tree of [`Node`]s.
+///
+/// Derive it on any struct. The first paragraph of a field's doc comment becomes its doc, and the
+/// fields are taken to lie one after the other. `#[ntfs(…)]` on a field takes `essential`,
+/// `offset = 8`, `hex`, `padding`, `slack`, `derived`, `name = "…"` and `doc = "…"`; on the struct
+/// it takes `summary = "{field} of {other}"`.
+///
+/// ```
+/// use ntfs_runtime::{Inspect, Value};
+///
+/// #[derive(Inspect)]
+/// struct Header {
+///     /// How long the body is.
+///     #[ntfs(essential)]
+///     length: u16,
+///     /// Who wrote it.
+///     #[ntfs(offset = 4)]
+///     author: u32,
+/// }
+///
+/// let tree = Header { length: 7, author: 1 }.tree();
+/// let [length, author] = &tree.children[..] else { panic!() };
+/// assert_eq!((length.doc, length.essential), ("How long the body is.", true));
+/// assert_eq!((&author.range, &author.value), (&(4..8), &Value::Unsigned(1)));
+/// ```
+///
+/// Where the fields of a generated struct lie depends on its bytes, so its tree comes from
+/// [`Layout::inspect`](crate::Layout::inspect); calling `tree` on one does not compile.
+pub trait Inspect {
+    #[doc(hidden)]
+    const SELF_PLACED: bool = true;
+
+    /// Gives `node` its value or its children. Without a trace, it also sets where `node` ends.
+    #[doc(hidden)]
+    fn describe(&self, node: &mut Node, trace: Option<&Trace>);
+
+    #[doc(hidden)]
+    fn is_present(&self) -> bool {
+        true
+    }
+
+    /// The value's field tree, starting at offset 0.
+    fn tree(&self) -> Node {
+        const { assert!(Self::SELF_PLACED, "a generated struct needs Layout::inspect") };
+        let mut root = Node { essential: true, ..Node::default() };
+        self.describe(&mut root, None);
+        root.name = root.type_name.unwrap_or_default().into();
+        root.settle();
+        root
+    }
+}
+
+impl<T: Inspect> Inspect for Option<T> {
+    fn describe(&self, node: &mut Node, trace: Option<&Trace>) {
+        if let Some(value) = self {
+            value.describe(node, trace);
+        }
+    }
+
+    #[inline(always)]
+    fn is_present(&self) -> bool {
+        self.is_some()
+    }
+}
+
+impl Inspect for bool {
+    fn describe(&self, node: &mut Node, trace: Option<&Trace>) {
+        node.set_leaf(Value::Bool(*self), 1, trace);
+    }
+}
+
+impl Inspect for String {
+    fn describe(&self, node: &mut Node, trace: Option<&Trace>) {
+        node.set_leaf(Value::Text(self.clone()), self.len(), trace);
+    }
+}
+
+impl<T: Inspect> Inspect for [T] {
+    fn describe(&self, node: &mut Node, _: Option<&Trace>) {
+        node.is_list = true;
+        for (index, element) in self.iter().enumerate() {
+            let mut child = node.element(index, node.range.end);
+            element.describe(&mut child, None);
+            node.range.end = child.range.end;
+            node.children.push(child);
+        }
+    }
+}
+
+impl<T: Inspect> Inspect for Vec<T> {
+    fn describe(&self, node: &mut Node, trace: Option<&Trace>) {
+        self.as_slice().describe(node, trace);
+    }
+}
+
+impl<T: Inspect, const N: usize> Inspect for [T; N] {
+    fn describe(&self, node: &mut Node, trace: Option<&Trace>) {
+        self.as_slice().describe(node, trace);
+    }
+}
+
+/// What the derive knows of a field.
+pub struct FieldInfo {
+    node: Node,
+    offset: Option<usize>,
+}
+
+impl FieldInfo {
+    /// A field that follows the one before, unless a trace says otherwise.
+    pub fn new(
+        name: &'static str,
+        doc: &'static str,
+        essential: bool,
+        hex: bool,
+        role: Role,
+    ) -> Self {
+        let leaf = Node::leaf(name, doc, role, 0..0, Value::None);
+        Self { node: Node { essential, prefers_hex: hex, ..leaf }, offset: None }
+    }
+
+    /// Places it at `offset` from the start of its struct.
+    pub fn at(self, offset: usize) -> Self {
+        Self { offset: Some(offset), ..self }
+    }
+}
+
+/// Collects the children of a struct's node.
+pub struct Fields<'n> {
+    node: &'n mut Node,
+    trace: Option<&'n Trace>,
+    /// The end of the field before.
+    cursor: usize,
+}
+
+impl<'n> Fields<'n> {
+    /// Starts on the node of a struct called `type_name`.
+    pub fn new(node: &'n mut Node, trace: Option<&'n Trace>, type_name: &'static str) -> Self {
+        node.type_name = Some(type_name);
+        Self { cursor: node.range.start, node, trace }
+    }
+
+    /// Adds a field, unless it is absent or damage elsewhere kept it from being read.
+    pub fn add(&mut self, info: FieldInfo, value: &dyn Describe) {
+        let FieldInfo { node: mut child, offset } = info;
+        let start = offset.map_or(self.cursor, |offset| self.node.range.start + offset);
+        child.range = start..start;
+        match self.trace.map(|trace| trace.get(&child.name)) {
+            Some(Some(entry)) => {
+                if child.role != Role::Derived {
+                    child.range = entry.range.clone();
+                }
+                if !entry.unread || !child.range.is_empty() {
+                    value.describe_into(&mut child, Some(&entry.nested));
+                } else if entry.damage.is_none() {
+                    return;
+                }
+                let damage = entry.damage.clone().or(entry.nested.damage.clone());
+                child.damage = damage.or(child.damage.take());
+                child.warning = entry.warning.clone();
+            }
+            _ if value.is_absent() => return,
+            _ if child.role == Role::Derived => {
+                value.describe_into(&mut child, Some(&Trace::default()));
+            }
+            Some(None) => return,
+            None => value.describe_into(&mut child, None),
+        }
+        if matches!(&child.value, Value::Bytes(bytes) if bytes.is_empty() && child.damage.is_none())
+        {
+            return;
+        }
+        if child.range.is_empty() && child.damage.is_none() && self.trace.is_some() {
+            // An empty field's own offset is often stale; show it where the schema lists it.
+            child.move_to(self.cursor);
+        }
+        self.cursor = child.range.end;
+        self.node.children.push(child);
+    }
+
+    /// Ends the struct. `summary` is a line with `{field}` in it, or empty.
+    pub fn finish(self, summary: &str) {
+        if self.trace.is_none() {
+            let ends = self.node.children.iter().map(|child| child.range.end);
+            self.node.range.end = ends.max().unwrap_or(self.node.range.start);
+        }
+        self.node.meaning = summarize(self.node, summary).filter(|line| !line.is_empty());
+    }
+}
+
+impl Node {
+    fn move_to(&mut self, offset: usize) {
+        self.range = offset..offset;
+        self.children.iter_mut().for_each(|child| child.move_to(offset));
+    }
+}
+
+/// The object-safe part of [`Inspect`], so that [`Fields::add`] is compiled only once.
+pub trait Describe {
+    fn describe_into(&self, node: &mut Node, trace: Option<&Trace>);
+    fn is_absent(&self) -> bool;
+}
+
+impl<T: Inspect> Describe for T {
+    fn describe_into(&self, node: &mut Node, trace: Option<&Trace>) {
+        self.describe(node, trace);
+    }
+
+    fn is_absent(&self) -> bool {
+        !self.is_present()
+    }
+}
+
+/// Fills in a summary. An absent field leaves nothing; a list gives its elements, each behind `-`.
+fn summarize(node: &Node, template: &str) -> Option<String> {
+    let text = |node: &Node| node.meaning.clone().unwrap_or_else(|| node.value.to_string());
+    let mut pieces = template.split('{');
+    let mut line = pieces.next()?.to_owned();
+    for piece in pieces {
+        let (path, literal) = piece.split_once('}')?;
+        match node.find(path) {
+            Some(list) if list.is_list => {
+                list.children.iter().for_each(|element| line += &format!("-{}", text(element)));
+            }
+            Some(field) if field.damage.is_none() => line += &text(field),
+            _ if node.is_damaged() => return None,
+            _ => {}
+        }
+        line += if line.ends_with(' ') { literal.trim_start() } else { literal };
+    }
+    Some(line.trim().to_owned())
+}

@@ -1,0 +1,65 @@
+//! A nested value that is decoded when it is asked for.
+
+use crate::catalog::Arguments;
+use crate::layout::Decode;
+use crate::read::field::{Site, Stored};
+use crate::read::input::Input;
+use crate::read::trace::Trace;
+use crate::{Bytes, Damage, Inspect, Layout, Node};
+use std::fmt;
+use std::io::{Read, Seek};
+
+/// A struct or choice whose bytes have been located but not yet decoded.
+/// Damage in it does not touch the structure around it, and a reader that skips it pays nothing.
+#[derive(Clone, Copy, Default)]
+pub struct Lazy<'a, T: Decode<'a>> {
+    bytes: Bytes<'a>,
+    args: T::Args,
+}
+
+impl<'a, T: Decode<'a>> Lazy<'a, T> {
+    /// Decodes it.
+    #[inline]
+    pub fn get(&self) -> Result<T, Damage> {
+        Input::new(self.bytes).decode(self.args)
+    }
+
+    /// Decodes it as `L`, for a caller that already knows which case of a choice it holds.
+    #[inline]
+    pub fn get_as<L: Layout<'a>>(&self) -> Result<L, Damage> {
+        Input::new(self.bytes).decode(L::arguments(Arguments::NONE))
+    }
+
+    /// Decodes what can be decoded; see [`Layout::salvage`].
+    pub fn salvage(&self) -> (T, Vec<Damage>) {
+        Input::new(self.bytes).salvage(self.args)
+    }
+
+    /// Its bytes.
+    #[inline]
+    pub fn bytes(&self) -> Bytes<'a> {
+        self.bytes
+    }
+}
+
+impl<'a, T: Decode<'a> + fmt::Debug> fmt::Debug for Lazy<'a, T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.get().fmt(f)
+    }
+}
+
+impl<'a, T: Decode<'a>> Stored<'a> for Lazy<'a, T> {
+    type Args = T::Args;
+
+    #[inline(always)]
+    fn load<R: Read + Seek>(site: &mut Site<'a, '_, R>, args: T::Args) -> Option<Self> {
+        Some(Self { bytes: site.window()?, args })
+    }
+}
+
+impl<'a, T: Decode<'a>> Inspect for Lazy<'a, T> {
+    fn describe(&self, node: &mut Node, _: Option<&Trace>) {
+        node.describe_decoded::<T>(Input::traced(self.bytes), self.args);
+        node.range = self.bytes.offset()..self.bytes.offset() + self.bytes.len();
+    }
+}

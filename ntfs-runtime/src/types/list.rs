@@ -1,0 +1,195 @@
+//! Lists whose elements are decoded one at a time.
+
+use crate::catalog::Arguments;
+use crate::layout::Decode;
+use crate::read::field::{Site, Stored};
+use crate::read::input::{Input, Outcome};
+use crate::read::trace::Trace;
+use crate::{Bytes, Damage, Inspect, Layout, Node, Problem, Role, Value};
+use std::fmt;
+use std::io::{Read, Seek};
+
+/// What ends a list.
+#[derive(Clone, Copy, Debug, Default)]
+pub enum Repeat {
+    /// This many elements.
+    Count(u64),
+    /// The end of its bytes, or an element that says it is the last.
+    #[default]
+    ToEnd,
+    /// An element that says it is the last.
+    ToLast,
+    /// These bytes, where the next element would begin.
+    Terminator(&'static [u8]),
+}
+
+/// A list that has been located but not yet decoded.
+#[derive(Clone, Copy, Default)]
+pub struct List<'a, T: Decode<'a>> {
+    bytes: Bytes<'a>,
+    repeat: Repeat,
+    args: T::Args,
+    /// The struct and the field that hold the list, for messages.
+    owner: (&'static str, &'static str),
+}
+
+impl<'a, T: Decode<'a>> List<'a, T> {
+    /// The elements. A damaged one is an error, after which the list goes on if the element's
+    /// length can be trusted. A list that ends too early gives an error too.
+    #[inline]
+    pub fn iter(&self) -> Items<'a, T> {
+        Items { list: *self, position: 0, index: 0, done: false }
+    }
+
+    /// The same bytes as a list of `L`, for a caller that knows which case of a choice they hold.
+    #[inline]
+    pub fn as_list_of<L: Layout<'a>>(&self) -> List<'a, L> {
+        let args = L::arguments(Arguments::NONE);
+        List { bytes: self.bytes, repeat: self.repeat, args, owner: self.owner }
+    }
+
+    /// Its bytes.
+    pub fn bytes(&self) -> Bytes<'a> {
+        self.bytes
+    }
+
+    #[cold]
+    fn ends_early(&self, position: usize, index: u64) -> Damage {
+        let reason = match self.repeat {
+            Repeat::Count(count) => format!("the list ends after {index} of {count} elements"),
+            Repeat::Terminator(_) => "the list ends without its end marker".to_owned(),
+            _ => "the list ends without its last element".to_owned(),
+        };
+        let offset = self.bytes.offset() + position;
+        Damage::new(self.owner.0, self.owner.1, offset, Problem::Invalid(reason))
+    }
+}
+
+impl<'a, T: Decode<'a>> IntoIterator for List<'a, T> {
+    type Item = Result<T, Damage>;
+    type IntoIter = Items<'a, T>;
+
+    #[inline]
+    fn into_iter(self) -> Items<'a, T> {
+        self.iter()
+    }
+}
+
+/// The iterator over a [`List`].
+pub struct Items<'a, T: Decode<'a>> {
+    list: List<'a, T>,
+    position: usize,
+    index: u64,
+    done: bool,
+}
+
+impl<'a, T: Decode<'a>> Items<'a, T> {
+    /// Where the next element begins in the input.
+    #[inline]
+    pub fn offset(&self) -> usize {
+        self.list.bytes.offset() + self.position
+    }
+
+    /// The bytes from the next element on, if there is one.
+    #[inline(always)]
+    fn upcoming(&mut self) -> Option<Result<Bytes<'a>, Damage>> {
+        let rest = self.list.bytes.slice(self.position, usize::MAX);
+        let complete = match self.list.repeat {
+            Repeat::Count(count) => self.index == count,
+            Repeat::ToEnd => rest.is_empty(),
+            Repeat::ToLast => false,
+            Repeat::Terminator(marker) => {
+                rest.len() >= marker.len() && rest.iter().zip(marker).all(|(a, b)| a == b)
+            }
+        };
+        if self.done || complete {
+            return None;
+        }
+        if rest.is_empty() {
+            self.done = true;
+            return Some(Err(self.list.ends_early(self.position, self.index)));
+        }
+        Some(Ok(rest))
+    }
+
+    #[inline(always)]
+    fn advance(&mut self, element: &T, outcome: &Outcome) {
+        self.index += 1;
+        // Every step must advance, or a zero length would loop for ever.
+        match outcome.size {
+            Some(size @ 1..) => self.position += size.next_multiple_of(T::ALIGN),
+            _ => self.done = true,
+        }
+        self.done |= element.is_last();
+    }
+}
+
+impl<'a, T: Decode<'a>> Iterator for Items<'a, T> {
+    type Item = Result<T, Damage>;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<Self::Item> {
+        Some(self.upcoming()?.and_then(|rest| {
+            let (element, outcome) = Input::new(rest).run(self.list.args);
+            self.advance(&element, &outcome);
+            outcome.into_result(element)
+        }))
+    }
+}
+
+impl<'a, T: Decode<'a> + fmt::Debug> fmt::Debug for List<'a, T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_list().entries(self.iter()).finish()
+    }
+}
+
+impl<'a, T: Decode<'a>> Stored<'a> for List<'a, T> {
+    type Args = (Repeat, T::Args);
+
+    #[inline(always)]
+    fn load<R: Read + Seek>(site: &mut Site<'a, '_, R>, args: Self::Args) -> Option<Self> {
+        let ((repeat, args), owner) = (args, (site.scope.structure_name(), site.name));
+        let mut list = Self { bytes: site.window()?, repeat, args, owner };
+        if site.size.is_none() {
+            // Only a walk shows where the next field begins.
+            let mut items = list.iter();
+            let damage = items.by_ref().filter_map(Result::err).last();
+            match (damage, repeat) {
+                (Some(damage), _) => {
+                    let offset = damage.offset() - site.scope.readable().offset();
+                    site.scope.report(site.name, offset, damage.problem().clone());
+                    site.scope.note(site.name, |entry| entry.unread = true);
+                }
+                (None, Repeat::Terminator(end)) => site.taken = items.position + end.len(),
+                (None, _) => site.taken = items.position.min(list.bytes.len()),
+            }
+            list.bytes = list.bytes.slice(0, site.taken);
+        }
+        Some(list)
+    }
+}
+
+impl<'a, T: Decode<'a>> Inspect for List<'a, T> {
+    fn describe(&self, node: &mut Node, _: Option<&Trace>) {
+        node.range = self.bytes.offset()..self.bytes.offset() + self.bytes.len();
+        node.is_list = true;
+        let mut items = self.iter();
+        while let Some(upcoming) = items.upcoming() {
+            match upcoming {
+                Ok(rest) => {
+                    let mut child = node.element(node.children.len(), rest.offset());
+                    let (element, outcome) = child.describe_decoded(Input::traced(rest), self.args);
+                    items.advance(&element, &outcome);
+                    node.children.push(child);
+                }
+                Err(damage) => node.damage = Some(damage),
+            }
+        }
+        if let (Repeat::Terminator(marker), false) = (self.repeat, items.done) {
+            let range = items.offset()..items.offset() + marker.len();
+            let value = Value::Bytes(marker.to_vec());
+            let doc = "Ends the list: it stands where the next element would begin.";
+            node.children.push(Node::leaf("end_marker", doc, Role::Data, range, value));
+        }
+    }
+}

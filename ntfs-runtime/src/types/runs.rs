@@ -1,0 +1,175 @@
+//! Data runs: the list of cluster ranges that make up a stream.
+
+use crate::read::field::{Site, Stored};
+use crate::read::scalar::odd_width;
+use crate::read::trace::Trace;
+use crate::{Bytes, Damage, Inspect, Node, Problem, Role, Value};
+use binrw::Endian;
+use std::fmt;
+use std::io::{Read, Seek};
+
+/// Clusters that follow each other both in a stream and on the volume.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Run {
+    /// The number of the first cluster within the stream.
+    pub vcn: u64,
+    /// How many clusters; never zero.
+    pub clusters: u64,
+    /// The number of the first cluster on the volume; `None` for a hole, which reads as zeros.
+    pub lcn: Option<u64>,
+}
+
+impl fmt::Display for Run {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match (self.lcn, self.clusters) {
+            (None, 1) => write!(f, "hole of 1 cluster")?,
+            (None, clusters) => write!(f, "hole of {clusters} clusters")?,
+            (Some(lcn), 1) => write!(f, "cluster {lcn}")?,
+            (Some(lcn), clusters) => {
+                write!(f, "clusters {lcn}-{} ({clusters})", lcn + clusters - 1)?
+            }
+        }
+        write!(f, " at VCN {}", self.vcn)
+    }
+}
+
+/// A run list that has been located but not yet decoded.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Runs<'a> {
+    bytes: Bytes<'a>,
+    first_vcn: u64,
+    /// What the header promises, if there is one.
+    last_vcn: Option<i64>,
+    owner: (&'static str, &'static str),
+}
+
+impl<'a> Runs<'a> {
+    /// The runs in stream order. An error is the last item.
+    pub fn iter(&self) -> impl Iterator<Item = Result<Run, Damage>> + use<'a> {
+        let mut walk = Some(Walk::new(*self));
+        std::iter::from_fn(move || {
+            let step = walk.as_mut()?.step().transpose();
+            if !matches!(step, Some(Ok(_))) {
+                walk = None;
+            }
+            step
+        })
+    }
+}
+
+struct Walk<'a> {
+    runs: Runs<'a>,
+    position: usize,
+    vcn: u64,
+    lcn: i64,
+}
+
+impl<'a> Walk<'a> {
+    fn new(runs: Runs<'a>) -> Self {
+        Self { runs, position: 0, vcn: runs.first_vcn, lcn: 0 }
+    }
+
+    fn offset(&self) -> usize {
+        self.runs.bytes.offset() + self.position
+    }
+
+    #[cold]
+    fn damage(&self, problem: Problem) -> Damage {
+        Damage::new(self.runs.owner.0, self.runs.owner.1, self.offset(), problem)
+    }
+
+    #[cold]
+    fn invalid(&self, reason: fmt::Arguments) -> Damage {
+        self.damage(Problem::Invalid(reason.to_string()))
+    }
+
+    #[inline]
+    fn step(&mut self) -> Result<Option<Run>, Damage> {
+        let rest = self.runs.bytes.slice(self.position, usize::MAX);
+        let Some(&header) = rest.first() else {
+            return Err(self.invalid(format_args!("the run list ends without its zero byte")));
+        };
+        if header == 0 {
+            return self.check_total().map(|()| None);
+        }
+        let (count_width, delta_width) = (usize::from(header & 0xF), usize::from(header >> 4));
+        if !(1..=8).contains(&count_width) || delta_width > 8 {
+            return Err(self.invalid(format_args!("{header:#04x} cannot begin a run")));
+        }
+        let size = 1 + count_width + delta_width;
+        let Some(numbers) = rest.get(1..size) else {
+            return Err(self.damage(Problem::CutOff { needed: size as u64, available: rest.len() }));
+        };
+        let (count, delta) = numbers.split_at(count_width);
+        let clusters: u64 = odd_width(count, Endian::Little);
+        let end = self.vcn.checked_add(clusters).filter(|end| i64::try_from(*end).is_ok());
+        let (Some(end), 1..) = (end, clusters) else {
+            return Err(self.invalid(format_args!("a run cannot have {clusters} clusters")));
+        };
+        // Only a missing delta is a hole: cluster 0 is real, it holds the boot sector.
+        let mut lcn = None;
+        if !delta.is_empty() {
+            let target = i128::from(self.lcn) + i128::from(odd_width::<i64>(delta, Endian::Little));
+            let Ok(start @ 0..) = i64::try_from(target) else {
+                return Err(self.invalid(format_args!("a run cannot start at cluster {target}")));
+            };
+            (self.lcn, lcn) = (start, Some(start.unsigned_abs()));
+        }
+        let run = Run { vcn: self.vcn, clusters, lcn };
+        (self.vcn, self.position) = (end, self.position + size);
+        Ok(Some(run))
+    }
+
+    fn check_total(&self) -> Result<(), Damage> {
+        let found = i128::from(self.vcn) - 1;
+        match self.runs.last_vcn {
+            Some(last) if i128::from(last) != found => Err(self
+                .invalid(format_args!("the runs end at VCN {found}, but the header says {last}"))),
+            _ => Ok(()),
+        }
+    }
+}
+
+impl<'a> Stored<'a> for Runs<'a> {
+    type Args = (u64, Option<i64>);
+
+    #[inline(always)]
+    fn load<R: Read + Seek>(site: &mut Site<'a, '_, R>, args: Self::Args) -> Option<Self> {
+        let owner = (site.scope.structure_name(), site.name);
+        Some(Self { bytes: site.window()?, first_vcn: args.0, last_vcn: args.1, owner })
+    }
+}
+
+impl Inspect for Runs<'_> {
+    fn describe(&self, node: &mut Node, _: Option<&Trace>) {
+        node.range = self.bytes.offset()..self.bytes.offset() + self.bytes.len();
+        node.is_list = true;
+        let mut walk = Walk::new(*self);
+        loop {
+            let mut child = node.element(node.children.len(), walk.offset());
+            match walk.step() {
+                Ok(Some(run)) => {
+                    child.range.end = walk.offset();
+                    child.meaning = Some(run.to_string());
+                    child.value = Value::Parts(vec![
+                        ("vcn", Value::Unsigned(run.vcn)),
+                        ("clusters", Value::Unsigned(run.clusters)),
+                        ("lcn", run.lcn.map_or(Value::None, Value::Unsigned)),
+                    ]);
+                    node.children.push(child);
+                }
+                Ok(None) => break,
+                Err(damage) => {
+                    node.damage = Some(damage);
+                    break;
+                }
+            }
+        }
+        if self.bytes.get(walk.position) == Some(&0) {
+            let (doc, at) = ("A zero byte ends the run list.", walk.offset());
+            let zero = Value::Bytes(vec![0]);
+            node.children.push(Node::leaf("end_marker", doc, Role::Data, at..at + 1, zero));
+        }
+    }
+}
