@@ -1,0 +1,276 @@
+//! Type-checks expressions.
+
+use super::syntax::{self, Parsed};
+use super::{Checker, one_line};
+use crate::diagnostic::Span;
+use crate::load::raw::{At, Key, NumberOrText};
+use crate::model::{Expression, Function, Operator, Struct, Term, Type};
+use quote::ToTokens;
+use std::fmt;
+use syn::{Expr, Lit, Stmt, UnOp};
+
+/// The type of an expression.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) enum Kind {
+    /// With its enum or flag set, if it has one.
+    Number(Option<String>),
+    Bool,
+    Text,
+    Bytes,
+}
+
+impl Kind {
+    fn accepts(&self, other: &Self) -> bool {
+        self == other
+            || matches!((self, other), (Self::Number(a), Self::Number(b)) if a.is_none() || b.is_none())
+    }
+}
+
+impl fmt::Display for Kind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Number(None) => f.write_str("a number"),
+            Self::Number(Some(name)) => write!(f, "a value of `{name}`"),
+            Self::Bool => f.write_str("a condition"),
+            Self::Text => f.write_str("text"),
+            Self::Bytes => f.write_str("bytes"),
+        }
+    }
+}
+
+/// What an expression may use.
+#[derive(Clone, Copy)]
+pub(super) struct Context<'c> {
+    /// Its struct, with the fields read so far.
+    pub owner: &'c Struct,
+    /// All fields of the struct, later ones too.
+    pub all_names: &'c [&'c At<String>],
+    pub params: bool,
+    pub remaining: bool,
+    /// Whether it may use only essential fields.
+    pub drives_layout: bool,
+}
+
+impl<'c> Context<'c> {
+    pub(super) fn of(owner: &'c Struct) -> Self {
+        Self { owner, all_names: &[], params: true, remaining: false, drives_layout: false }
+    }
+}
+
+/// One expression, while it is being checked.
+pub(super) struct Typing<'t, 'r, 'd> {
+    pub checker: &'t mut Checker<'r, 'd>,
+    pub context: Context<'t>,
+    pub parsed: &'t Parsed,
+    pub fields: Vec<String>,
+}
+
+impl Checker<'_, '_> {
+    pub(super) fn expression(
+        &mut self,
+        context: Context,
+        text: &At<String>,
+        kind: Kind,
+    ) -> Option<Expression> {
+        self.check_text(context, text, text.span(), kind)
+    }
+
+    pub(super) fn condition(&mut self, context: Context, text: &Key<String>) -> Option<Expression> {
+        self.expression(context, text.as_ref()?, Kind::Bool)
+    }
+
+    /// A value that may be written as a number or as an expression.
+    pub(super) fn operand(
+        &mut self,
+        context: Context,
+        written: &At<NumberOrText>,
+        kind: Kind,
+    ) -> Option<Expression> {
+        match &**written {
+            NumberOrText::Number(number) => {
+                self.check_text(context, &number.to_string(), written.span(), kind)
+            }
+            NumberOrText::Text(text) => self.check_text(context, text, written.span(), kind),
+        }
+    }
+
+    fn check_text(
+        &mut self,
+        context: Context,
+        text: &str,
+        span: Span,
+        kind: Kind,
+    ) -> Option<Expression> {
+        let parsed = Parsed::new(text, span, self.diagnostics)?;
+        let mut typing = Typing { checker: self, context, parsed: &parsed, fields: Vec::new() };
+        let term = typing.expect(&parsed.tree, &kind)?;
+        Some(Expression { source: one_line(text), term, fields: typing.fields })
+    }
+
+    /// What a value of this type is in an expression.
+    pub(super) fn kind_of(&self, ty: &Type) -> Option<Kind> {
+        match ty {
+            Type::Integer(_) | Type::FileTime => Some(Kind::Number(None)),
+            Type::Scalar(name) => Some(Kind::Number(Some(name.clone()))),
+            Type::Bool => Some(Kind::Bool),
+            Type::Text { .. } => Some(Kind::Text),
+            Type::Bytes | Type::Padding | Type::Slack => Some(Kind::Bytes),
+            _ => None,
+        }
+    }
+}
+
+const NUMBER: Kind = Kind::Number(None);
+
+impl Typing<'_, '_, '_> {
+    pub(super) fn fail<T>(
+        &mut self,
+        part: &impl ToTokens,
+        message: impl Into<String>,
+        hint: impl Into<String>,
+    ) -> Option<T> {
+        self.checker.diagnostics.fail(self.parsed.span(part), message, hint)
+    }
+
+    fn expect(&mut self, tree: &Expr, wanted: &Kind) -> Option<Term> {
+        let (term, found) = self.term(tree)?;
+        if wanted.accepts(&found) {
+            return Some(term);
+        }
+        let hint = match (wanted, &found) {
+            (Kind::Bool, Kind::Number(_)) => {
+                "compare it, as in `count != 0`, or name a flag, as in `flags.sparse`"
+            }
+            (Kind::Number(_), Kind::Bool) => "write `if condition { 1 } else { 0 }`",
+            (Kind::Bytes, Kind::Text) => "write bytes as b\"…\"",
+            _ => "use a field or value of that type",
+        };
+        self.fail(tree, format!("type mismatch: expected {wanted}, found {found}"), hint)
+    }
+
+    fn term(&mut self, tree: &Expr) -> Option<(Term, Kind)> {
+        match tree {
+            Expr::Paren(inner) => self.term(&inner.expr),
+            Expr::Block(inner) if inner.label.is_none() => {
+                self.block(&inner.block).and_then(|only| self.term(only))
+            }
+            Expr::Lit(literal) => self.literal(&literal.lit),
+            Expr::Path(_) | Expr::Field(_) => self.resolve(tree),
+            Expr::Unary(syn::ExprUnary { op: UnOp::Not(_), expr, .. }) => {
+                Some((Term::Not(self.expect(expr, &Kind::Bool)?.into()), Kind::Bool))
+            }
+            Expr::Unary(syn::ExprUnary { op: UnOp::Neg(_), expr, .. }) => {
+                match self.expect(expr, &NUMBER)? {
+                    Term::Number(number) => Some((Term::Number(-number), NUMBER)),
+                    term => Some((
+                        Term::Binary(Operator::SUBTRACT, Term::Number(0).into(), term.into()),
+                        NUMBER,
+                    )),
+                }
+            }
+            Expr::Binary(binary) => self.binary(binary),
+            Expr::Call(call) => self.call(call),
+            Expr::If(syn::ExprIf {
+                cond, then_branch, else_branch: Some((_, otherwise)), ..
+            }) => {
+                let test = self.expect(cond, &Kind::Bool);
+                let (then, kind) = self.block(then_branch).and_then(|only| self.term(only))?;
+                let otherwise = self.expect(otherwise, &kind)?;
+                Some((Term::If(test?.into(), then.into(), otherwise.into()), kind))
+            }
+            _ => self.unsupported(tree),
+        }
+    }
+
+    pub(super) fn unsupported<T>(&mut self, part: &impl ToTokens) -> Option<T> {
+        let hint = "a schema holds no Rust: use fields, numbers, operators, `if … else` and the built-in functions";
+        self.fail(part, "expressions do not have this", hint)
+    }
+
+    fn block<'b>(&mut self, block: &'b syn::Block) -> Option<&'b Expr> {
+        match block.stmts.as_slice() {
+            [Stmt::Expr(only, None)] => Some(only),
+            _ => self.unsupported(block),
+        }
+    }
+
+    fn literal(&mut self, literal: &Lit) -> Option<(Term, Kind)> {
+        match literal {
+            Lit::Int(number) if number.suffix().is_empty() => match number.base10_parse::<i128>() {
+                Ok(number) if number.unsigned_abs() <= u64::MAX.into() => {
+                    Some((Term::Number(number), NUMBER))
+                }
+                _ => self.fail(literal, "this number is too large", "numbers have at most 64 bits"),
+            },
+            Lit::Bool(value) => Some((Term::Bool(value.value), Kind::Bool)),
+            Lit::Str(text) => Some((Term::Text(text.value()), Kind::Text)),
+            Lit::ByteStr(bytes) => Some((Term::Bytes(bytes.value()), Kind::Bytes)),
+            _ => self.unsupported(literal),
+        }
+    }
+
+    fn binary(&mut self, binary: &syn::ExprBinary) -> Option<(Term, Kind)> {
+        let symbol = binary.op.to_token_stream().to_string();
+        let Some(operator) = Operator::ALL.into_iter().find(|operator| operator.symbol() == symbol)
+        else {
+            return self.unsupported(&binary.op);
+        };
+        let (operands, result) = match operator {
+            Operator::Arithmetic(..) => (Some(NUMBER), NUMBER),
+            Operator::Ordering(_) => (Some(NUMBER), Kind::Bool),
+            Operator::Logic(_) => (Some(Kind::Bool), Kind::Bool),
+            Operator::Equality(_) => (None, Kind::Bool),
+        };
+        let (left, right) = match operands {
+            Some(kind) => (self.expect(&binary.left, &kind), self.expect(&binary.right, &kind)),
+            None => {
+                let (left, kind) = self.term(&binary.left)?;
+                (Some(left), self.expect(&binary.right, &kind))
+            }
+        };
+        let (left, right) = (left?, right?);
+        if let (Operator::Equality(_), Term::NumberField(_), Term::Number(number)) =
+            (operator, &left, &right)
+        {
+            self.check_reachable(&binary.left, *number, &binary.right)?;
+        }
+        if matches!((symbol.as_str(), &right), ("/" | "%", Term::Number(0))) {
+            return self.fail(&binary.right, "this divides by zero", "use another divisor");
+        }
+        Some((Term::Binary(operator, left.into(), right.into()), result))
+    }
+
+    fn call(&mut self, call: &syn::ExprCall) -> Option<(Term, Kind)> {
+        let Expr::Path(callee) = &*call.func else { return self.unsupported(call) };
+        let Some(name) = callee.path.get_ident().map(syntax::name) else {
+            return self.unsupported(call);
+        };
+        let function = Function::ALL.into_iter().find(|function| function.name() == name);
+        let (wanted, result): (&[Kind], _) = match function {
+            Some(Function::Min | Function::Max | Function::Align) => (&[NUMBER, NUMBER], NUMBER),
+            Some(Function::PowerOfTwo) => (&[NUMBER], Kind::Bool),
+            Some(Function::StartsWith) => (&[Kind::Bytes, Kind::Bytes], Kind::Bool),
+            None if name == "present" => (&[NUMBER], Kind::Bool),
+            None => {
+                let known = Function::ALL.map(Function::name).into_iter().chain(["present"]);
+                return self.checker.diagnostics.unknown(
+                    self.parsed.span(callee),
+                    ("function", &name),
+                    known,
+                );
+            }
+        };
+        if call.args.len() != wanted.len() {
+            let message = format!(
+                "`{name}` takes {}, not {}",
+                ["one argument", "two arguments"][wanted.len() - 1],
+                call.args.len()
+            );
+            return self.fail(call, message, "see the reference of the schema language");
+        }
+        let Some(function) = function else { return Some((self.presence(&call.args[0])?, result)) };
+        let args: Vec<_> =
+            call.args.iter().zip(wanted).map(|(arg, kind)| self.expect(arg, kind)).collect();
+        Some((Term::Call(function, args.into_iter().collect::<Option<_>>()?), result))
+    }
+}

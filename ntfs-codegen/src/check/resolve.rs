@@ -1,0 +1,264 @@
+//! Resolves the names in an expression: `length`, `flags.sparse`, `header.size`, `AceType.allow`.
+
+use super::expression::{Kind, Typing};
+use super::syntax;
+use crate::model::{Access, Field, Literal, Member, Named, ScalarKind, Term, Type};
+use proc_macro2::Ident;
+use syn::Expr;
+
+/// What a name, or a name with members, leads to.
+struct Found {
+    access: Access,
+    ty: Type,
+}
+
+impl Typing<'_, '_, '_> {
+    pub(super) fn resolve(&mut self, tree: &Expr) -> Option<(Term, Kind)> {
+        let path = self.path(tree)?;
+        let (root, model) = (syntax::name(path[0]), &self.checker.model);
+        match (&path[1..], model.constants.get(&root).map(|constant| &constant.value)) {
+            ([], Some(Literal::Number(number))) => {
+                return Some((Term::Number(*number), Kind::Number(None)));
+            }
+            ([], Some(Literal::Text(text))) => return Some((Term::Text(text.clone()), Kind::Text)),
+            ([], _) if root == "remaining" && self.context.remaining => {
+                return Some((Term::Remaining, Kind::Number(None)));
+            }
+            ([], _) if root == "remaining" => {
+                let hint = "it counts from a field's offset: use it in `size`, `count`, `args`, or the `if` of a field with an `offset`";
+                return self.fail(tree, "`remaining` has no meaning here", hint);
+            }
+            ([value], _)
+                if model.scalars.get(&root).is_some_and(|found| found.kind != ScalarKind::Bits) =>
+            {
+                let (number, _) = self.named(&root, value)?;
+                return Some((Term::Number(number.into()), Kind::Number(Some(root))));
+            }
+            _ => {}
+        }
+        let (found, rest) = self.follow(&path)?;
+        let Some(kind) = self.checker.kind_of(&found.ty) else {
+            let message = format!("type mismatch: `{}` cannot be used in an expression", found.ty);
+            return self.fail(
+                tree,
+                message,
+                "use a number, text or bytes; reach into a struct with `.`",
+            );
+        };
+        let scalar = found.ty.declared_name().and_then(|name| self.checker.model.scalars.get(name));
+        match (rest, scalar.map(|scalar| scalar.kind), &kind) {
+            ([], _, Kind::Number(_)) => Some((Term::NumberField(found.access), kind)),
+            ([], ..) => Some((Term::Field(found.access), kind)),
+            ([flag], Some(ScalarKind::Flags), Kind::Number(Some(set))) => {
+                Some((Term::Flag(found.access, self.named(set, flag)?.0), Kind::Bool))
+            }
+            ([part], Some(ScalarKind::Bits), Kind::Number(Some(set))) => {
+                Some((Term::BitField(found.access, self.named(set, part)?.1), Kind::Number(None)))
+            }
+            ([member, ..], ..) => {
+                let hint = "only structs, flags and bit fields do; compare an enum as in `kind == Kind.value`";
+                self.fail(member, format!("`{}` has no such member", found.ty), hint)
+            }
+        }
+    }
+
+    /// The argument of `present`.
+    pub(super) fn presence(&mut self, tree: &Expr) -> Option<Term> {
+        let path = self.path(tree)?;
+        let name = syntax::name(path[0]);
+        match self.context.owner.field(&name) {
+            Some(field) if path.len() == 1 && field.may_be_absent() => {
+                // Whether a stored field is there does not depend on what it holds.
+                if field.value.is_some() {
+                    self.check_essential(field.essential, path[0]);
+                }
+                self.fields.push(name.clone());
+                Some(Term::Present(name))
+            }
+            _ => {
+                self.follow(&path)?;
+                self.fail(
+                    tree,
+                    "this is always present",
+                    "`present` takes a field that has `if` or `optional`",
+                )
+            }
+        }
+    }
+
+    /// Refuses a comparison of a field with a number that it can never hold.
+    pub(super) fn check_reachable(
+        &mut self,
+        field: &Expr,
+        number: i128,
+        written: &Expr,
+    ) -> Option<()> {
+        let (Expr::Path(_) | Expr::Field(_)) = field else { return Some(()) };
+        let path = self.path(field)?;
+        let ty = self.follow(&path)?.0.ty;
+        self.checker
+            .fits(number, self.checker.model.integer_of(&ty)?, self.parsed.span(written))
+            .map(drop)
+    }
+
+    fn path<'e>(&mut self, tree: &'e Expr) -> Option<Vec<&'e Ident>> {
+        match tree {
+            Expr::Path(root) if root.qself.is_none() && root.path.get_ident().is_some() => {
+                Some(Vec::from_iter(root.path.get_ident()))
+            }
+            Expr::Field(syn::ExprField { base, member: syn::Member::Named(member), .. }) => {
+                Some([self.path(base)?, vec![member]].concat())
+            }
+            _ => self.unsupported(tree),
+        }
+    }
+
+    /// Goes from a field or parameter through nested structs, and gives the steps that are left.
+    fn follow<'p, 'e>(&mut self, path: &'p [&'e Ident]) -> Option<(Found, &'p [&'e Ident])> {
+        let (mut found, mut rest) = (self.root(path[0])?, &path[1..]);
+        while let (Type::Struct(inner), [member, further @ ..]) = (found.ty.clone(), rest) {
+            let name = syntax::name(member);
+            let fields = &self.checker.model.structs[&inner].fields;
+            let Some(field) = fields.iter().find(|field| field.name == name) else {
+                if self.checker.is_broken(&inner, &name) {
+                    return None;
+                }
+                let known = fields.iter().map(|field| &field.name);
+                return self.checker.diagnostics.unknown(
+                    self.parsed.span(member),
+                    ("field", &name),
+                    known,
+                );
+            };
+            let step = self.step(Step::of(field), member)?;
+            (found.ty, rest) = (step.ty, further);
+            found.access.extend(step.access);
+        }
+        Some((found, rest))
+    }
+
+    fn root(&mut self, ident: &Ident) -> Option<Found> {
+        let (name, context) = (syntax::name(ident), self.context);
+        if let Some(field) = context.owner.field(&name) {
+            if !self.fields.contains(&name) {
+                self.fields.push(name);
+            }
+            return self.step(Step::of(field), ident);
+        }
+        if let Some(param) = context.owner.params.iter().find(|param| param.name == name) {
+            if !context.params {
+                return self.fail(
+                    ident,
+                    "a parameter cannot be used here",
+                    "copy it into a derived field",
+                );
+            }
+            return Some(Found {
+                access: vec![Member { name, may_be_absent: false }],
+                ty: param.ty.clone(),
+            });
+        }
+        let declared = self.checker.declared.contains_key(name.as_str());
+        let checked = self.checker.model.constants.contains_key(&name)
+            || self.checker.model.scalars.contains_key(&name);
+        let failed = declared
+            && !checked
+            && !matches!(
+                self.checker.declared[name.as_str()].kind,
+                super::Kind::Struct(_) | super::Kind::Choice(_) | super::Kind::Group(_)
+            );
+        if failed || self.checker.is_broken(&context.owner.heading.name, &name) {
+            return None;
+        }
+        let span = self.parsed.span(ident);
+        if let Some(later) = context.all_names.iter().find(|later| later.as_str() == name) {
+            let hint = "an expression can use only earlier fields; list that field first";
+            let error = self.checker.diagnostics.error(
+                span,
+                format!("`{name}` is used before it is read"),
+                hint,
+            );
+            error.also(later.span(), "it is read here");
+            return None;
+        }
+        if declared {
+            let hint = "use a field, a constant, or a value as in `Kind.value`";
+            return self.fail(ident, format!("`{name}` is not a value"), hint);
+        }
+        if self.checker.incomplete && name.starts_with(char::is_uppercase) {
+            return None;
+        }
+        let fields = context.owner.fields.iter().map(|field| &field.name);
+        let own =
+            fields.chain(context.owner.params.iter().map(|param| &param.name)).map(String::as_str);
+        match name.starts_with(char::is_uppercase) {
+            true => self.checker.diagnostics.unknown(
+                span,
+                ("name", &name),
+                self.checker.declared.keys(),
+            ),
+            false => self.checker.diagnostics.unknown(
+                span,
+                ("field", &name),
+                own.chain(context.remaining.then_some("remaining")),
+            ),
+        }
+    }
+
+    fn step(&mut self, step: Step, ident: &Ident) -> Option<Found> {
+        if step.deferred {
+            let message =
+                format!("type mismatch: `{}` is decoded only on demand", step.member.name);
+            return self.fail(
+                ident,
+                message,
+                "an expression cannot look into a list, or a struct with a `size`",
+            );
+        }
+        self.check_essential(step.essential, ident);
+        Some(Found { access: vec![step.member], ty: step.ty })
+    }
+
+    fn check_essential(&mut self, essential: bool, ident: &Ident) {
+        if self.context.drives_layout && !essential {
+            let message =
+                format!("`{}` drives the layout, but is not essential", syntax::name(ident));
+            let hint = "a field that decides where, how long or whether another is must have `essential = true`";
+            self.fail::<()>(ident, message, hint);
+        }
+    }
+
+    /// The value and mask of a member of an enum, flag set or set of bit fields.
+    fn named(&mut self, scalar: &str, member: &Ident) -> Option<(u64, u64)> {
+        let (name, values) = (syntax::name(member), &self.checker.model.scalars[scalar].values);
+        let plain = |known: &Named| known.name.trim_start_matches('$').to_owned();
+        match values.iter().find(|known| plain(known) == name) {
+            Some(known) => Some((known.value, known.mask)),
+            None => self.checker.diagnostics.unknown(
+                self.parsed.span(member),
+                ("member", &name),
+                values.iter().map(plain),
+            ),
+        }
+    }
+}
+
+/// What an expression needs to know of a field.
+struct Step {
+    member: Member,
+    ty: Type,
+    essential: bool,
+    deferred: bool,
+}
+
+impl Step {
+    fn of(field: &Field) -> Self {
+        let member = Member { name: field.name.clone(), may_be_absent: field.may_be_absent() };
+        Self {
+            member,
+            ty: field.ty.clone(),
+            essential: field.essential,
+            deferred: field.is_list() || field.is_lazy(),
+        }
+    }
+}

@@ -1,0 +1,103 @@
+//! A choice: an enum of structs, picked by one `match`.
+
+use super::structs;
+use super::tokens::{args_tuple, declared, docs, given_or_default, hex, ident, number};
+use crate::model::{Case, Choice, Model};
+use proc_macro2::TokenStream;
+use quote::quote;
+
+pub(super) fn choice(model: &Model, found: &Choice) -> TokenStream {
+    let name = &found.heading.name;
+    let (ty, elided) = (declared(model, name, &quote!('a)), declared(model, name, &quote!('_)));
+    let own_docs =
+        docs([found.heading.doc.clone(), format!("Declared in `{}`.", found.heading.file)]);
+    let variants = found.variants().into_iter().map(|name| {
+        let docs = docs([model.structs[name].heading.first_sentence()]);
+        let (variant, ty) = (ident(name), declared(model, name, &quote!('a)));
+        quote!(#docs #variant(#ty),)
+    });
+    let unknown = found.fallback.is_none().then(|| {
+        quote! {
+            /// The bytes of a case for which the schema has no layout.
+            Unknown(Bytes<'a>),
+        }
+    });
+    let default = ident(found.fallback.as_deref().unwrap_or("Unknown"));
+    let otherwise = match &found.fallback {
+        Some(target) => read(model, found, target),
+        None => quote!(Self::Unknown(_scope.rest())),
+    };
+    let arms = found.cases.iter().map(|case| {
+        let (pattern, value) = (pattern(found, case), read(model, found, &case.target));
+        quote!(#pattern => #value,)
+    });
+    let tag = found.tag.as_deref().map(ident).map_or(quote!(()), |tag| quote!(rt::int(#tag)));
+    let (args, params) = args_tuple(model, &found.params);
+    let may_be_last =
+        found.variants().into_iter().filter(|name| model.structs[*name].last.is_some());
+    let may_be_last: Vec<_> = may_be_last.map(ident).collect();
+    let is_last = (!may_be_last.is_empty()).then(|| {
+        quote! {
+            fn is_last(&self) -> bool {
+                #(matches!(self, Self::#may_be_last(case) if case.is_last()))||*
+            }
+        }
+    });
+    let stored = structs::stored(model, name);
+    quote! {
+        #own_docs
+        #[derive(Clone, Copy, Debug, Inspect)]
+        #[ntfs(decoded)]
+        #[non_exhaustive]
+        #[allow(clippy::large_enum_variant, clippy::enum_variant_names)]
+        pub enum #ty {
+            #(#variants)*
+            #unknown
+        }
+
+        impl Default for #elided {
+            fn default() -> Self {
+                Self::#default(Default::default())
+            }
+        }
+
+        impl<'a> rt::Decode<'a> for #ty {
+            type Args = #args;
+
+            #[allow(unused_variables, clippy::manual_range_patterns, clippy::match_single_binding)]
+            fn read(_scope: rt::Scope<'a, '_>, #params: Self::Args) -> Self {
+                match #tag {
+                    #(#arms)*
+                    _ => #otherwise,
+                }
+            }
+
+            #is_last
+        }
+
+        #stored
+    }
+}
+
+fn pattern(choice: &Choice, case: &Case) -> TokenStream {
+    // A signed tag is kept as its bits.
+    let tags =
+        case.tags.iter().map(|&tag| if (tag as i64) < 0 { number(tag as i64) } else { hex(tag) });
+    let name = choice.name.as_deref().map(ident).zip(case.name.as_ref());
+    let guard = name.map(|(param, name)| quote!(if #param == #name));
+    match (case.mask.map(hex), case.tags.is_empty()) {
+        (Some(mask), _) => quote!(_tag if _tag & #mask == #(#tags)*),
+        (None, true) => quote!(_ #guard),
+        (None, false) => quote!(#(#tags)|* #guard),
+    }
+}
+
+fn read(model: &Model, choice: &Choice, target: &str) -> TokenStream {
+    let args = model.params(target).iter().map(|wanted| {
+        let (offered, name) =
+            (choice.params.iter().any(|param| param.name == wanted.name), ident(&wanted.name));
+        if offered { quote!(#name) } else { given_or_default(&quote!(rt::Arguments::NONE), wanted) }
+    });
+    let variant = ident(target);
+    quote!(Self::#variant(rt::Decode::read(_scope, (#(#args,)*))))
+}

@@ -1,0 +1,32 @@
+//! Two tests for each example: it decodes as it says, and its non-essential fields are harmless.
+
+use super::tokens::{ident, option};
+use crate::model::Model;
+use heck::ToSnakeCase;
+use proc_macro2::{Literal, TokenStream};
+use quote::{format_ident, quote};
+
+pub(super) fn tests(model: &Model) -> TokenStream {
+    let mut modules = Vec::new();
+    for found in model.structs.values() {
+        let ty = ident(&found.heading.name);
+        for (index, example) in found.examples.iter().enumerate() {
+            let module = format_ident!("{}_{}", found.heading.name.to_snake_case(), index + 1);
+            let (bytes, damage) =
+                (Literal::byte_string(&example.bytes), option(example.damage.as_ref()));
+            let expect = example.expect.iter().map(|(path, value)| quote!((#path, #value)));
+            modules.push(quote! {
+                ::ntfs_runtime::example_tests!(#module, #ty, #bytes, &[#(#expect),*], #damage);
+            });
+        }
+    }
+    if modules.is_empty() {
+        return TokenStream::new();
+    }
+    quote! {
+        #[cfg(test)]
+        mod examples {
+            #(#modules)*
+        }
+    }
+}

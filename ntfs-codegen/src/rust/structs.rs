@@ -1,0 +1,149 @@
+//! A struct, and the traits that tie it to the runtime.
+
+use super::expression::Emitter;
+use super::fields;
+use super::tokens::{
+    args_tuple, declared, docs, given_or_default, ident, number, option, rust_type,
+};
+use crate::model::{Expression, Model, Struct};
+use proc_macro2::TokenStream;
+use quote::quote;
+
+pub(super) fn structure(model: &Model, found: &Struct) -> TokenStream {
+    let (definition, decode, layout) =
+        (definition(model, found), decode(model, found), layout(model, found));
+    let stored = stored(model, &found.heading.name);
+    quote!(#definition #decode #stored #layout)
+}
+
+fn definition(model: &Model, found: &Struct) -> TokenStream {
+    let ty = declared(model, &found.heading.name, &quote!('a));
+    let lifetime = if found.borrows { quote!('a) } else { quote!('_) };
+    let docs = docs([found.heading.doc.clone(), format!("Declared in `{}`.", found.heading.file)]);
+    let comparable = (!found.borrows).then(|| quote!(, PartialEq, Eq, Hash));
+    let summary = found.summary.as_ref().map(|summary| quote!(, summary = #summary));
+    let params = found.params.iter().map(|param| {
+        let (name, ty) = (ident(&param.name), rust_type(model, &param.ty, &lifetime));
+        quote!(, #name: #ty)
+    });
+    // The length takes effect as soon as the last field that it uses has been read.
+    let length_at = found.length.as_ref().map(|length| {
+        found.fields.iter().rposition(|field| length.fields.contains(&field.name)).unwrap_or(0)
+    });
+    let fields = found.fields.iter().enumerate().map(|(index, field)| {
+        fields::field(model, field, found.length.as_ref().filter(|_| length_at == Some(index)))
+    });
+    let (elided, fixed_size) =
+        (declared(model, &found.heading.name, &quote!('_)), number(found.fixed_size));
+    quote! {
+        #docs
+        #[derive(Clone, Copy, Debug, Default, BinRead, Inspect #comparable)]
+        #[br(little, import(_scope: rt::Scope<#lifetime, '_> #(#params)*))]
+        #[ntfs(decoded #summary)]
+        #[non_exhaustive]
+        pub struct #ty {
+            #(#fields),*
+        }
+
+        impl #elided {
+            /// The bytes taken by the leading fields that are always there.
+            pub const FIXED_SIZE: usize = #fixed_size;
+        }
+    }
+}
+
+fn decode(model: &Model, found: &Struct) -> TokenStream {
+    let (name, ty) = (&found.heading.name, declared(model, &found.heading.name, &quote!('a)));
+    let (args, pattern) = args_tuple(model, &found.params);
+    let params = found.params.iter().map(|param| ident(&param.name));
+    let size = found.size.map(|_| {
+        quote!(
+            const SIZE: Option<usize> = Some(Self::FIXED_SIZE);
+        )
+    });
+    let align = (found.align > 1)
+        .then(|| number(found.align))
+        .map(|align| quote!(const ALIGN: usize = #align;));
+    let is_last = found.last.as_ref().map(|last| predicate(quote!(is_last), last));
+    quote! {
+        impl<'a> rt::Decode<'a> for #ty {
+            type Args = #args;
+            #size
+            #align
+
+            #[inline(always)]
+            fn read(_scope: rt::Scope<'a, '_>, #pattern: Self::Args) -> Self {
+                _scope.structure(#name, Self::FIXED_SIZE, (_scope, #(#params),*))
+            }
+
+            #is_last
+        }
+    }
+}
+
+/// Lets a struct or choice be the type of a field.
+pub(super) fn stored(model: &Model, name: &str) -> TokenStream {
+    let ty = declared(model, name, &quote!('a));
+    quote! {
+        impl<'a> rt::Stored<'a> for #ty {
+            type Args = <Self as rt::Decode<'a>>::Args;
+
+            #[inline(always)]
+            fn load<R>(site: &mut rt::Site<'a, '_, R>, args: Self::Args) -> Option<Self> {
+                site.nested(args)
+            }
+        }
+    }
+}
+
+fn layout(model: &Model, found: &Struct) -> TokenStream {
+    let (name, doc, repeats) = (&found.heading.name, found.heading.first_sentence(), found.repeats);
+    let (ty, plain, aliases) = (declared(model, name, &quote!('a)), ident(name), found.aliases());
+    let fixups = option(found.fixups.map(|(offset_at, count_at)| {
+        let (offset_at, count_at) = (number(offset_at), number(count_at));
+        quote!(rt::FixupHeader { offset_at: #offset_at, count_at: #count_at })
+    }));
+    let recognizes = option(
+        found.recognized_by.as_ref().map(|_| quote!(|bytes| rt::recognizes::<#plain>(bytes))),
+    );
+    let is_recognized =
+        found.recognized_by.as_ref().map(|test| predicate(quote!(is_recognized), test));
+    let given = if found.params.is_empty() { quote!(_) } else { quote!(given) };
+    let defaults = found.params.iter().map(|param| given_or_default(&given, param));
+    let defaults = (!found.params.is_empty()).then(|| quote!((#(#defaults,)*)));
+    quote! {
+        impl<'a> Layout<'a> for #ty {
+            const TYPE: &'static Type = &Type(rt::TypeSpec {
+                name: #name,
+                aliases: &[#(#aliases),*],
+                doc: #doc,
+                repeats: #repeats,
+                fixups: #fixups,
+                recognizes: #recognizes,
+                inspect: |input, given, node| rt::inspect_as::<#plain>(input, given, node),
+            });
+
+            #[inline(always)]
+            fn arguments(#given: rt::Arguments<'a>) -> <Self as rt::Decode<'a>>::Args {
+                #defaults
+            }
+
+            #is_recognized
+        }
+    }
+}
+
+/// A method that evaluates a condition over the finished struct.
+fn predicate(method: TokenStream, test: &Expression) -> TokenStream {
+    let mut used: Vec<_> = test.fields.iter().map(|name| ident(name)).collect();
+    used.sort();
+    used.dedup();
+    let test = Emitter::default().term(&test.term);
+    quote! {
+        #[inline(always)]
+        fn #method(&self) -> bool {
+            let Self { #(#used,)* .. } = *self;
+            rt::holds(|| Some(#test))
+        }
+    }
+}

@@ -1,0 +1,85 @@
+//! Names, numbers, types and docs as Rust tokens.
+
+use crate::model::{Literal as Constant, Model, Param, Type};
+use proc_macro2::{Ident, Literal, Span, TokenStream};
+use quote::{ToTokens, format_ident, quote};
+
+/// A keyword becomes a raw identifier, or gets a `_` where Rust allows not even that.
+pub(super) fn ident(name: &str) -> Ident {
+    match name {
+        "self" | "super" | "crate" => format_ident!("{name}_"),
+        "gen" => Ident::new_raw(name, Span::call_site()),
+        _ => syn::parse_str(name).unwrap_or_else(|_| Ident::new_raw(name, Span::call_site())),
+    }
+}
+
+pub(super) fn number(number: impl TryInto<i128>) -> TokenStream {
+    let number = number.try_into().unwrap_or(i128::MAX);
+    let digits = Literal::u128_unsuffixed(number.unsigned_abs());
+    if number < 0 { quote!(-#digits) } else { quote!(#digits) }
+}
+
+pub(super) fn hex(number: u64) -> TokenStream {
+    format!("{number:#x}").parse().expect("a number is a token")
+}
+
+pub(super) fn option<T: ToTokens>(value: Option<T>) -> TokenStream {
+    value.map_or(quote!(None), |value| quote!(Some(#value)))
+}
+
+/// The Rust type of one value of a schema type, borrowing for `lifetime`.
+pub(super) fn rust_type(model: &Model, ty: &Type, lifetime: &TokenStream) -> TokenStream {
+    match ty {
+        Type::Integer(integer) => {
+            format_ident!("{}", integer.native().to_string()).into_token_stream()
+        }
+        Type::Bool => quote!(bool),
+        Type::Bytes | Type::Padding | Type::Slack => quote!(Bytes<#lifetime>),
+        Type::Text { .. } => quote!(Text<#lifetime>),
+        Type::FileTime => quote!(FileTime),
+        Type::Guid => quote!(Guid),
+        Type::Fixups => quote!(Fixups<#lifetime>),
+        Type::Runs => quote!(Runs<#lifetime>),
+        Type::Scalar(name) | Type::Struct(name) | Type::Choice(name) => {
+            declared(model, name, lifetime)
+        }
+    }
+}
+
+pub(super) fn declared(model: &Model, name: &str, lifetime: &TokenStream) -> TokenStream {
+    let ident = ident(name);
+    if model.borrows(name) { quote!(#ident<#lifetime>) } else { quote!(#ident) }
+}
+
+/// The tuple type in which `params` travel, and the pattern that takes it apart.
+pub(super) fn args_tuple(model: &Model, params: &[Param]) -> (TokenStream, TokenStream) {
+    let types = params.iter().map(|param| rust_type(model, &param.ty, &quote!('a)));
+    let names = params.iter().map(|param| ident(&param.name));
+    (quote!((#(#types,)*)), quote!((#(#names,)*)))
+}
+
+/// A parameter's value when `given`, the runtime's `Arguments`, has none.
+pub(super) fn given_or_default(given: &TokenStream, param: &Param) -> TokenStream {
+    let name = &param.name;
+    match (&param.default, &param.ty) {
+        (Some(Constant::Text(text)), _) => quote!(#given.text(#name, #text)),
+        (None, Type::Text { .. }) => quote!(#given.text(#name, "")),
+        (Some(Constant::Number(default)), _) => {
+            let default = number(*default);
+            quote!(#given.number(#name, #default))
+        }
+        (None, _) => quote!(#given.number(#name, 0)),
+    }
+}
+
+/// Doc comments from paragraphs of plain text, in which only `code` is markup.
+pub(super) fn docs<S: AsRef<str>>(paragraphs: impl IntoIterator<Item = S>) -> TokenStream {
+    let mut lines = Vec::new();
+    for paragraph in paragraphs {
+        for line in paragraph.as_ref().lines().filter(|line| !line.is_empty()) {
+            lines.extend([format!(" {}", crate::text::markdown(line)), String::new()]);
+        }
+    }
+    lines.pop();
+    quote!(#(#[doc = #lines])*)
+}
