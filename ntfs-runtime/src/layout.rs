@@ -23,9 +23,9 @@ pub trait Decode<'a>: Inspect + Default + Copy {
     }
 }
 
-/// A structure that is declared in a schema.
+/// A struct or choice that is declared in a schema.
 pub trait Layout<'a>: Decode<'a> {
-    /// Its entry in the [`Catalog`](crate::Catalog).
+    /// Its description, as the [`Catalog`](crate::Catalog) has one for each struct.
     const TYPE: &'static Type;
 
     #[doc(hidden)]

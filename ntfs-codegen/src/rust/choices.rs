@@ -2,7 +2,7 @@
 
 use super::structs;
 use super::tokens::{args_tuple, declared, docs, given_or_default, hex, ident, number};
-use crate::model::{Case, Choice, Model};
+use crate::model::{Case, Choice, Model, Struct};
 use proc_macro2::TokenStream;
 use quote::quote;
 
@@ -44,6 +44,9 @@ pub(super) fn choice(model: &Model, found: &Choice) -> TokenStream {
         }
     });
     let stored = structs::stored(model, name);
+    let (heading, handed_down) = (found.heading.clone(), found.params.clone());
+    let layout =
+        structs::layout(model, &Struct { heading, params: handed_down, ..Struct::default() });
     quote! {
         #own_docs
         #[derive(Clone, Copy, Debug, Inspect)]
@@ -76,6 +79,7 @@ pub(super) fn choice(model: &Model, found: &Choice) -> TokenStream {
         }
 
         #stored
+        #layout
     }
 }
 

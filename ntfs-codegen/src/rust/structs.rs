@@ -96,7 +96,8 @@ pub(super) fn stored(model: &Model, name: &str) -> TokenStream {
     }
 }
 
-fn layout(model: &Model, found: &Struct) -> TokenStream {
+/// The `Layout` of a struct. A choice passes one that has only a heading and parameters.
+pub(super) fn layout(model: &Model, found: &Struct) -> TokenStream {
     let (name, doc, repeats) = (&found.heading.name, found.heading.first_sentence(), found.repeats);
     let (ty, plain, aliases) = (declared(model, name, &quote!('a)), ident(name), found.aliases());
     let fixups = option(found.fixups.map(|(offset_at, count_at)| {

@@ -76,15 +76,19 @@ impl Node {
         })
     }
 
+    /// Its path, given that of its parent.
+    pub fn path_below(&self, parent: &str) -> String {
+        let dot = if parent.is_empty() || self.name.starts_with('[') { "" } else { "." };
+        format!("{parent}{dot}{}", self.name)
+    }
+
     /// This node and all below it with their paths, parents first. Its own path is empty.
     pub fn walk(&self) -> impl Iterator<Item = (String, &Self)> {
         let mut pending = vec![(String::new(), self)];
         std::iter::from_fn(move || {
             let (path, node) = pending.pop()?;
-            pending.extend(node.children.iter().rev().map(|child| {
-                let dot = if path.is_empty() || child.name.starts_with('[') { "" } else { "." };
-                (format!("{path}{dot}{}", child.name), child)
-            }));
+            pending
+                .extend(node.children.iter().rev().map(|child| (child.path_below(&path), child)));
             Some((path, node))
         })
     }

@@ -24,10 +24,10 @@ impl<'a, T: Decode<'a>> Lazy<'a, T> {
         Input::new(self.bytes).decode(self.args)
     }
 
-    /// Decodes it as `L`, for a caller that already knows which case of a choice it holds.
+    /// Decodes what can be decoded as `L`, for a caller that knows which case of a choice it holds.
     #[inline]
-    pub fn get_as<L: Layout<'a>>(&self) -> Result<L, Damage> {
-        Input::new(self.bytes).decode(L::arguments(Arguments::NONE))
+    pub fn salvage_as<L: Layout<'a>>(&self) -> (L, Vec<Damage>) {
+        Input::new(self.bytes).salvage(L::arguments(Arguments::NONE))
     }
 
     /// Decodes what can be decoded; see [`Layout::salvage`].

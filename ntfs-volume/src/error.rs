@@ -1,0 +1,108 @@
+//! Errors, and warnings that let a call go on.
+
+use ntfs_structs::Damage;
+use std::sync::Arc;
+use std::{fmt, io};
+
+/// The result of a call that can fail.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Why a call failed. The message says where, and what to do if anything can be done.
+#[derive(Debug)]
+pub struct Error {
+    kind: ErrorKind,
+    message: String,
+    cause: Option<io::Error>,
+}
+
+/// The kind of an [`Error`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// The source cannot be opened, or is not what the call needs.
+    Source,
+    /// The data lies in clusters, and the source is an extracted file.
+    NeedsImage,
+    /// There is no such file, stream, index or cluster.
+    NotFound,
+    /// The content is encrypted, or kept elsewhere.
+    Unavailable,
+    /// What was asked for is damaged, unreadable, or missing from the image.
+    Damaged,
+    /// One of the [`limits`](crate::limits) was passed.
+    Limit,
+    /// The caller's closure or writer failed.
+    Output,
+}
+
+impl Error {
+    pub(crate) fn new(kind: ErrorKind, message: impl fmt::Display) -> Self {
+        Self { kind, message: message.to_string(), cause: None }
+    }
+
+    pub(crate) fn source(message: impl fmt::Display) -> Self {
+        Self::new(ErrorKind::Source, message)
+    }
+
+    pub(crate) fn damaged(message: impl fmt::Display) -> Self {
+        Self::new(ErrorKind::Damaged, message)
+    }
+
+    pub(crate) fn not_found(message: impl fmt::Display) -> Self {
+        Self::new(ErrorKind::NotFound, message)
+    }
+
+    pub(crate) fn needs_image(what: impl fmt::Display) -> Self {
+        let message = format!("{what} is not in an extracted $MFT; that needs the volume's image");
+        Self::new(ErrorKind::NeedsImage, message)
+    }
+
+    pub(crate) fn output(cause: io::Error) -> Self {
+        let message = format!("cannot write the output: {cause}");
+        Self { kind: ErrorKind::Output, message, cause: Some(cause) }
+    }
+
+    /// Says where it happened.
+    pub(crate) fn within(self, place: impl fmt::Display) -> Self {
+        Self { message: format!("{place}: {}", self.message), ..self }
+    }
+
+    /// Its kind.
+    pub fn kind(&self) -> ErrorKind {
+        self.kind
+    }
+
+    /// The error of the caller's closure or writer, for [`ErrorKind::Output`].
+    pub fn output_error(&self) -> Option<&io::Error> {
+        self.cause.as_ref()
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.message)
+    }
+}
+
+impl std::error::Error for Error {}
+
+impl From<Damage> for Error {
+    fn from(damage: Damage) -> Self {
+        Self::damaged(damage)
+    }
+}
+
+/// Where warnings go.
+#[derive(Clone)]
+pub(crate) struct Warnings(pub Arc<dyn Fn(&str) + Send + Sync>);
+
+impl Warnings {
+    pub(crate) fn warn(&self, message: impl fmt::Display) {
+        (self.0)(&message.to_string());
+    }
+
+    /// The value, or a warning in place of the error.
+    pub(crate) fn ok<T>(&self, result: Result<T>) -> Option<T> {
+        result.inspect_err(|error| self.warn(error)).ok()
+    }
+}

@@ -1,0 +1,41 @@
+//! The usual signs that a file's times were altered.
+
+use ntfs_structs::{FileName, FileTime, StandardInformation};
+
+/// Signs that a file's times were set by a program. None is proof: installers, archivers and
+/// copies from FAT cause all of them.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct TimeHints {
+    /// $STANDARD_INFORMATION has the file created before $FILE_NAME, which programs cannot set.
+    pub si_created_before_fn: bool,
+    /// Its creation or modification time has no fraction of a second.
+    pub si_whole_seconds: bool,
+    /// The record was last changed before it was created, or before its content was.
+    pub si_changed_too_early: bool,
+}
+
+impl TimeHints {
+    #[inline]
+    pub(super) fn new(standard: &StandardInformation, name: Option<&FileName>) -> Self {
+        let is_whole = |time: FileTime| time.is_set() && time.subsecond_ticks() == 0;
+        Self {
+            si_created_before_fn: standard.created.is_set()
+                && name.is_some_and(|name| standard.created < name.created),
+            si_whole_seconds: is_whole(standard.created) || is_whole(standard.modified),
+            si_changed_too_early: standard.changed.is_set()
+                && standard.changed < standard.created.max(standard.modified),
+        }
+    }
+
+    /// The names of the hints that apply.
+    #[inline]
+    pub fn names(self) -> impl Iterator<Item = &'static str> {
+        let all = [
+            (self.si_created_before_fn, "si_created_before_fn"),
+            (self.si_whole_seconds, "si_whole_seconds"),
+            (self.si_changed_too_early, "si_changed_too_early"),
+        ];
+        all.into_iter().filter_map(|(applies, name)| applies.then_some(name))
+    }
+}

@@ -1,0 +1,146 @@
+//! Finds the extension records of a file: through its attribute list, or by their base references.
+
+use super::{File, Numbered};
+use crate::limits::MAX_EXTENSION_RECORDS;
+use crate::mft::{Mft, RecordState, Slot};
+use crate::{Error, ErrorKind, Result, Volume};
+use ntfs_structs::{AttributeList, AttributeType, FileRecord, Layout};
+
+/// All extension records of a $MFT, each behind the number of the base record that it names.
+#[derive(Default)]
+pub(crate) struct Extensions(Vec<(u64, u64)>);
+
+impl FromIterator<(u64, u64)> for Extensions {
+    fn from_iter<I: IntoIterator<Item = (u64, u64)>>(pairs: I) -> Self {
+        let mut pairs = Vec::from_iter(pairs);
+        pairs.sort_unstable();
+        Self(pairs)
+    }
+}
+
+impl Extensions {
+    #[inline]
+    pub(crate) fn claiming(&self, base: u64) -> impl Iterator<Item = u64> {
+        let from = &self.0[self.0.partition_point(|(claimed, _)| *claimed < base)..];
+        from.iter().take_while(move |(claimed, _)| *claimed == base).map(|(_, number)| *number)
+    }
+}
+
+impl Volume {
+    pub(crate) fn extensions(&self) -> &Extensions {
+        self.extensions.get_or_init(|| {
+            let mut pairs = Vec::new();
+            self.warnings.ok(self.mft.scan(|number, restored| {
+                let record: FileRecord = restored.salvage().0;
+                pairs.extend(record.is_extension().then_some((record.base.record, number)));
+                Ok(())
+            }));
+            pairs.into_iter().collect()
+        })
+    }
+}
+
+impl Mft {
+    /// Record `number`, if it is an extension of `base`. A live file has only live ones.
+    pub(crate) fn extension_of(
+        &self,
+        (base_number, base): (u64, &FileRecord),
+        number: u64,
+    ) -> Result<Numbered> {
+        if let Slot::Record(restored) = Slot::new(self.read(number)?) {
+            let record: FileRecord = restored.salvage().0;
+            let names_base = record.is_extension()
+                && record.base.record == base_number
+                && base.answers_to(record.base.sequence);
+            if names_base && record.in_use() == base.in_use() {
+                return Ok((number, restored));
+            }
+        }
+        Err(Error::damaged(format_args!("record {number} is not one of its extensions")))
+    }
+
+    /// Those of `candidates` that are extensions of `base`.
+    pub(crate) fn extensions_among(
+        &self,
+        base: (u64, &FileRecord),
+        candidates: impl Iterator<Item = u64>,
+    ) -> Vec<Numbered> {
+        let mut found = candidates.filter_map(|number| self.extension_of(base, number).ok());
+        let within_limit: Vec<_> = found.by_ref().take(MAX_EXTENSION_RECORDS).collect();
+        if found.next().is_some() {
+            self.stream.warnings.warn(too_many().within(format_args!("record {}", base.0)));
+        }
+        within_limit
+    }
+}
+
+fn too_many() -> Error {
+    Error::new(
+        ErrorKind::Limit,
+        format_args!("it has more extension records than the limit of {MAX_EXTENSION_RECORDS}"),
+    )
+}
+
+impl File<'_> {
+    pub(super) fn load_extensions(&mut self) {
+        let (volume, number, in_use) = (self.volume, self.number(), self.in_use());
+        if self.record().is_extension() {
+            return;
+        }
+        // A deleted file's list may be gone or overwritten, while its extensions still name it.
+        if in_use {
+            match self.load_listed(&volume.mft, true) {
+                Ok(_) => return,
+                Err(error) if error.kind() == ErrorKind::NeedsImage => {}
+                Err(error) => volume.warnings.warn(format_args!(
+                    "record {number}: $ATTRIBUTE_LIST: {error}; searching the $MFT for its extensions"
+                )),
+            }
+            self.records.truncate(1);
+        }
+        let found = volume
+            .mft
+            .extensions_among((number, &self.record()), volume.extensions().claiming(number));
+        self.records.extend(found);
+    }
+
+    /// Adds the records that the attribute list names, and says how many were new.
+    /// `loud` says whether one that is no extension of this file is warned of.
+    pub(crate) fn load_listed(&mut self, mft: &Mft, loud: bool) -> Result<usize> {
+        if !self
+            .record()
+            .attributes
+            .iter()
+            .flatten()
+            .any(|found| found.r#type == AttributeType::ATTRIBUTE_LIST)
+        {
+            return Ok(0);
+        }
+        let list = self.stream(AttributeType::ATTRIBUTE_LIST, "")?.read_all()?;
+        let entries = AttributeList::decode(&list)?.entries.iter();
+        let mut holders =
+            entries.map(|entry| Ok(entry?.holder.record)).collect::<Result<Vec<u64>>>()?;
+        holders.sort_unstable();
+        holders.dedup();
+        if holders.len() > MAX_EXTENSION_RECORDS {
+            return Err(too_many());
+        }
+        let known: foldhash::HashSet<u64> =
+            self.records.iter().map(|(number, _)| *number).collect();
+        let base = self.record();
+        let found =
+            holders.into_iter().filter(|number| !known.contains(number)).filter_map(|number| {
+                let warn = |error: &Error| {
+                    self.volume
+                        .warnings
+                        .warn(format_args!("record {}: $ATTRIBUTE_LIST: {error}", self.number()))
+                };
+                mft.extension_of((self.number(), &base), number)
+                    .inspect_err(|error| _ = loud.then(|| warn(error)))
+                    .ok()
+            });
+        let found: Vec<_> = found.collect();
+        self.records.extend(found);
+        Ok(self.records.len() - known.len())
+    }
+}

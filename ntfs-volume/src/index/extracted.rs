@@ -1,0 +1,109 @@
+//! An extracted or carved $I30: index records without their root and bitmap.
+
+use super::{Index, Placing};
+use crate::Stream;
+use foldhash::{HashMap, HashSet};
+use ntfs_structs::{
+    CollationRule, DIRECTORY_INDEX, FileName, INDEX_SIGNATURE, IndexRecord, Layout,
+    MAX_RECORD_SIZE, Restored, UPDATE_SEQUENCE_STRIDE,
+};
+
+const SEARCH_WINDOW: usize = 1 << 20;
+
+/// Where the records lie.
+#[derive(Default)]
+pub(super) struct Map {
+    pub offsets: Vec<u64>,
+    pub by_vcn: HashMap<u64, u64>,
+    /// All offsets: those that no entry points to in the order of their keys, then the rest.
+    pub tops_first: Vec<u64>,
+}
+
+pub(super) fn open(stream: &Stream) -> Index<'static> {
+    stream.warnings.warn(
+        "an extracted $I30 lacks its root and bitmap, which are in the $MFT: \
+         entries in the root are missing, and freed records cannot be told from live ones",
+    );
+    let (offsets, record_size) = find_records(stream);
+    let mut index = Index {
+        volume: None,
+        name: DIRECTORY_INDEX.to_owned(),
+        rule: CollationRule::FILE_NAME,
+        record_size,
+        root: None,
+        allocation: Some(stream.clone()),
+        bitmap: None,
+        placing: Placing::Extracted(Map::default()),
+        warnings: stream.warnings.clone(),
+    };
+    let (mut by_vcn, mut children, mut first_keys) =
+        (HashMap::default(), HashSet::default(), Vec::new());
+    for &offset in &offsets {
+        let Ok(node) = index.read_node(offset, 1) else { continue };
+        by_vcn.extend(node.vcn.filter(|vcn| !by_vcn.contains_key(vcn)).map(|vcn| (vcn, offset)));
+        children.extend(node.entries.iter().filter_map(|item| item.child));
+        let name = node
+            .entries
+            .first()
+            .map(|item| FileName::salvage(&item.key()).0.name.units().collect());
+        first_keys.push((node.vcn, index.upcase().sort_key(name.unwrap_or_default()).0, offset));
+    }
+    first_keys.sort_by_cached_key(|(vcn, name, _)| {
+        (vcn.is_some_and(|vcn| children.contains(&vcn)), name.clone())
+    });
+    let tops_first = first_keys.into_iter().map(|(.., offset)| offset).collect();
+    index.placing = Placing::Extracted(Map { offsets, by_vcn, tops_first });
+    index
+}
+
+/// The offsets of all records, aligned or not, and the size of the largest. Gaps are warned of.
+fn find_records(stream: &Stream) -> (Vec<u64>, u64) {
+    let (mut offsets, mut largest) = (Vec::new(), UPDATE_SEQUENCE_STRIDE);
+    // The end of the last record, and whether anything but zeros has come since.
+    let (mut covered, mut has_foreign) = (0, false);
+    let gap = |from: u64, to: u64| {
+        stream.warnings.warn(format_args!("bytes {from}-{} hold no index record", to - 1))
+    };
+    for chunk in stream.stored_chunks(1, SEARCH_WINDOW as u64) {
+        let length = (chunk.end - chunk.start) as usize;
+        let overlap = (stream.size() - chunk.end).min(UPDATE_SEQUENCE_STRIDE) as usize;
+        let mut bytes = vec![0; length + overlap];
+        stream.read_or_warn(DIRECTORY_INDEX, chunk.start, &mut bytes);
+        let is_foreign = |from: u64, to: usize| {
+            bytes
+                .get(from.saturating_sub(chunk.start) as usize..to)
+                .is_some_and(|gap| gap.iter().any(|byte| *byte != 0))
+        };
+        for at in memchr::memmem::find_iter(&bytes, INDEX_SIGNATURE).filter(|at| *at < length) {
+            let offset = chunk.start + at as u64;
+            let Some(size) = record_size(&bytes[at..]).filter(|_| offset >= covered) else {
+                continue;
+            };
+            if std::mem::take(&mut has_foreign)
+                || is_foreign(covered, at)
+                || !(offset - covered).is_multiple_of(size)
+            {
+                gap(covered, offset);
+            }
+            offsets.push(offset);
+            (covered, largest) = (offset + size, largest.max(size));
+        }
+        has_foreign |= is_foreign(covered, length);
+    }
+    if has_foreign {
+        gap(covered, stream.size());
+    }
+    (offsets, largest)
+}
+
+/// The size of the record that begins here, if its header could be that of one.
+fn record_size(bytes: &[u8]) -> Option<u64> {
+    let first_block = Restored::new::<IndexRecord>(
+        bytes[..bytes.len().min(UPDATE_SEQUENCE_STRIDE as usize)].to_vec(),
+    );
+    let record = first_block.salvage::<IndexRecord>().0;
+    let size = u64::from(record.update_sequence_count).checked_sub(1)? * UPDATE_SEQUENCE_STRIDE;
+    let is_placed = (IndexRecord::FIXED_SIZE..UPDATE_SEQUENCE_STRIDE as usize)
+        .contains(&record.update_sequence_offset.into());
+    (is_placed && size.is_power_of_two() && size <= MAX_RECORD_SIZE).then_some(size)
+}

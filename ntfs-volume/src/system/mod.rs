@@ -1,0 +1,17 @@
+//! The tables in the system files.
+
+mod attr_def;
+mod bitmap;
+mod info;
+mod journal;
+mod object_ids;
+mod sddl;
+mod secure;
+
+pub(crate) use bitmap::Bits;
+pub use bitmap::{ClusterBit, ClusterMap, Extent};
+pub use info::Info;
+pub use journal::JournalEntry;
+pub use object_ids::ObjectIdRow;
+pub(crate) use sddl::sddl;
+pub use secure::Descriptor;

@@ -1,0 +1,174 @@
+//! A volume: from its boot sector to its $MFT.
+
+use crate::error::Warnings;
+use crate::file::{Extensions, File};
+use crate::image::{Image, read_up_to};
+use crate::index::UpCase;
+use crate::mft::{Mft, Slot, header};
+use crate::names::NameTable;
+use crate::source::Boot;
+use crate::stream::Disk;
+use crate::{Error, Result, Stream};
+use ntfs_structs::{AttributeType, FILE_SIGNATURE, MIRRORED_RECORDS, SystemRecord};
+use std::sync::OnceLock;
+
+/// An NTFS volume, or what an extracted $MFT tells of one. With only the $MFT, a call that needs
+/// clusters fails with [`ErrorKind::NeedsImage`](crate::ErrorKind::NeedsImage).
+pub struct Volume {
+    pub(crate) mft: Mft,
+    pub(crate) placed: Option<(Boot, Disk)>,
+    pub(crate) warnings: Warnings,
+    // These three cost a read of their own, and most calls need none of them.
+    pub(crate) upcase: OnceLock<UpCase>,
+    pub(crate) extensions: OnceLock<Extensions>,
+    pub(crate) names: OnceLock<NameTable>,
+}
+
+impl Volume {
+    fn new(stream: Stream, record_size: usize, placed: Option<(Boot, Disk)>) -> Self {
+        let (warnings, mft) = (stream.warnings.clone(), Mft { stream, record_size });
+        Self {
+            mft,
+            placed,
+            warnings,
+            upcase: OnceLock::new(),
+            extensions: OnceLock::new(),
+            names: OnceLock::new(),
+        }
+    }
+
+    pub(crate) fn from_mft(stream: Stream, record_size: usize) -> Self {
+        if let rest @ 1.. = stream.size() % record_size as u64 {
+            stream.warnings.warn(format_args!(
+                "the $MFT is cut off: its last record has {rest} of {record_size} bytes"
+            ));
+        }
+        Self::new(stream, record_size, None)
+    }
+
+    pub(crate) fn open(image: &Image, boot: Boot, warnings: &Warnings) -> Result<Self> {
+        if let Some(problem) = &boot.replaces {
+            warnings.warn(format_args!(
+                "{problem}; using the backup boot sector at the end of the volume"
+            ));
+        }
+        let (size, present) = (boot.size(), image.size().saturating_sub(boot.offset));
+        let sector = boot.sector();
+        let (cluster_size, clusters) = (u64::from(sector.cluster_size), sector.clusters);
+        if present < clusters * cluster_size {
+            warnings.warn(format_args!(
+                "the image is cut off: it has {present} of the volume's {size} bytes"
+            ));
+        }
+        let disk = Disk { image: image.clone(), offset: boot.offset, cluster_size, clusters };
+        let (record_size, first, mirror) =
+            (sector.record_size as usize, sector.mft_cluster, sector.mft_mirror_cluster);
+        let mut volume =
+            Self::new(Stream::resident(&[], warnings), record_size, Some((boot, disk)));
+        if let Err(problem) = volume.map_mft(first, true) {
+            // Damage in record 0 is better than nothing, but a sound mirror is better still.
+            match volume.map_mft(mirror, true) {
+                Ok(()) => warnings.warn(format_args!(
+                    "record 0 is unusable ({problem}); using its copy in $MFTMirr"
+                )),
+                Err(_) => volume
+                    .map_mft(first, false)
+                    .or_else(|_| volume.map_mft(mirror, false))
+                    .map_err(|_| {
+                    Error::damaged(format_args!(
+                        "record 0 is unusable ({problem}), and so is its copy in $MFTMirr"
+                    ))
+                })?,
+            }
+        }
+        if let Some(missing) = volume.mft.stream.missing_end() {
+            warnings.warn(missing.within("$MFT"));
+        }
+        Ok(volume)
+    }
+
+    /// Finds the clusters of the $MFT from the record 0 that lies at `cluster`.
+    fn map_mft(&mut self, cluster: u64, must_be_sound: bool) -> Result<()> {
+        let Slot::Record(restored) = Slot::new(self.read_placed(cluster, 0)?) else {
+            return Err(Error::damaged("it is no file record"));
+        };
+        let (record, mut damage) = header(&restored);
+        for attribute in record.attributes {
+            let runs = attribute.map(|attribute| {
+                attribute.runs.iter().flat_map(|runs| runs.iter()).find_map(Result::err)
+            });
+            damage.extend(runs.unwrap_or_else(Some));
+        }
+        match damage.into_iter().next() {
+            Some(damage) if must_be_sound => return Err(damage.into()),
+            Some(damage) => self.warnings.warn(format_args!("record 0: {damage}")),
+            None => {}
+        }
+        // Each piece of $DATA may map the record that holds the next, so the map grows in rounds.
+        let mut records = vec![(SystemRecord::MFT.0, restored)];
+        loop {
+            let mut file = File::from_records(self, records);
+            let stream = file.stream(AttributeType::DATA, "")?;
+            if stream.clusters().is_none() || stream.size() == 0 {
+                return Err(Error::damaged("its $DATA has no clusters"));
+            }
+            let grown = file
+                .load_listed(&Mft { stream: stream.clone(), ..self.mft.clone() }, false)
+                .is_ok_and(|added| added > 0);
+            records = file.into_records();
+            self.mft.stream = stream;
+            if !grown {
+                return Ok(());
+            }
+        }
+    }
+
+    /// Record `number` of a table that lies in one piece from `cluster` on.
+    pub(crate) fn read_placed(&self, cluster: u64, number: u64) -> Result<Vec<u8>> {
+        let (disk, size) = (self.disk("$MFTMirr")?, self.mft.record_size);
+        let offset = cluster
+            .saturating_mul(disk.cluster_size)
+            .saturating_add(disk.offset)
+            .saturating_add(number * size as u64);
+        match read_up_to(&*disk.image, offset, size)? {
+            bytes if bytes.is_empty() => Err(Error::damaged(format_args!(
+                "cluster {cluster} lies past the end of the image"
+            ))),
+            bytes => Ok(bytes),
+        }
+    }
+
+    /// The clusters, which are needed to read `what`.
+    pub(crate) fn disk(&self, what: impl std::fmt::Display) -> Result<&Disk> {
+        self.placed.as_ref().map(|(_, disk)| disk).ok_or_else(|| Error::needs_image(what))
+    }
+
+    /// The bytes of a slot, or of its copy in $MFTMirr if it has one and is no record itself.
+    pub(crate) fn read_record(&self, number: u64) -> Result<Vec<u8>> {
+        let is_record = |bytes: &Result<Vec<u8>>| {
+            bytes.as_ref().is_ok_and(|bytes| bytes.starts_with(FILE_SIGNATURE.as_bytes()))
+        };
+        let own = self.mft.read(number);
+        if let (Some((boot, _)), true) =
+            (&self.placed, number < MIRRORED_RECORDS && !is_record(&own))
+        {
+            let copy = self.read_placed(boot.sector().mft_mirror_cluster, number);
+            if is_record(&copy) {
+                self.warnings
+                    .warn(format_args!("record {number} is lost; using its copy in $MFTMirr"));
+                return copy;
+            }
+        }
+        own
+    }
+
+    /// How many slots the $MFT has, used or not.
+    pub fn records(&self) -> u64 {
+        self.mft.slots()
+    }
+
+    /// Whether the volume's clusters are at hand, and not just its $MFT.
+    pub fn has_image(&self) -> bool {
+        self.placed.is_some()
+    }
+}
