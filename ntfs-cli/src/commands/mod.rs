@@ -1,0 +1,74 @@
+//! Each command: one library call, and how its result is shown.
+
+mod decode;
+mod index;
+mod info;
+mod manual;
+mod mft;
+mod slack;
+mod tables;
+
+use crate::args::{Command, DestinationArgs, SourceArgs};
+use crate::failure::{Outcome, Result};
+use crate::output::{self, Destination};
+use ntfs_volume::{ErrorKind, Select, Source};
+
+pub(crate) fn run(command: Command) -> Result {
+    match command {
+        Command::Decode { path, layout, input, view } => {
+            decode::decode(&path, layout.as_deref(), input, &view)
+        }
+        Command::Record { source, file, view } => decode::record(&open(&source)?, &file, &view),
+        Command::Info(listing) => info::run(&listing),
+        Command::Ls { listing, file, recursive } => {
+            tables::ls(&listing, file.as_deref(), recursive)
+        }
+        Command::Cat { source, file, raw, destination } => {
+            cat(&open(&source)?, &file, raw, &destination)
+        }
+        Command::Index { listing, file, name } => {
+            index::run(&listing, file.as_deref(), name.as_deref())
+        }
+        Command::Attrdef(listing) => tables::attrdef(&listing),
+        Command::Objid(listing) => tables::objid(&listing),
+        Command::Secure(listing) => tables::secure(&listing),
+        Command::Usn(listing) => tables::usn(&listing),
+        Command::Bitmap { listing, cluster } => tables::bitmap(&listing, cluster),
+        Command::Mft { source, format, threads, output } => {
+            mft::run(&open(&source)?, format, threads, &output)
+        }
+        Command::Slack { source, file, format, output } => {
+            slack::run(&open(&source)?, file.as_deref(), format, &output)
+        }
+        Command::Check { listing, notes } => tables::check(&listing, notes),
+        Command::Completions { shell, destination } => manual::completions(shell, &destination),
+        Command::Man(destination) => manual::man(&destination),
+    }
+}
+
+fn open(args: &SourceArgs) -> Result<Source> {
+    let select = match (args.partition, args.offset) {
+        (Some(number), _) => Select::Partition(number.get()),
+        (_, Some(offset)) => Select::Offset(offset),
+        _ => Select::Only,
+    };
+    Ok(Source::open(&args.path, select, output::warning)?)
+}
+
+fn cat(source: &Source, name: &str, raw: bool, destination: &DestinationArgs) -> Result {
+    let (file, stream) = source.volume()?.find_stream(name)?;
+    let content = if raw { file.raw_content(stream)? } else { file.content(stream)? };
+    let mut out = Destination::open(destination, source.files())?;
+    match content.copy_to(&mut out) {
+        Ok(()) => out.finish().map(|()| Outcome::Done),
+        Err(error) if error.kind() == ErrorKind::Damaged => {
+            // What could be read is worth having, but must not pass for the whole.
+            let kept = out
+                .finish_incomplete()?
+                .map(|path| format!("; what could be read is in {}", path.display()));
+            output::error(&format!("{error}{}", kept.unwrap_or_default()));
+            Ok(Outcome::Damaged)
+        }
+        Err(error) => Err(error.into()),
+    }
+}

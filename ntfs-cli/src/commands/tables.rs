@@ -1,0 +1,173 @@
+//! The commands that are a library call and a list of columns.
+
+use super::open;
+use crate::args::{Format, Listing};
+use crate::failure::{Outcome, Result};
+use crate::output;
+use crate::table::{Columns, Table, columns};
+use ntfs_volume::structs::AttrDefEntry;
+use ntfs_volume::{
+    ClusterBit, Descriptor, Extent, Finding, JournalEntry, ListEntry, ObjectIdRow, Severity, Source,
+};
+
+/// Opens the source and a table for rows of kind `R`, and has `fill` write them.
+fn list<R: Columns>(
+    listing: &Listing,
+    fill: impl FnOnce(&Source, &mut Table) -> ntfs_volume::Result<()>,
+) -> Result {
+    let source = open(&listing.source)?;
+    let mut table = Table::of::<R>(listing.format, &listing.output, source.files())?;
+    fill(&source, &mut table)?;
+    table.finish().map(|()| Outcome::Done)
+}
+
+columns!(ListEntry<'_>, entry, text: [record, kind, size, modified, path, damage], {
+    path: entry.path,
+    name: entry.name,
+    record: entry.record,
+    sequence: entry.sequence,
+    is_directory: entry.is_directory,
+    size: entry.size,
+    kind: entry.kind(),
+    created: entry.standard_information.map(|standard| standard.created),
+    modified: entry.standard_information.map(|standard| standard.modified),
+    changed: entry.standard_information.map(|standard| standard.changed),
+    accessed: entry.standard_information.map(|standard| standard.accessed),
+    damage: entry.damage.as_ref(),
+});
+
+pub(super) fn ls(listing: &Listing, file: Option<&str>, recursive: bool) -> Result {
+    list::<ListEntry>(listing, |source, table| {
+        source.list(file, recursive, |entry| table.push(entry))
+    })
+}
+
+columns!(AttrDefEntry<'_>, entry, text: [type_hex, name, minimum_size, maximum_size, flags], {
+    name: entry.name,
+    type: entry.r#type,
+    flags: entry.flags.named(),
+    minimum_size: entry.minimum_size,
+    maximum_size: entry.maximum_size,
+    type_hex: &format!("{:#x}", entry.r#type),
+});
+
+pub(super) fn attrdef(listing: &Listing) -> Result {
+    list::<AttrDefEntry>(listing, |source, table| {
+        source.attribute_definitions(|entry| table.push(entry))
+    })
+}
+
+columns!(ObjectIdRow, entry, text: [object_id, record, sequence, birth_volume_id, path], {
+    object_id: entry.object_id,
+    record: entry.file.record,
+    sequence: entry.file.sequence,
+    path: entry.path.as_ref(),
+    birth_volume_id: entry.birth_volume_id,
+    birth_object_id: entry.birth_object_id,
+    birth_domain_id: entry.birth_domain_id,
+});
+
+pub(super) fn objid(listing: &Listing) -> Result {
+    list::<ObjectIdRow>(listing, |source, table| {
+        source.volume()?.object_ids(|entry| table.push(entry))
+    })
+}
+
+columns!(Descriptor, descriptor, text: [security_id, owner, sddl, damage], {
+    security_id: descriptor.security_id,
+    owner: descriptor.owner.as_ref(),
+    group: descriptor.group.as_ref(),
+    sddl: descriptor.sddl.as_ref(),
+    offset: descriptor.offset,
+    damage: descriptor.damage.as_ref(),
+});
+
+pub(super) fn secure(listing: &Listing) -> Result {
+    list::<Descriptor>(listing, |source, table| {
+        source.security_descriptors(|descriptor| table.push(descriptor))
+    })
+}
+
+columns!(JournalEntry<'_>, entry, text: [usn, time, record, reasons, name, path], {
+    usn: entry.record.usn,
+    time: entry.record.time,
+    record: entry.record.file.record,
+    sequence: entry.record.file.sequence,
+    parent_record: entry.record.parent.record,
+    name: entry.record.name,
+    reasons: entry.record.reasons.named(),
+    parent_sequence: entry.record.parent.sequence,
+    path: entry.path.as_ref(),
+    attributes: entry.record.attributes.map(|attributes| attributes.named()),
+    sources: entry.record.sources.named(),
+    version: entry.record.major_version,
+});
+
+pub(super) fn usn(listing: &Listing) -> Result {
+    list::<JournalEntry>(listing, |source, table| source.journal(|entry| table.push(entry)))
+}
+
+columns!(Extent, extent, text: [], {
+    first_cluster: extent.first_cluster,
+    clusters: extent.clusters,
+    allocated: extent.allocated,
+});
+
+columns!((u64, ClusterBit), found, text: [], {
+    first_cluster: found.0,
+    clusters: 1_u8,
+    allocated: found.1.allocated,
+    byte: found.1.byte,
+    bit: found.1.bit,
+});
+
+pub(super) fn bitmap(listing: &Listing, cluster: Option<u64>) -> Result {
+    let source = open(&listing.source)?;
+    let map = source.cluster_map()?;
+    if let Some(cluster) = cluster {
+        let found = (cluster, map.cluster(cluster)?);
+        let mut table =
+            Table::of::<(u64, ClusterBit)>(listing.format, &listing.output, source.files())?;
+        table.push(&found)?;
+        return table.finish().map(|()| Outcome::Done);
+    }
+    let mut table = Table::of::<Extent>(listing.format, &listing.output, source.files())?;
+    let (mut allocated, mut free, mut outcome) = (0, 0, Outcome::Done);
+    for extent in map.extents() {
+        let Ok(extent) = extent.inspect_err(|error| output::error(&error.to_string())) else {
+            outcome = Outcome::Damaged;
+            break;
+        };
+        *if extent.allocated { &mut allocated } else { &mut free } += extent.clusters;
+        table.push(&extent)?;
+    }
+    let totals = format!("{} clusters: {allocated} allocated, {free} free", map.clusters());
+    table.finish_with(&format!("\n{totals}\n"))?;
+    if listing.format != Format::Text {
+        output::say(&totals);
+    }
+    Ok(outcome)
+}
+
+columns!(Finding, finding, text: [severity, rule, record, message], {
+    rule: finding.rule.name(),
+    severity: finding.rule.severity().name(),
+    record: finding.record,
+    message: &finding.message,
+});
+
+pub(super) fn check(listing: &Listing, with_notes: bool) -> Result {
+    let (mut errors, mut notes) = (0, 0);
+    list::<Finding>(listing, |source, table| {
+        source.volume()?.check(with_notes, |finding| {
+            *if finding.rule.severity() == Severity::Error { &mut errors } else { &mut notes } += 1;
+            table.push(finding)
+        })
+    })?;
+    output::say(&if with_notes {
+        format!("errors: {errors}, notes: {notes}")
+    } else {
+        format!("errors: {errors}")
+    });
+    Ok(if errors == 0 { Outcome::Done } else { Outcome::Damaged })
+}

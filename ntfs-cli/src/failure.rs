@@ -1,0 +1,57 @@
+//! How a command ends.
+
+use crate::output;
+use ntfs_volume::ErrorKind;
+use std::io;
+use std::process::ExitCode;
+
+/// A command that wrote all it had to.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Outcome {
+    Done,
+    /// The structure asked for is damaged, or a check found something.
+    Damaged,
+}
+
+pub(crate) enum Failure {
+    /// A wrong call, or input that cannot be read or recognised.
+    Refused(String),
+    Library(ntfs_volume::Error),
+    Output(io::Error),
+}
+
+pub(crate) type Result<T = Outcome> = std::result::Result<T, Failure>;
+
+impl From<ntfs_volume::Error> for Failure {
+    fn from(error: ntfs_volume::Error) -> Self {
+        Self::Library(error)
+    }
+}
+
+impl From<io::Error> for Failure {
+    fn from(error: io::Error) -> Self {
+        Self::Output(error)
+    }
+}
+
+impl Failure {
+    pub(crate) fn report(self) -> ExitCode {
+        // The reader has seen enough, as `head` does.
+        let is_closed_pipe = |error: &io::Error| error.kind() == io::ErrorKind::BrokenPipe;
+        let (message, status) = match self {
+            Self::Output(error) if is_closed_pipe(&error) => return ExitCode::SUCCESS,
+            Self::Library(error) if error.output_error().is_some_and(is_closed_pipe) => {
+                return ExitCode::SUCCESS;
+            }
+            Self::Output(error) => (format!("cannot write the output: {error}"), 2),
+            Self::Library(error) => match error.kind() {
+                ErrorKind::Damaged => (error.to_string(), 1),
+                ErrorKind::Unavailable => (format!("{error}; --raw gives the stored bytes"), 2),
+                _ => (error.to_string(), 2),
+            },
+            Self::Refused(message) => (message, 2),
+        };
+        output::error(&message);
+        ExitCode::from(status)
+    }
+}

@@ -1,0 +1,193 @@
+//! Standard output, or the file behind `-o`, which must never be evidence.
+
+use crate::args::DestinationArgs;
+use crate::failure::{Failure, Result};
+use anstream::{AutoStream, ColorChoice};
+use anstyle::Style;
+use same_file::Handle;
+use std::fs::{File, Metadata};
+use std::io::{self, BufWriter, IsTerminal, Write};
+use std::path::{Path, PathBuf};
+use tempfile::TempPath;
+
+pub(crate) struct Destination {
+    writer: BufWriter<Box<dyn Write + Send>>,
+    /// The file is written under a name of its own, and gets the real one only when it is whole.
+    pending: Option<Pending>,
+    is_terminal: bool,
+    has_colour: bool,
+}
+
+struct Pending {
+    partial: TempPath,
+    path: PathBuf,
+    may_replace: bool,
+}
+
+impl Destination {
+    /// `sources` are the files that are being read.
+    pub(crate) fn open(args: &DestinationArgs, sources: &[PathBuf]) -> Result<Self> {
+        let is_source = |output: io::Result<Handle>| {
+            output.is_ok_and(|output| {
+                sources.iter().any(|source| {
+                    is_file_or_disk(source)
+                        && Handle::from_path(source).is_ok_and(|source| source == output)
+                })
+            })
+        };
+        let Some(path) = args.output.as_deref().filter(|path| *path != Path::new("-")) else {
+            if is_source(Handle::stdout()) {
+                return Err(Failure::Refused("standard output leads into the source".to_owned()));
+            }
+            return Ok(Self::stdout());
+        };
+        let refuse = |why: &str| Failure::Refused(format!("{}: {why}", path.display()));
+        let folder =
+            path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        match std::fs::metadata(path) {
+            Ok(found) if found.is_dir() => return Err(refuse("this is a folder")),
+            Ok(found) if is_disk(&found) || path.to_string_lossy().starts_with(r"\\.\") => {
+                return Err(refuse("this is a device, and devices are never written"));
+            }
+            // A pipe, a terminal or /dev/null: there is nothing to replace.
+            Ok(found) if !found.is_file() => {
+                let file = File::options()
+                    .write(true)
+                    .open(path)
+                    .map_err(|error| refuse(&error.to_string()))?;
+                return Ok(Self {
+                    is_terminal: file.is_terminal(),
+                    ..Self::new(Box::new(file), None)
+                });
+            }
+            _ if is_source(Handle::from_path(path)) => {
+                return Err(refuse("this is part of the source, which is never written"));
+            }
+            _ if lies_on(folder, sources) => {
+                return Err(refuse("this lies on the device that is being read"));
+            }
+            _ if path.symlink_metadata().is_ok() && !args.force => {
+                return Err(refuse("this file exists; --force replaces it"));
+            }
+            _ => {}
+        }
+        // With `make_in`, the file gets the usual permissions and not those of a secret.
+        let created = tempfile::Builder::new()
+            .prefix(".ntfs-")
+            .suffix(".partial")
+            .make_in(folder, |path| File::create_new(path));
+        let (file, partial) = created.map_err(|error| refuse(&error.to_string()))?.into_parts();
+        Ok(Self::new(
+            Box::new(file),
+            Some(Pending { partial, path: path.to_owned(), may_replace: args.force }),
+        ))
+    }
+
+    fn new(writer: Box<dyn Write + Send>, pending: Option<Pending>) -> Self {
+        Self {
+            writer: BufWriter::with_capacity(32 << 10, writer),
+            pending,
+            is_terminal: false,
+            has_colour: false,
+        }
+    }
+
+    fn stdout() -> Self {
+        let (stdout, is_terminal) = (io::stdout(), io::stdout().is_terminal());
+        let has_colour = AutoStream::choice(&stdout) != ColorChoice::Never;
+        // Only a Windows console needs its colours translated; elsewhere bytes pass untouched.
+        let writer: Box<dyn Write + Send> = match has_colour && is_terminal {
+            true => Box::new(AutoStream::always(stdout)),
+            false => Box::new(stdout),
+        };
+        Self { is_terminal, has_colour, ..Self::new(writer, None) }
+    }
+
+    pub(crate) fn is_terminal(&self) -> bool {
+        self.is_terminal
+    }
+
+    /// The columns to fit text into: the terminal's, or what `COLUMNS` asks for.
+    pub(crate) fn width(&self) -> Option<usize> {
+        let of_terminal = terminal_size::terminal_size()
+            .filter(|_| self.is_terminal)
+            .map(|(width, _)| width.0.into());
+        of_terminal.or_else(|| std::env::var("COLUMNS").ok()?.parse().ok())
+    }
+
+    /// `text` in this style, where colour is wanted.
+    pub(crate) fn paint(&self, style: Style, text: &str) -> String {
+        if self.has_colour && !text.trim().is_empty() {
+            format!("{style}{text}{style:#}")
+        } else {
+            text.to_owned()
+        }
+    }
+
+    /// Makes the output complete. Without this, no file appears.
+    pub(crate) fn finish(mut self) -> Result<()> {
+        self.writer.flush()?;
+        drop(self.writer);
+        let Some(Pending { partial, path, may_replace }) = self.pending else { return Ok(()) };
+        let persisted =
+            if may_replace { partial.persist(&path) } else { partial.persist_noclobber(&path) };
+        persisted
+            .map_err(|failed| Failure::Refused(format!("{}: {}", path.display(), failed.error)))
+    }
+
+    /// Keeps what was written under a name that says it is not all, and gives that name.
+    pub(crate) fn finish_incomplete(mut self) -> Result<Option<PathBuf>> {
+        let path = self.pending.as_mut().map(|pending| {
+            pending.path.as_mut_os_string().push(".incomplete");
+            // Only the name that was asked for has been checked against the source.
+            pending.may_replace = false;
+            pending.path.clone()
+        });
+        self.finish().map(|()| path)
+    }
+}
+
+impl Write for Destination {
+    #[inline]
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.writer.write(bytes)
+    }
+
+    #[inline]
+    fn write_all(&mut self, bytes: &[u8]) -> io::Result<()> {
+        self.writer.write_all(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.writer.flush()
+    }
+}
+
+/// Opening a pipe a second time could block, and a terminal may well be both input and output.
+fn is_file_or_disk(path: &Path) -> bool {
+    std::fs::metadata(path).is_ok_and(|found| found.is_file() || is_disk(&found))
+}
+
+#[cfg(unix)]
+fn is_disk(metadata: &Metadata) -> bool {
+    std::os::unix::fs::FileTypeExt::is_block_device(&metadata.file_type())
+}
+
+#[cfg(not(unix))]
+fn is_disk(_: &Metadata) -> bool {
+    false
+}
+
+/// Whether a folder is in a file system that is mounted from one of the sources.
+#[cfg(unix)]
+fn lies_on(folder: &Path, sources: &[PathBuf]) -> bool {
+    use std::os::unix::fs::MetadataExt;
+    let mut disks =
+        sources.iter().filter_map(|source| std::fs::metadata(source).ok()).filter(is_disk);
+    std::fs::metadata(folder).is_ok_and(|folder| disks.any(|disk| disk.rdev() == folder.dev()))
+}
+
+#[cfg(not(unix))]
+fn lies_on(_: &Path, _: &[PathBuf]) -> bool {
+    false
+}

@@ -1,0 +1,47 @@
+//! Where results and messages go.
+
+mod destination;
+mod escape;
+
+pub(crate) use destination::Destination;
+pub(crate) use escape::{printable, push_json_string};
+
+use anstyle::{AnsiColor, Style};
+use std::io::Write;
+use std::sync::OnceLock;
+
+/// Set while a progress bar may be on the screen, so that messages do not run into it.
+static PROGRESS: OnceLock<indicatif::ProgressBar> = OnceLock::new();
+
+pub(crate) const ERROR: Style = AnsiColor::Red.on_default().bold();
+pub(crate) const WARNING: Style = AnsiColor::Yellow.on_default().bold();
+pub(crate) const STRONG: Style = Style::new().bold();
+pub(crate) const FAINT: Style = Style::new().dimmed();
+pub(crate) const ACCENT: Style = AnsiColor::Cyan.on_default();
+
+pub(crate) fn error(message: &str) {
+    // Only this crate's own lists have several lines, and they are indented.
+    let lines: Vec<_> = message.split("\n  ").map(printable).collect();
+    say(&format!("{ERROR}error{ERROR:#}: {}", lines.join("\n  ")));
+}
+
+pub(crate) fn warning(message: &str) {
+    say(&format!("{WARNING}warning{WARNING:#}: {}", printable(message)));
+}
+
+/// A line on stderr. If that is closed, there is nobody left to tell.
+pub(crate) fn say(line: &str) {
+    let write = || _ = anstream::stderr().write_all(format!("{line}\n").as_bytes());
+    PROGRESS.get().map_or_else(write, |bar| bar.suspend(write));
+}
+
+/// A bar on stderr that is drawn only if that is a terminal.
+pub(crate) fn progress_bar(records: u64) -> &'static indicatif::ProgressBar {
+    PROGRESS.get_or_init(|| {
+        let style = indicatif::ProgressStyle::with_template(
+            "{wide_bar} {human_pos}/{human_len} records, {eta} left",
+        );
+        indicatif::ProgressBar::new(records)
+            .with_style(style.unwrap_or_else(|_| indicatif::ProgressStyle::default_bar()))
+    })
+}

@@ -1,0 +1,73 @@
+//! The Sleuth Kit's bodyfile: `MD5|name|inode|mode|UID|GID|size|atime|mtime|ctime|crtime`.
+
+use super::encoder::push_number;
+use ntfs_volume::structs::FileTime;
+use std::io::Write;
+
+pub(crate) struct Line<'l> {
+    pub path: &'l str,
+    /// Empty for the unnamed stream.
+    pub stream: &'l str,
+    /// Follow the name, as in ` ($FILE_NAME)` and ` (deleted)`.
+    pub remarks: [&'l str; 2],
+    pub record: u64,
+    pub is_directory: bool,
+    pub in_use: bool,
+    pub size: u64,
+    /// Created, modified, changed and accessed.
+    pub times: [FileTime; 4],
+}
+
+impl Line<'_> {
+    #[inline]
+    pub(crate) fn push(&self, out: &mut Vec<u8>) {
+        out.extend_from_slice(b"0|");
+        push_name(self.path, out);
+        if !self.stream.is_empty() {
+            out.push(b':');
+            push_name(self.stream, out);
+        }
+        self.remarks
+            .iter()
+            .filter(|remark| !remark.is_empty())
+            .for_each(|remark| out.extend_from_slice(remark.as_bytes()));
+        out.push(b'|');
+        push_number(self.record, out);
+        // mactime drops a line whose UID is empty.
+        let mut mode = *b"|r/rrwxrwxrwx|0|0|";
+        if self.is_directory {
+            (mode[1], mode[3]) = (b'd', b'd');
+        }
+        if !self.in_use {
+            mode[1] = b'-';
+        }
+        out.extend_from_slice(&mode);
+        push_number(self.size, out);
+        let [created, modified, changed, accessed] = self.times;
+        for time in [accessed, modified, changed, created] {
+            out.push(b'|');
+            let seconds = if time.is_set() { time.unix_seconds() } else { 0 };
+            out.extend((seconds < 0).then_some(b'-'));
+            push_number(seconds.unsigned_abs(), out);
+        }
+        out.push(b'\n');
+    }
+}
+
+/// mactime turns `%XX` back into the byte.
+#[inline]
+fn push_name(name: &str, out: &mut Vec<u8>) {
+    if name.bytes().fold(true, |plain, byte| {
+        plain & (b' '..=b'~').contains(&byte) & (byte != b'|') & (byte != b'%')
+    }) {
+        return out.extend_from_slice(name.as_bytes());
+    }
+    for character in name.chars() {
+        let mut buffer = [0; 4];
+        let bytes = character.encode_utf8(&mut buffer).as_bytes();
+        match character.is_control() || matches!(character, '|' | '%' | '\u{2028}' | '\u{2029}') {
+            true => bytes.iter().for_each(|byte| _ = write!(out, "%{byte:02X}")),
+            false => out.extend_from_slice(bytes),
+        }
+    }
+}
