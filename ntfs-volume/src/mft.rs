@@ -139,17 +139,16 @@ impl Mft {
         Ok(())
     }
 
-    /// Visits every slot that holds a file record, in order.
-    pub(crate) fn scan(
-        &self,
-        mut visit: impl FnMut(u64, &Restored<&mut [u8]>) -> Result<()>,
-    ) -> Result<()> {
-        let mut buffer = Vec::new();
-        self.chunks().try_for_each(|chunk| {
-            self.visit_chunk((chunk, true), &mut buffer, |number, slot| match slot {
-                Slot::Record(restored) => visit(number, &restored),
-                _ => Ok(()),
-            })
-        })
+    /// Visits every slot that holds a file record, in order, and says how many others were
+    /// neither that nor empty.
+    pub(crate) fn scan(&self, mut visit: impl FnMut(u64, &Restored<&mut [u8]>) -> Result<()>) -> Result<u64> {
+        let (mut buffer, mut lost) = (Vec::new(), 0);
+        for chunk in self.chunks() {
+            self.visit_chunk((chunk, true), &mut buffer, |number, slot| {
+                lost += u64::from(!matches!(slot, Slot::Record(_) | Slot::Zeroed));
+                if let Slot::Record(restored) = slot { visit(number, &restored) } else { Ok(()) }
+            })?;
+        }
+        Ok(lost)
     }
 }

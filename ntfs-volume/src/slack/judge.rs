@@ -1,9 +1,10 @@
 //! Decides what became of the file behind a left-over name.
 //!
 //! Most left-overs are copies of live entries. So `deleted` is said only on evidence in the $MFT,
-//! never because nothing else was found, and never while a file of that name is in the directory.
+//! never just because the name is not found, and never while a file of that name is in the directory.
 
 use super::LeftOverState::{self, Deleted, LiveCopy, Renamed, Unknown};
+use super::births::Births;
 use super::carve::Carved;
 use crate::file::File;
 use crate::mft::RecordState;
@@ -12,9 +13,10 @@ use crate::paths::{Key, key};
 use crate::{Index, Volume};
 use foldhash::{HashMap, HashSet};
 use ntfs_structs::{DirectoryEntry, FileReference};
+use std::cell::OnceCell;
 
 pub(super) enum Judge<'v> {
-    Volume(&'v Volume),
+    Volume(&'v Volume, OnceCell<Option<Births>>),
     /// For an extracted $I30: the file behind the hash of each live name, and all those files.
     Index(HashMap<u64, Key>, HashSet<Key>),
 }
@@ -38,7 +40,7 @@ impl Judge<'_> {
 
     pub(super) fn state(&self, found: &Carved) -> Verdict {
         let (names, files) = match self {
-            Self::Volume(volume) => return by_mft(volume, found),
+            Self::Volume(volume, births) => return by_mft(volume, births, found),
             Self::Index(names, files) => (names, files),
         };
         let (state, reason) = match (names.get(&name_hash(0, found.name.name)), found.file.map(key))
@@ -59,7 +61,7 @@ impl Judge<'_> {
     }
 }
 
-fn by_mft(volume: &Volume, found: &Carved) -> Verdict {
+fn by_mft(volume: &Volume, births: &OnceCell<Option<Births>>, found: &Carved) -> Verdict {
     let by_reference = found.file.map(|file| by_reference(volume, found, file));
     if let Some(verdict @ (LiveCopy | Renamed, _)) = by_reference {
         return verdict;
@@ -81,9 +83,12 @@ fn by_mft(volume: &Volume, found: &Carved) -> Verdict {
         (None, None, Some(deleted)) => {
             (Deleted, format!("the free record {} has this name", deleted.number()))
         }
-        (None, None, None) => {
-            (Unknown, "its file reference is overwritten, and no record has this name".to_owned())
-        }
+        (None, None, None) => match births.get_or_init(|| Births::of(volume)) {
+            Some(births) if births.rules_out(found.times[0]) => {
+                (Deleted, "no live file has this name, or can have had this creation time".to_owned())
+            }
+            _ => (Unknown, "its file reference is overwritten, and no record has this name".to_owned()),
+        },
     }
 }
 

@@ -1,5 +1,6 @@
 //! Recovers the names that indexes and records have left behind.
 
+mod births;
 mod carve;
 mod judge;
 
@@ -13,6 +14,7 @@ use ntfs_structs::{
     AttributeType, Bytes, DIRECTORY_INDEX, FileRecord, FileReference, FileTime, IndexRecord,
     IndexRoot, Layout, Namespace,
 };
+use std::cell::OnceCell;
 use std::io;
 
 /// Where a left-over name was found.
@@ -137,7 +139,7 @@ impl Source {
             self.warnings.warn("an extracted $MFT has only the slack of file records; that of index records needs the volume's image");
         }
         let mut search = Search {
-            judge: Judge::Volume(volume),
+            judge: Judge::Volume(volume, OnceCell::new()),
             resolver: Some(Resolver::new(volume)),
             records: volume.records(),
             visit,
@@ -150,13 +152,13 @@ impl Source {
                 })?;
                 search.directory(&file)
             }
-            None => search.volume(volume),
+            None => search.volume(volume).map(drop),
         }
     }
 }
 
 impl<V: FnMut(&LeftOver) -> io::Result<()>> Search<'_, V> {
-    fn volume(&mut self, volume: &Volume) -> Result<()> {
+    fn volume(&mut self, volume: &Volume) -> Result<u64> {
         volume.mft.scan(|number, restored| {
             let record = header(restored).0;
             self.record(number, restored.bytes(), &record)?;
