@@ -63,7 +63,7 @@ pub fn inspect_as<'a, T: Layout<'a>>(
 
 /// Fills [`TypeSpec::recognizes`]. Signatures lie before any fixup, so none is undone.
 pub fn recognizes<'a, T: Layout<'a>>(bytes: &'a [u8]) -> bool {
-    Input::new(Bytes::from(bytes)).run::<T>(T::arguments(Arguments::NONE)).0.is_recognized()
+    Input::new(Bytes::from(bytes)).salvage::<T>(T::arguments(Arguments::NONE)).0.is_recognized()
 }
 
 /// Values for a structure's `params`, by name, when it has no parent to hand them down.
@@ -174,7 +174,7 @@ impl Type {
         let state = self.0.fixups.and_then(|header| header.restore(&mut all.bytes[start..]));
         all.fixups.extend(state.iter().flat_map(FixupState::tails).map(|tail| start + tail));
         let bytes = Bytes::from(&all.bytes[..]).slice(start, usize::MAX);
-        let input = Input { fixups: state.as_ref(), ..Input::traced(bytes) };
+        let input = Input { bytes, fixups: state.as_ref() };
         let mut node = self.node(start..start);
         let extent = (self.0.inspect)(input, given, &mut node);
         (node, extent)

@@ -11,6 +11,8 @@ pub trait Decode<'a>: Inspect + Default + Copy {
     type Args: Copy + Default;
     /// Its size, when every instance has the same.
     const SIZE: Option<usize> = None;
+    /// No sound instance has fewer bytes.
+    const LEAST_SIZE: usize = 0;
     /// In a list, the next element begins at a multiple of this.
     const ALIGN: usize = 1;
 
@@ -44,6 +46,16 @@ pub trait Layout<'a>: Decode<'a> {
     fn decode(bytes: &'a [u8]) -> Result<Self, Damage> {
         const { assert!(!Self::TYPE.has_fixups(), "this structure needs Restored::decode") };
         Input::new(Bytes::from(bytes)).decode(Self::arguments(Arguments::NONE))
+    }
+
+    /// Like [`decode`](Self::decode), for a search through bytes that are mostly something else:
+    /// it does not work out what is wrong, which is far quicker.
+    #[inline]
+    fn decode_if_sound(bytes: &'a [u8]) -> Option<Self> {
+        const { assert!(!Self::TYPE.has_fixups(), "this structure needs Restored::decode") };
+        Input::new(Bytes::from(bytes))
+            .quick(Self::arguments(Arguments::NONE))
+            .map(|(value, _)| value)
     }
 
     /// Like [`decode`](Self::decode), but goes on past damage and returns all of it.

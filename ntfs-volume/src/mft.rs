@@ -141,7 +141,10 @@ impl Mft {
 
     /// Visits every slot that holds a file record, in order, and says how many others were
     /// neither that nor empty.
-    pub(crate) fn scan(&self, mut visit: impl FnMut(u64, &Restored<&mut [u8]>) -> Result<()>) -> Result<u64> {
+    pub(crate) fn scan(
+        &self,
+        mut visit: impl FnMut(u64, &Restored<&mut [u8]>) -> Result<()>,
+    ) -> Result<u64> {
         let (mut buffer, mut lost) = (Vec::new(), 0);
         for chunk in self.chunks() {
             self.visit_chunk((chunk, true), &mut buffer, |number, slot| {

@@ -94,6 +94,9 @@ impl Destination {
 
     fn stdout() -> Self {
         let (stdout, is_terminal) = (io::stdout(), io::stdout().is_terminal());
+        // A larger pipe saves most switches between this program and its reader.
+        #[cfg(target_os = "linux")]
+        let _ = rustix::pipe::fcntl_setpipe_size(&stdout, 1 << 20);
         let has_colour = AutoStream::choice(&stdout) != ColorChoice::Never;
         // Only a Windows console needs its colours translated; elsewhere bytes pass untouched.
         let writer: Box<dyn Write + Send> = match has_colour && is_terminal {

@@ -11,7 +11,11 @@ fn is_unsafe(character: char) -> bool {
 
 /// Text for a screen. The escapes are those that paths may hold, so a name can be pasted back.
 pub(crate) fn printable(text: &str) -> Cow<'_, str> {
-    if text.bytes().all(|byte| (b' '..=b'~').contains(&byte)) || !text.contains(is_unsafe) {
+    // These are the only bytes with which an unsafe character can begin.
+    let is_suspect = |byte: u8| (byte < b' ') | (byte == 0x7F) | (byte == 0xC2) | (byte == 0xE2);
+    if !text.bytes().fold(false, |found, byte| found | is_suspect(byte))
+        || !text.contains(is_unsafe)
+    {
         return text.into();
     }
     let mut escaped = String::new();

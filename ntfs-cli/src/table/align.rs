@@ -22,6 +22,8 @@ pub(super) struct Aligner {
     /// `None` once the widths are fixed.
     sample: Option<Vec<String>>,
     line: String,
+    /// Where each cell of the current row ends.
+    ends: Vec<usize>,
 }
 
 impl Aligner {
@@ -30,11 +32,16 @@ impl Aligner {
             let source = names.iter().position(|other| other == name)?;
             Some(Column { source, name: (*name).to_owned(), width: name.len(), is_numeric: true })
         });
-        Self { columns: columns.collect(), sample: Some(Vec::new()), line: String::new() }
+        Self {
+            columns: columns.collect(),
+            sample: Some(Vec::new()),
+            line: String::new(),
+            ends: Vec::new(),
+        }
     }
 
     pub(super) fn write(&mut self, rows: &[u8], out: &mut Destination) -> io::Result<()> {
-        for row in String::from_utf8_lossy(rows).lines() {
+        for row in str::from_utf8(rows).map_err(io::Error::other)?.split_terminator('\n') {
             match &mut self.sample {
                 Some(sample) if sample.len() < SAMPLE => sample.push(row.to_owned()),
                 _ => {
@@ -73,8 +80,13 @@ impl Aligner {
     }
 
     fn write_row(&mut self, row: &str, out: &mut Destination) -> io::Result<()> {
-        let cells: Vec<&str> = row.split('\t').collect();
-        self.lay_out(|_, source| cells.get(source).copied().unwrap_or_default());
+        let mut ends = std::mem::take(&mut self.ends);
+        ends.clear();
+        ends.extend(memchr::memchr_iter(b'\t', row.as_bytes()).chain([row.len()]));
+        self.lay_out(|_, source| {
+            &row[source.checked_sub(1).map_or(0, |before| ends[before] + 1)..ends[source]]
+        });
+        self.ends = ends;
         self.line.push('\n');
         out.write_all(self.line.as_bytes())
     }
@@ -83,13 +95,17 @@ impl Aligner {
         self.line.clear();
         // Spaces are owed until text follows, so that no line ends in them.
         let mut owed = 0;
+        let last = self
+            .columns
+            .iter()
+            .enumerate()
+            .rposition(|(index, column)| !cell(index, column.source).is_empty());
         for (index, column) in self.columns.iter().enumerate() {
             let text = cell(index, column.source);
-            let spare = column.width.saturating_sub(if text.is_ascii() {
-                text.len()
-            } else {
-                text.width()
-            });
+            // Measuring other scripts is slow, and nothing follows the last cell.
+            let width =
+                if text.is_ascii() || Some(index) == last { text.len() } else { text.width() };
+            let spare = column.width.saturating_sub(width);
             let (before, after) = if column.is_numeric { (spare, 0) } else { (0, spare) };
             owed += before;
             if !text.is_empty() {

@@ -23,8 +23,9 @@ pub(crate) struct Row<'r> {
     is_json: bool,
     separator: u8,
     column: usize,
-    /// The time written last, and where. Most of a file's eight times are equal.
-    last_time: (FileTime, usize, usize),
+    /// The first and the last time that were written, and where. Most of a file's eight times
+    /// equal one of these.
+    known_times: [(FileTime, usize, usize); 2],
 }
 
 impl Encoder {
@@ -58,7 +59,7 @@ impl Encoder {
             is_json,
             separator,
             column: 0,
-            last_time: (FileTime(0), 0, 0),
+            known_times: Default::default(),
         });
         match self.format {
             Format::Json => out.push(b'}'),
@@ -105,15 +106,15 @@ impl Row<'_> {
 
     #[inline]
     fn time(&mut self, time: FileTime) {
-        let (last, start, end) = self.last_time;
-        if time == last {
+        if let Some(&(_, start, end)) = self.known_times.iter().find(|(known, ..)| *known == time) {
             return self.out.extend_from_within(start..end);
         }
         let (start, quote) = (self.out.len(), self.is_json.then_some(b'"'));
         self.out.extend(quote);
         time.append_to(self.out);
         self.out.extend(quote);
-        self.last_time = (time, start, self.out.len());
+        self.known_times[usize::from(self.known_times[0].0.is_set())] =
+            (time, start, self.out.len());
     }
 
     #[inline]

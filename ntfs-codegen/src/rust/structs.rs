@@ -68,6 +68,7 @@ fn decode(model: &Model, found: &Struct) -> TokenStream {
     quote! {
         impl<'a> rt::Decode<'a> for #ty {
             type Args = #args;
+            const LEAST_SIZE: usize = Self::FIXED_SIZE;
             #size
             #align
 

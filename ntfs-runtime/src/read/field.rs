@@ -1,6 +1,6 @@
 //! The one helper that every stored field goes through.
 
-use super::input::Input;
+use super::input::{Input, Outcome};
 use super::scope::{Needs, Scope};
 use crate::layout::Decode;
 use crate::{Bytes, Problem};
@@ -69,7 +69,7 @@ where
         return Ok(T::default());
     };
     if offset < 0 || size.is_some_and(|size| size < 0) {
-        negative_place(scope, name, here, offset, size);
+        scope.on_fault(|scope| negative_place(scope, name, here, offset, size));
         return Ok(T::default());
     }
     let saturated = |number| usize::try_from(number).unwrap_or(usize::MAX);
@@ -116,7 +116,7 @@ impl<'a, R> Site<'a, '_, R> {
     pub(crate) fn exactly(&mut self, size: usize) -> Option<Bytes<'a>> {
         let rest = self.rest();
         if rest.len() < size {
-            cut_off(self.scope, self.name, self.offset, size, rest.len(), true);
+            self.cut_off(size, rest.len(), true);
             return None;
         }
         self.taken = size;
@@ -128,7 +128,7 @@ impl<'a, R> Site<'a, '_, R> {
     pub(crate) fn up_to(&mut self, size: usize) -> Option<Bytes<'a>> {
         let bytes = self.rest().slice(0, size);
         if bytes.len() < size {
-            cut_off(self.scope, self.name, self.offset, size, bytes.len(), bytes.is_empty());
+            self.cut_off(size, bytes.len(), bytes.is_empty());
             if bytes.is_empty() {
                 return None;
             }
@@ -150,26 +150,37 @@ impl<'a, R> Site<'a, '_, R> {
         if rest.is_empty() {
             self.exactly(T::SIZE.unwrap_or(1))?;
         }
-        let (value, outcome) =
-            Input { tracing: self.scope.is_tracing(), ..Input::new(rest) }.run(args);
-        self.taken = outcome.size.unwrap_or(outcome.reach);
-        if let Some(trace) = outcome.trace {
-            let unread = outcome.size.is_none();
-            self.scope.note(self.name, |entry| (entry.nested, entry.unread) = (*trace, unread));
+        if !self.scope.is_tracing() {
+            let Some((value, size)) = Input::new(rest).quick(args) else {
+                self.scope.on_fault(drop);
+                return None;
+            };
+            self.taken = size;
+            return Some(value);
         }
+        let (value, Outcome { size, reach, trace }) = Input::new(rest).traced(args);
+        self.taken = size.unwrap_or(reach);
+        self.scope.note(self.name, |entry| (entry.nested, entry.unread) = (trace, size.is_none()));
         Some(value)
     }
-}
 
-#[cold]
-fn cut_off(
-    scope: Scope,
-    name: &'static str,
-    offset: usize,
-    needed: usize,
-    available: usize,
-    unread: bool,
-) {
-    let problem = Problem::CutOff { needed: needed as u64, available };
-    if unread { scope.fail(name, offset, problem) } else { scope.report(name, offset, problem) }
+    /// Notes damage in this field, in words that are put together only for a trace.
+    #[inline(always)]
+    pub(crate) fn invalid(&self, reason: impl FnOnce() -> String) {
+        let (name, offset) = (self.name, self.offset);
+        self.scope.on_fault(|scope| scope.report(name, offset, Problem::Invalid(reason())));
+    }
+
+    #[inline(always)]
+    fn cut_off(&self, needed: usize, available: usize, is_unread: bool) {
+        let (name, offset) = (self.name, self.offset);
+        self.scope.on_fault(|scope| {
+            let problem = Problem::CutOff { needed: needed as u64, available };
+            if is_unread {
+                scope.fail(name, offset, problem)
+            } else {
+                scope.report(name, offset, problem)
+            }
+        });
+    }
 }

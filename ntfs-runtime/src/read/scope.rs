@@ -1,14 +1,14 @@
-//! The bytes that one structure may read, and what went wrong in them.
+//! The bytes that one structure may read, and the expressions that generated code evaluates.
 //!
 //! A decode never stops at damage: the field gets a placeholder, fields that depend on it are
-//! skipped, and the rest is read. So there is one code path for typed values and for trees.
+//! skipped, and the rest is read.
 
-use super::trace::{Entry, Trace};
+use super::trace::Trace;
 use crate::types::fixups::FixupState;
-use crate::{Bytes, Damage, Inspect, Node, Problem};
+use crate::{Bytes, Inspect, Node, Problem};
 use binrw::{BinRead, Endian};
 use std::cell::{Cell, RefCell};
-use std::io::Cursor;
+use std::io::{self, Cursor, Read, Seek, SeekFrom};
 use std::ops::Range;
 
 /// The names of the fields that an expression uses.
@@ -20,6 +20,8 @@ pub struct Scope<'a, 's> {
     pub(super) input: Bytes<'a>,
     pub(crate) fixups: Option<&'a FixupState>,
     pub(super) state: &'s State,
+    /// `None` in a quick decode.
+    pub(super) trace: Option<&'s RefCell<Trace>>,
 }
 
 /// Apart from [`Scope`], because binrw's arguments cannot hold a reference to borrowed input.
@@ -34,32 +36,45 @@ pub(super) struct State {
     /// Where the field that was read last begins.
     pub start: Cell<usize>,
     pub structure: Cell<&'static str>,
-    pub tracing: bool,
-    /// Set when tracing or after damage; the one test that keeps clean reads fast.
-    pub careful: Cell<bool>,
-    pub trace: RefCell<Option<Box<Trace>>>,
+    pub has_failed: Cell<bool>,
+}
+
+impl State {
+    #[inline(always)]
+    pub(super) fn new(size: usize) -> Self {
+        Self { end: size.into(), ..Self::default() }
+    }
+}
+
+/// A reader type of its own gives the quick decode its own copy of binrw's generated function.
+/// That copy has one caller, so it is inlined, and all code for traces falls away from it.
+struct Quick<'a>(Cursor<&'a [u8]>);
+
+impl Read for Quick<'_> {
+    #[inline(always)]
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.0.read(buffer)
+    }
+
+    #[inline(always)]
+    fn read_exact(&mut self, buffer: &mut [u8]) -> io::Result<()> {
+        self.0.read_exact(buffer)
+    }
+}
+
+impl Seek for Quick<'_> {
+    #[inline(always)]
+    fn seek(&mut self, position: SeekFrom) -> io::Result<u64> {
+        self.0.seek(position)
+    }
+
+    #[inline(always)]
+    fn stream_position(&mut self) -> io::Result<u64> {
+        Ok(self.0.position())
+    }
 }
 
 impl<'a> Scope<'a, '_> {
-    #[cold]
-    pub(super) fn careful_size(self, fixed_size: Option<usize>) -> Option<usize> {
-        let available = self.input.len();
-        let mut trace = self.state.trace.borrow_mut();
-        let trace = trace.get_or_insert_default();
-        let damages = trace.damages();
-        let size = self.state.length.get().or(fixed_size);
-        match size {
-            Some(size) if size > available => {
-                if !damages.iter().any(Damage::is_cut_off) {
-                    let problem = Problem::CutOff { needed: size as u64, available };
-                    trace.damage = Some(self.damage("", 0, problem));
-                }
-                None
-            }
-            _ => size.or(damages.is_empty().then(|| self.state.reach.get())),
-        }
-    }
-
     /// Runs binrw's derived reader for `T`, whose first `fixed_size` bytes are always there.
     #[inline(always)]
     pub fn structure<T>(self, name: &'static str, fixed_size: usize, args: T::Args<'_>) -> T
@@ -68,11 +83,25 @@ impl<'a> Scope<'a, '_> {
     {
         self.state.structure.set(name);
         self.state.reach.set(fixed_size.min(self.input.len()));
-        let mut reader = Cursor::new(self.input.as_slice());
-        T::read_options(&mut reader, Endian::Little, args).unwrap_or_else(|error| {
-            self.fail("", 0, Problem::Invalid(error.to_string()));
+        let mut cursor = Cursor::new(self.input.as_slice());
+        // Without optimisation, a second copy would only slow the build.
+        let result = match !cfg!(debug_assertions) && self.trace.is_none() {
+            true => T::read_options(&mut Quick(cursor), Endian::Little, args),
+            false => T::read_options(&mut cursor, Endian::Little, args),
+        };
+        result.unwrap_or_else(|error| {
+            self.on_fault(|scope| scope.fail("", 0, Problem::Invalid(error.to_string())));
             T::default()
         })
+    }
+
+    /// Has the fault described if there is a trace; else just notes that there is one.
+    #[inline(always)]
+    pub(crate) fn on_fault(self, describe: impl FnOnce(Self)) {
+        match self.trace {
+            Some(_) => describe(self),
+            None => self.state.has_failed.set(true),
+        }
     }
 
     /// All the input, for a choice that knows no layout for it.
@@ -103,7 +132,7 @@ impl<'a> Scope<'a, '_> {
         value: impl Fn() -> Option<T>,
     ) -> T {
         // What follows from a value that is known to be wrong would only repeat the damage.
-        if self.state.careful.get() && self.any_faulty(needs) {
+        if self.is_tracing() && self.any_faulty(needs) {
             self.note(field, |entry| entry.unread = true);
             return T::default();
         }
@@ -119,30 +148,12 @@ impl<'a> Scope<'a, '_> {
         needs: Needs,
         test: impl Fn() -> Option<bool>,
     ) -> bool {
-        if (essential || self.state.tracing) && value.is_present() && test() != Some(true) {
-            self.broken_constraint(field, essential, Node::show(value), expected, needs);
+        if (essential || self.is_tracing()) && value.is_present() && test() != Some(true) {
+            self.on_fault(|scope| {
+                scope.broken_constraint(field, essential, Node::show(value), expected, needs)
+            });
         }
         true
-    }
-
-    #[cold]
-    fn broken_constraint(
-        self,
-        field: &'static str,
-        essential: bool,
-        found: String,
-        expected: &'static str,
-        needs: Needs,
-    ) {
-        if self.any_unread(needs) || self.any_unread(&[field]) {
-            return;
-        }
-        let offset = self.state.start.get();
-        let damage = self.damage(field, offset, Problem::Constraint { expected, found });
-        self.note(field, |entry| match essential {
-            true => _ = entry.damage.get_or_insert(damage),
-            false => entry.warning = Some(damage),
-        });
     }
 
     /// Applies the structure's `length`, right after the last field that it needs. Always true.
@@ -154,31 +165,22 @@ impl<'a> Scope<'a, '_> {
         length: impl Fn() -> Option<i128>,
     ) -> bool {
         // A length that is known to be wrong would hide fields and misplace what follows.
-        if self.state.careful.get() && self.any_faulty(needs) {
+        if self.is_tracing() && self.any_faulty(needs) {
             return true;
         }
         let (length, least) = (length(), self.state.reach.get());
         match length.and_then(|length| usize::try_from(length).ok()) {
             Some(length) if length >= least => {
                 self.state.length.set(Some(length));
-                if length <= self.input.len() {
-                    self.state.end.set(length);
-                } else {
-                    self.state.careful.set(true);
-                }
+                self.state.end.set(length.min(self.input.len()));
+                // A traced decode names the first field that is missing instead.
+                self.state
+                    .has_failed
+                    .set(self.state.has_failed.get() | (length > self.input.len()));
             }
-            _ => self.impossible_length(field, length, least),
+            _ => self.on_fault(|scope| scope.impossible_length(field, length, least)),
         }
         true
-    }
-
-    #[cold]
-    fn impossible_length(self, field: &'static str, length: Option<i128>, least: usize) {
-        let reason = match length {
-            Some(length) => format!("gives a length of {length}, but the header alone has {least}"),
-            None => "gives a length that cannot be computed".to_owned(),
-        };
-        self.report(field, self.state.start.get(), Problem::Invalid(reason));
     }
 
     /// Evaluates an expression unless a field that it needs is unread.
@@ -189,90 +191,24 @@ impl<'a> Scope<'a, '_> {
         needs: Needs,
         expression: impl FnOnce() -> Option<T>,
     ) -> Option<T> {
-        if self.state.careful.get() && self.skips(field, needs) {
+        if self.is_tracing() && self.skips(field, needs) {
             return None;
         }
         let value = expression();
         if value.is_none() {
-            self.incomputable(field);
+            self.on_fault(|scope| scope.incomputable(field));
         }
         value
-    }
-
-    #[cold]
-    fn skips(self, field: &'static str, needs: Needs) -> bool {
-        let skips = self.any_unread(needs);
-        if skips {
-            self.note(field, |entry| entry.unread = true);
-        }
-        skips
-    }
-
-    #[cold]
-    fn incomputable(self, field: &'static str) {
-        let reason = "cannot be computed: the fields that it depends on hold impossible values";
-        self.fail(field, self.state.reach.get(), Problem::Invalid(reason.to_owned()));
-    }
-
-    fn any_entry(self, fields: &[&str], test: impl Fn(&Entry) -> bool) -> bool {
-        let trace = self.state.trace.borrow();
-        fields.iter().filter_map(|field| trace.as_ref()?.get(field)).any(test)
-    }
-
-    fn any_unread(self, fields: &[&str]) -> bool {
-        self.any_entry(fields, |entry| entry.unread)
-    }
-
-    #[cold]
-    fn any_faulty(self, fields: &[&str]) -> bool {
-        self.any_entry(fields, |entry| entry.unread || entry.damage.is_some())
-    }
-
-    /// Notes damage that leaves `field` without a value.
-    #[cold]
-    pub(crate) fn fail(self, field: &'static str, offset: usize, problem: Problem) {
-        self.report(field, offset, problem);
-        let at = self.input.offset() + offset.min(self.state.end.get());
-        self.note(field, |entry| (entry.unread, entry.range) = (true, at..at));
-    }
-
-    /// Notes damage. Of several fields behind the end of the input, only the first is named.
-    #[cold]
-    pub(crate) fn report(self, field: &'static str, offset: usize, problem: Problem) {
-        let damage = self.damage(field, offset, problem);
-        let earlier =
-            self.state.trace.borrow().as_ref().map(|trace| trace.damages()).unwrap_or_default();
-        let explains = |other: &Damage| other.is_cut_off() && other.offset() <= damage.offset();
-        if !(damage.is_cut_off() && earlier.iter().any(explains)) {
-            self.note(field, |entry| _ = entry.damage.get_or_insert(damage));
-        }
-    }
-
-    fn damage(self, field: &'static str, offset: usize, problem: Problem) -> Damage {
-        Damage::new(
-            self.state.structure.get(),
-            field,
-            self.input.offset().saturating_add(offset),
-            problem,
-        )
-    }
-
-    #[cold]
-    pub(crate) fn note(self, field: &'static str, change: impl FnOnce(&mut Entry)) {
-        self.state.careful.set(true);
-        change(self.state.trace.borrow_mut().get_or_insert_default().current(field));
     }
 
     /// Records that `field` was read from `range`.
     #[inline(always)]
     pub(crate) fn took(self, field: &'static str, range: Range<usize>) {
-        self.state.start.set(range.start);
         if !range.is_empty() {
             self.state.reach.set(self.state.reach.get().max(range.end));
         }
-        if self.state.tracing {
-            let base = self.input.offset();
-            self.note(field, |entry| entry.range = base + range.start..base + range.end);
+        if self.is_tracing() {
+            self.place(field, range);
         }
     }
 
@@ -284,9 +220,10 @@ impl<'a> Scope<'a, '_> {
 
     #[inline(always)]
     pub(crate) fn is_tracing(self) -> bool {
-        self.state.tracing
+        self.trace.is_some()
     }
 
+    #[inline(always)]
     pub(crate) fn structure_name(self) -> &'static str {
         self.state.structure.get()
     }

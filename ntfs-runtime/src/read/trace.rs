@@ -3,7 +3,7 @@
 use crate::Damage;
 use std::ops::Range;
 
-/// The places and faults of a structure's fields. A quiet decode notes only the faults.
+/// The places and faults of a structure's fields.
 #[derive(Debug, Default)]
 pub struct Trace {
     pub(crate) entries: Vec<Entry>,

@@ -142,9 +142,8 @@ impl Node {
         args: T::Args,
     ) -> (T, Outcome) {
         let start = input.bytes.offset();
-        let (value, outcome) = input.run::<T>(args);
-        let empty = Trace::default();
-        let trace = outcome.trace.as_deref().unwrap_or(&empty);
+        let (value, outcome) = input.traced::<T>(args);
+        let trace = &outcome.trace;
         self.range = start..start + outcome.size.unwrap_or(outcome.reach);
         // A lone integer has no name of its own, and no value if it is cut off.
         let unnamed = trace.get("");

@@ -117,7 +117,7 @@ impl<B: AsRef<[u8]>> Restored<B> {
 
     #[inline(always)]
     fn input(&self) -> Input<'_> {
-        Input { fixups: self.state.as_ref(), ..Input::new(Bytes::from(self.bytes())) }
+        Input { bytes: Bytes::from(self.bytes()), fixups: self.state.as_ref() }
     }
 }
 
@@ -166,8 +166,9 @@ impl<'a> Stored<'a> for Fixups<'a> {
     fn load<R: Read + Seek>(site: &mut Site<'a, '_, R>, (): ()) -> Option<Self> {
         let (array, scope) = (site.window()?, site.scope);
         if scope.fixups.is_none() {
-            let reason = "the array must lie in the first block, behind the fields that locate it";
-            scope.report(site.name, site.offset, Problem::Invalid(reason.to_owned()));
+            site.invalid(|| {
+                "the array must lie in the first block, behind the fields that locate it".to_owned()
+            });
         }
         let (owner, base) = ((scope.structure_name(), site.name), scope.readable().offset());
         Some(Self { array, state: scope.fixups, owner, base })

@@ -59,7 +59,7 @@ impl<'a, T: Decode<'a>> Stored<'a> for Lazy<'a, T> {
 
 impl<'a, T: Decode<'a>> Inspect for Lazy<'a, T> {
     fn describe(&self, node: &mut Node, _: Option<&Trace>) {
-        node.describe_decoded::<T>(Input::traced(self.bytes), self.args);
+        node.describe_decoded::<T>(Input::new(self.bytes), self.args);
         node.range = self.bytes.offset()..self.bytes.offset() + self.bytes.len();
     }
 }

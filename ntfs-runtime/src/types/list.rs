@@ -3,7 +3,7 @@
 use crate::catalog::Arguments;
 use crate::layout::Decode;
 use crate::read::field::{Site, Stored};
-use crate::read::input::{Input, Outcome};
+use crate::read::input::Input;
 use crate::read::trace::Trace;
 use crate::{Bytes, Damage, Inspect, Layout, Node, Problem, Role, Value};
 use std::fmt;
@@ -39,6 +39,25 @@ impl<'a, T: Decode<'a>> List<'a, T> {
     #[inline]
     pub fn iter(&self) -> Items<'a, T> {
         Items { list: *self, position: 0, index: 0, done: false }
+    }
+
+    /// Hands `visit` what [`iter`](Self::iter) would give, without moving the elements about.
+    #[inline(always)]
+    pub fn visit(&self, mut visit: impl FnMut(Result<&T, Damage>)) {
+        let mut items = self.iter();
+        while let Some(upcoming) = items.upcoming() {
+            if let Ok(rest) = upcoming
+                && let Some((element, size)) = &Input::new(rest).quick(self.args)
+            {
+                items.advance(element, Some(*size));
+                visit(Ok(element));
+                continue;
+            }
+            match upcoming.and_then(|rest| items.damaged(rest)) {
+                Ok(element) => visit(Ok(&element)),
+                Err(damage) => visit(Err(damage)),
+            }
+        }
     }
 
     /// The same bytes as a list of `L`, for a caller that knows which case of a choice they hold.
@@ -112,11 +131,18 @@ impl<'a, T: Decode<'a>> Items<'a, T> {
         Some(Ok(rest))
     }
 
+    #[cold]
+    fn damaged(&mut self, rest: Bytes<'a>) -> Result<T, Damage> {
+        let (element, outcome) = Input::new(rest).traced(self.list.args);
+        self.advance(&element, outcome.size);
+        outcome.into_result(element)
+    }
+
     #[inline(always)]
-    fn advance(&mut self, element: &T, outcome: &Outcome) {
+    fn advance(&mut self, element: &T, size: Option<usize>) {
         self.index += 1;
         // Every step must advance, or a zero length would loop for ever.
-        match outcome.size {
+        match size {
             Some(size @ 1..) => self.position += size.next_multiple_of(T::ALIGN),
             _ => self.done = true,
         }
@@ -127,12 +153,14 @@ impl<'a, T: Decode<'a>> Items<'a, T> {
 impl<'a, T: Decode<'a>> Iterator for Items<'a, T> {
     type Item = Result<T, Damage>;
 
-    #[inline(always)]
+    #[inline]
     fn next(&mut self) -> Option<Self::Item> {
-        Some(self.upcoming()?.and_then(|rest| {
-            let (element, outcome) = Input::new(rest).run(self.list.args);
-            self.advance(&element, &outcome);
-            outcome.into_result(element)
+        Some(self.upcoming()?.and_then(|rest| match Input::new(rest).quick(self.list.args) {
+            Some((element, size)) => {
+                self.advance(&element, Some(size));
+                Ok(element)
+            }
+            None => self.damaged(rest),
         }))
     }
 }
@@ -155,11 +183,11 @@ impl<'a, T: Decode<'a>> Stored<'a> for List<'a, T> {
             let mut items = list.iter();
             let damage = items.by_ref().filter_map(Result::err).last();
             match (damage, repeat) {
-                (Some(damage), _) => {
-                    let offset = damage.offset() - site.scope.readable().offset();
-                    site.scope.report(site.name, offset, damage.problem().clone());
-                    site.scope.note(site.name, |entry| entry.unread = true);
-                }
+                (Some(damage), _) => site.scope.on_fault(|scope| {
+                    let offset = damage.offset() - scope.readable().offset();
+                    scope.report(site.name, offset, damage.problem().clone());
+                    scope.note(site.name, |entry| entry.unread = true);
+                }),
                 (None, Repeat::Terminator(end)) => site.taken = items.position + end.len(),
                 (None, _) => site.taken = items.position.min(list.bytes.len()),
             }
@@ -178,8 +206,8 @@ impl<'a, T: Decode<'a>> Inspect for List<'a, T> {
             match upcoming {
                 Ok(rest) => {
                     let mut child = node.element(node.children.len(), rest.offset());
-                    let (element, outcome) = child.describe_decoded(Input::traced(rest), self.args);
-                    items.advance(&element, &outcome);
+                    let (element, outcome) = child.describe_decoded(Input::new(rest), self.args);
+                    items.advance(&element, outcome.size);
                     node.children.push(child);
                 }
                 Err(damage) => node.damage = Some(damage),

@@ -2,7 +2,7 @@
 
 use crate::read::field::{Site, Stored};
 use crate::read::trace::Trace;
-use crate::{Inspect, Node, Problem, Value};
+use crate::{Inspect, Node, Value};
 use std::fmt::{self, Write};
 use std::io::{Read, Seek};
 
@@ -72,19 +72,21 @@ impl<'a> Text<'a> {
     /// Appends what `Display` would.
     #[inline]
     pub fn append_to(&self, out: &mut String) {
-        let (pairs, start) = (self.bytes.as_chunks::<2>().0, out.len());
-        if self.utf16 {
-            out.reserve(pairs.len());
-            let plain = pairs.iter().fold(true, |plain, &[low, high]| {
-                out.push(char::from(low & 0x7F));
-                plain & (high == 0) & (low < 0x80) & (low != b'%')
-            });
-            if plain {
-                return;
+        let pairs = self.bytes.as_chunks::<2>().0;
+        let units = pairs.iter().map(|pair| u16::from_le_bytes(*pair));
+        let is_simple = |unit: u16| (unit != b'%'.into()) & !(0xD800..0xE000).contains(&unit);
+        match units
+            .clone()
+            .fold((0, true), |(bits, simple), unit| (bits | unit, simple & is_simple(unit)))
+        {
+            (..0x80, true) if self.utf16 => {
+                out.extend(pairs.iter().map(|[low, _]| char::from(low & 0x7F)))
             }
-            out.truncate(start);
+            (_, true) if self.utf16 => {
+                out.extend(units.filter_map(|unit| char::from_u32(unit.into())))
+            }
+            _ => self.append_escaped(out),
         }
-        self.append_escaped(out);
     }
 
     fn append_escaped(&self, out: &mut String) {
@@ -178,8 +180,7 @@ impl<'a> Stored<'a> for Text<'a> {
             bytes = &bytes[..length];
         }
         if bytes.len() % unit != 0 {
-            let reason = format!("UTF-16 text cannot have an odd size, {}", bytes.len());
-            site.scope.report(site.name, site.offset, Problem::Invalid(reason));
+            site.invalid(|| format!("UTF-16 text cannot have an odd size, {}", bytes.len()));
             site.taken = bytes.len() - 1;
         }
         Some(if utf16 { Self::from_utf16(bytes) } else { Self::from_utf8(bytes) })

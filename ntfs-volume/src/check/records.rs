@@ -24,7 +24,11 @@ pub(super) fn check_slot(
         Slot::Foreign => (false, "no file record"),
         Slot::Bad if marked == Some(false) => return Ok(()),
         Slot::Bad => {
-            return report.add(Rule::TornRecord, number, "it is marked BAAD: Windows found it torn");
+            return report.add(
+                Rule::TornRecord,
+                number,
+                "it is marked BAAD: Windows found it torn",
+            );
         }
         Slot::Unreadable => {
             return report.add(Rule::Unreadable, number, "the record cannot be read");

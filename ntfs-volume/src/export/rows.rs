@@ -57,17 +57,41 @@ pub(super) struct Rows<'t> {
     volume: &'t Volume,
     directories: &'t Directories,
     extensions: &'t Extensions,
-    /// Begins with the path of the directory in `parent`; neighbours often share it.
-    path: String,
-    parent: Option<Parent>,
+    /// The directories met lately, by the low bits of their record; neighbours often share them.
+    parents: Vec<Parent>,
     stream: String,
 }
 
+const CACHED_PARENTS: usize = 256;
+/// A longer path is given back after use, so that the cache stays small.
+const MAX_CACHED_PATH: usize = 4096;
+
 struct Parent {
-    key: Key,
+    key: Option<Key>,
+    /// Its path and a `/`, which take `length` bytes; then the name of the current row.
+    path: String,
     length: usize,
     state: PathState,
     problem: Option<String>,
+}
+
+impl Parent {
+    fn none() -> Self {
+        Self { key: None, path: String::new(), length: 0, state: PathState::Live, problem: None }
+    }
+
+    /// Makes `path` that of the link.
+    #[inline]
+    fn enter(&mut self, link: &FileName, directories: &Directories) {
+        if self.key != Some(key(link.parent)) {
+            self.path.clear();
+            (self.state, self.problem) = directories.push_path(key(link.parent), &mut self.path);
+            self.path.push('/');
+            (self.key, self.length) = (Some(key(link.parent)), self.path.len());
+        }
+        self.path.truncate(self.length);
+        push_name(link.name, &mut self.path);
+    }
 }
 
 impl<'t> Rows<'t> {
@@ -76,14 +100,8 @@ impl<'t> Rows<'t> {
         directories: &'t Directories,
         extensions: &'t Extensions,
     ) -> Self {
-        Self {
-            volume,
-            directories,
-            extensions,
-            path: String::new(),
-            parent: None,
-            stream: String::new(),
-        }
+        let parents = std::iter::repeat_with(Parent::none).take(CACHED_PARENTS).collect();
+        Self { volume, directories, extensions, parents, stream: String::new() }
     }
 
     #[inline]
@@ -142,23 +160,19 @@ impl<'t> Rows<'t> {
         let mut links = digest.links();
         let mut link = links.next();
         loop {
-            let name_start = link.map_or(0, |link| self.set_path(link));
-            let parent = self.parent.as_ref().filter(|_| link.is_some());
+            let slot = link.map_or(0, |link| link.parent.record as usize % CACHED_PARENTS);
+            link.inspect(|link| self.parents[slot].enter(link, self.directories));
+            let parent = link.map(|_| &self.parents[slot]);
             let problem = parent.and_then(|parent| parent.problem.as_ref());
             let both = damage
                 .as_ref()
                 .zip(problem)
                 .map(|(damage, problem)| format!("{damage}; {problem}"));
-            let (path, name) = match link {
-                Some(_) if number == SystemRecord::ROOT.0 => {
-                    (Some(("/", PathState::Live)), &self.path[name_start..])
-                }
-                Some(_) => (
-                    parent.map(|parent| (self.path.as_str(), parent.state)),
-                    &self.path[name_start..],
-                ),
-                None => (None, ""),
-            };
+            let name = parent.map_or("", |parent| &parent.path[parent.length..]);
+            let path = parent.map(|parent| match number == SystemRecord::ROOT.0 {
+                true => ("/", PathState::Live),
+                false => (parent.path.as_str(), parent.state),
+            });
             let cached_tag =
                 link.and_then(|link| link.reparse_tag).filter(|_| digest.has_non_resident_reparse);
             let row = FileRow {
@@ -190,29 +204,14 @@ impl<'t> Rows<'t> {
                 named.name.append_to(&mut self.stream);
                 visit(&FileRow { stream: &self.stream, size: Some(named.size), ..row })?;
             }
+            if self.parents[slot].length > MAX_CACHED_PATH {
+                self.parents[slot] = Parent::none();
+            }
             link = links.next();
             if link.is_none() {
                 return Ok(());
             }
         }
-    }
-
-    /// Puts the link's path into the buffer, and says where its name begins.
-    #[inline]
-    fn set_path(&mut self, link: &FileName) -> usize {
-        let key = key(link.parent);
-        match &self.parent {
-            Some(parent) if parent.key == key => self.path.truncate(parent.length),
-            _ => {
-                self.path.clear();
-                let (state, problem) = self.directories.push_path(key, &mut self.path);
-                self.path.push('/');
-                self.parent = Some(Parent { key, length: self.path.len(), state, problem });
-            }
-        }
-        let start = self.path.len();
-        push_name(link.name, &mut self.path);
-        start
     }
 
     #[cold]

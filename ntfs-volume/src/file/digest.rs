@@ -41,12 +41,10 @@ impl<'a> Digest<'a> {
     #[inline]
     pub(crate) fn add(&mut self, number: u64, record: &FileRecord<'a>, damage: Vec<Damage>) {
         damage.into_iter().for_each(|damage| self.damage.push((number, damage)));
-        for attribute in record.attributes {
-            match attribute {
-                Ok(attribute) => self.add_attribute(number, &attribute),
-                Err(damage) => self.damage.push((number, damage)),
-            }
-        }
+        record.attributes.visit(|attribute| match attribute {
+            Ok(attribute) => self.add_attribute(number, attribute),
+            Err(damage) => self.damage.push((number, damage)),
+        });
     }
 
     #[inline(always)]

@@ -74,6 +74,12 @@ impl Mft {
     }
 }
 
+/// Attributes ascend by type, so the search ends early.
+fn has_list(record: &FileRecord) -> bool {
+    let mut types = record.attributes.iter().flatten().map(|attribute| attribute.r#type);
+    types.find(|ty| *ty >= AttributeType::ATTRIBUTE_LIST) == Some(AttributeType::ATTRIBUTE_LIST)
+}
+
 fn too_many() -> Error {
     Error::new(
         ErrorKind::Limit,
@@ -83,8 +89,9 @@ fn too_many() -> Error {
 
 impl File<'_> {
     pub(super) fn load_extensions(&mut self) {
-        let (volume, number, in_use) = (self.volume, self.number(), self.in_use());
-        if self.record().is_extension() {
+        let (volume, number, record) = (self.volume, self.number(), self.record());
+        let in_use = record.in_use();
+        if record.is_extension() || in_use && !has_list(&record) {
             return;
         }
         // A deleted file's list may be gone or overwritten, while its extensions still name it.
@@ -107,13 +114,7 @@ impl File<'_> {
     /// Adds the records that the attribute list names, and says how many were new.
     /// `loud` says whether one that is no extension of this file is warned of.
     pub(crate) fn load_listed(&mut self, mft: &Mft, loud: bool) -> Result<usize> {
-        if !self
-            .record()
-            .attributes
-            .iter()
-            .flatten()
-            .any(|found| found.r#type == AttributeType::ATTRIBUTE_LIST)
-        {
+        if !has_list(&self.record()) {
             return Ok(0);
         }
         let list = self.stream(AttributeType::ATTRIBUTE_LIST, "")?.read_all()?;

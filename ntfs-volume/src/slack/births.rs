@@ -19,13 +19,19 @@ impl Births {
         let (mut spans, mut is_reliable) = (Vec::new(), volume.mft.stream.missing_end().is_none());
         let lost = volume.mft.scan(|number, restored| {
             let ((record, damage), mut digest) = (header(restored), Digest::default());
-            if record.in_use() && number >= FIRST_USER_RECORD && !record.flags.contains(RecordFlags::EXTEND_FILE) {
+            if record.in_use()
+                && number >= FIRST_USER_RECORD
+                && !record.flags.contains(RecordFlags::EXTEND_FILE)
+            {
                 digest.add(number, &record, damage);
-                is_reliable &= digest.damage.is_empty() && !digest.standard.is_some_and(|own| was_set(&own, formatted));
+                is_reliable &= digest.damage.is_empty()
+                    && !digest.standard.is_some_and(|own| was_set(&own, formatted));
                 spans.extend(digest.standard.map(|own| (own.created, own.created)));
                 // A file that is renamed over a deleted one inherits that one's creation time, so
                 // its own may have been any up to the making of its name.
-                spans.extend(digest.names.iter().map(|name| (name.created, name.changed.max(name.created))));
+                spans.extend(
+                    digest.names.iter().map(|name| (name.created, name.changed.max(name.created))),
+                );
             }
             Ok(())
         });

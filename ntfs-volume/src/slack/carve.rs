@@ -48,7 +48,7 @@ pub(super) fn names<'a>(area: &Area<'a>, records: u64) -> Vec<Carved<'a>> {
 
 fn candidate<'a>(area: &Area<'a>, at: usize, records: u64) -> Option<Carved<'a>> {
     let (start, end) = (area.unused.offset(), area.unused.offset() + area.unused.len());
-    let name = FileName::decode(area.record.get(at..end)?).ok()?;
+    let name = FileName::decode_if_sound(area.record.get(at..end)?)?;
     if !could_be_name(&name) {
         return None;
     }

@@ -84,10 +84,14 @@ fn by_mft(volume: &Volume, births: &OnceCell<Option<Births>>, found: &Carved) ->
             (Deleted, format!("the free record {} has this name", deleted.number()))
         }
         (None, None, None) => match births.get_or_init(|| Births::of(volume)) {
-            Some(births) if births.rules_out(found.times[0]) => {
-                (Deleted, "no live file has this name, or can have had this creation time".to_owned())
-            }
-            _ => (Unknown, "its file reference is overwritten, and no record has this name".to_owned()),
+            Some(births) if births.rules_out(found.times[0]) => (
+                Deleted,
+                "no live file has this name, or can have had this creation time".to_owned(),
+            ),
+            _ => (
+                Unknown,
+                "its file reference is overwritten, and no record has this name".to_owned(),
+            ),
         },
     }
 }

@@ -70,7 +70,8 @@ fn backup(image: &dyn ReadAt, space: Range<u64>) -> Option<Vec<u8>> {
     let tail = read_up_to(image, space.start + first, length.checked_sub(first)? as usize).ok()?;
     let mut sectors = tail.chunks_exact(step as usize).enumerate().rev();
     let found = sectors.find(|(index, bytes)| {
-        BootSector::decode(bytes).is_ok_and(|sector| size(&sector) == first + *index as u64 * step)
+        BootSector::decode_if_sound(bytes)
+            .is_some_and(|sector| size(&sector) == first + *index as u64 * step)
     });
     found.map(|(_, bytes)| bytes.to_vec())
 }

@@ -86,9 +86,9 @@ impl Loose {
         }
         let first_used = bytes.iter().position(|byte| *byte != 0).unwrap_or(0) & !7;
         let mut first_page = (first_used..bytes.len()).step_by(8).take(USN_PAGE_SIZE as usize / 8);
-        if first_page
-            .any(|at| UsnRecord::decode(&bytes[at..]).is_ok_and(|record| record.is_recognized()))
-        {
+        if first_page.any(|at| {
+            UsnRecord::decode_if_sound(&bytes[at..]).is_some_and(|record| record.is_recognized())
+        }) {
             return Ok(Some(Self::Journal));
         }
         // A fixed VHD is a raw disk with its header at the end; one with a volume was opened as such.

@@ -59,22 +59,25 @@ impl Source {
                     position += STEP;
                     continue;
                 }
-                match UsnRecord::decode(rest) {
-                    Ok(record) => {
-                        report(skipped.take());
-                        let path = resolver
-                            .as_mut()
-                            .zip(record.name)
-                            .map(|(resolver, name)| resolver.path(record.parent, name));
-                        visit(&JournalEntry { record, path }).map_err(Error::output)?;
-                        position += record.length as usize;
-                    }
-                    Err(damage) => {
-                        skipped.get_or_insert_with(|| (offset..offset, damage.to_string())).0.end =
-                            offset + rest.len().min(STEP) as u64;
-                        position += STEP;
-                    }
-                }
+                let Some(record) = UsnRecord::decode_if_sound(rest) else {
+                    let why = || {
+                        UsnRecord::decode(rest)
+                            .err()
+                            .map(|damage| damage.to_string())
+                            .unwrap_or_default()
+                    };
+                    skipped.get_or_insert_with(|| (offset..offset, why())).0.end =
+                        offset + rest.len().min(STEP) as u64;
+                    position += STEP;
+                    continue;
+                };
+                report(skipped.take());
+                let path = resolver
+                    .as_mut()
+                    .zip(record.name)
+                    .map(|(resolver, name)| resolver.path(record.parent, name));
+                visit(&JournalEntry { record, path }).map_err(Error::output)?;
+                position += record.length as usize;
             }
             next = window.start + position as u64;
         }

@@ -90,8 +90,7 @@ fn either_copy(
 
 /// The entry at the start of `bytes` with its length, if it says that it lies at `offset`.
 fn entry_at(offset: u64, bytes: &[u8]) -> Option<(Descriptor, usize)> {
-    let header = SdsHeader::decode(bytes)
-        .ok()
+    let header = SdsHeader::decode_if_sound(bytes)
         .filter(|header| header.offset == offset && header.length > 0)?;
     let (entry, damage) = SdsEntry::salvage(bytes);
     let text = damage.into_iter().next().map_or_else(|| sddl(&entry.descriptor), Err);
