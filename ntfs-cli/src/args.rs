@@ -160,6 +160,21 @@ pub(crate) enum Command {
         #[arg(long)]
         notes: bool,
     },
+    /// Show the field reference for a type or field, or list all types
+    #[command(after_help = "Examples:
+  ntfs explain '$FILE_NAME'
+  ntfs explain FileRecord.flags
+  ntfs explain 0x90")]
+    Explain {
+        /// A schema name, an attribute's $NAME or its type number
+        #[arg(value_name = "TYPE[.FIELD]")]
+        name: Option<String>,
+        /// How to write the result
+        #[arg(long, default_value = "text", value_parser = formats(&[]))]
+        format: Format,
+        #[command(flatten)]
+        output: OutputArgs,
+    },
     /// Write the script that completes commands in a shell
     #[command(
         after_help = "Example:\n  ntfs completions bash -o ~/.local/share/bash-completion/completions/ntfs"

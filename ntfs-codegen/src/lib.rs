@@ -14,24 +14,39 @@
 
 mod check;
 mod diagnostic;
+#[cfg(feature = "cli")]
+mod docs;
+#[cfg(feature = "cli")]
+mod exports;
+#[cfg(feature = "cli")]
+mod kaitai;
 mod load;
 mod model;
 mod rust;
 mod text;
+mod topic;
 
 pub use diagnostic::Error;
+#[cfg(feature = "cli")]
+pub use exports::{GENERATED, KaitaiExport, OutputFile, json_schema};
 
 use diagnostic::Diagnostics;
 use std::path::Path;
 
 /// A set of schema files that passed every check.
 #[derive(Debug)]
-pub struct Schema(model::Model);
+pub struct Schema {
+    model: model::Model,
+    /// The name and text of each page in the folder `guides`.
+    #[cfg_attr(not(feature = "cli"), allow(dead_code))]
+    guides: Vec<(String, String)>,
+}
 
 impl Schema {
     /// Reads every `.toml` file below a folder, or one file. The error lists all faults.
     pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
-        Self::from_files(load::find_files(path.as_ref())?)
+        let schema = Self::from_files(load::find_files(path.as_ref())?)?;
+        Ok(Self { guides: load::guides(path.as_ref())?, ..schema })
     }
 
     /// Checks a schema of one file that is already in memory.
@@ -44,17 +59,17 @@ impl Schema {
         let mut diagnostics = Diagnostics::default();
         let declarations = load::parse(files, &mut diagnostics);
         let model = check::check(&declarations, &mut diagnostics);
-        diagnostics.into_result().map(|()| Self(model))
+        diagnostics.into_result().map(|()| Self { model, guides: Vec::new() })
     }
 
     /// The names of its structs, in alphabetical order.
     pub fn structs(&self) -> impl Iterator<Item = &str> {
-        self.0.structs.keys().map(String::as_str)
+        self.model.structs.keys().map(String::as_str)
     }
 
     /// The formatted Rust source of its types, with a test for each example.
     pub fn to_rust(&self) -> String {
-        rust::generate(&self.0)
+        rust::generate(&self.model)
     }
 }
 

@@ -1,17 +1,17 @@
 //! The `ntfs-codegen` command.
 
 use clap::{Args, Parser};
-use ntfs_codegen::Schema;
+use ntfs_codegen::{GENERATED, OutputFile, Schema};
 use std::io::{self, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 /// Checks TOML schemas of binary structures, and generates code and docs from them.
-///
-/// Exit status: 0 done; 1 the schema has errors; 2 a wrong call, or a file that cannot be read
-/// or written.
 #[derive(Parser)]
-#[command(version)]
+#[command(
+    version,
+    after_help = "Exit status: 0 done; 1 the schema has errors; 2 a wrong call, or a file that cannot be read or written."
+)]
 enum Command {
     /// Report every error in a schema
     #[command(after_help = "Example:\n  ntfs-codegen check schema")]
@@ -19,6 +19,30 @@ enum Command {
     /// Print the Rust code that a build generates
     #[command(after_help = "Example:\n  ntfs-codegen expand schema > generated.rs")]
     Expand(Input),
+    /// Write the field reference, as Markdown and as a static site
+    #[command(after_help = "Example:\n  ntfs-codegen docs schema --html site")]
+    Docs {
+        #[command(flatten)]
+        input: Input,
+        /// The folder for the Markdown pages
+        #[arg(long, value_name = "FOLDER", default_value = "docs/reference")]
+        markdown: PathBuf,
+        /// The folder for the site
+        #[arg(long, value_name = "FOLDER", default_value = "target/site")]
+        html: PathBuf,
+    },
+    /// Print the JSON Schema of a schema file, for editors
+    #[command(after_help = "Example:\n  ntfs-codegen json-schema > docs/schema-file.json")]
+    JsonSchema,
+    /// Write Kaitai Struct files, and list what they cannot express
+    #[command(after_help = "Example:\n  ntfs-codegen kaitai schema -o ksy")]
+    Kaitai {
+        #[command(flatten)]
+        input: Input,
+        /// The folder for the .ksy files
+        #[arg(short, long, value_name = "FOLDER", default_value = "target/kaitai")]
+        output: PathBuf,
+    },
 }
 
 #[derive(Args)]
@@ -43,12 +67,56 @@ fn print(text: &str) -> Result<(), Failure> {
     io::stdout().write_all(text.as_bytes()).map_err(Failure::Io)
 }
 
+fn is_generated(path: &Path) -> bool {
+    std::fs::read_to_string(path)
+        .is_ok_and(|text| text.lines().take(2).any(|line| line.contains(GENERATED)))
+}
+
+/// Makes `files` the generated files of a folder. Any other file in it is left alone.
+fn write_folder(folder: &Path, files: &[OutputFile]) -> Result<(), Failure> {
+    let write = || {
+        let mut paths = files.iter().map(|file| folder.join(&file.name));
+        if let Some(taken) = paths.find(|path| path.exists() && !is_generated(path)) {
+            return Err(io::Error::other(format!(
+                "{} was not generated, so it is not replaced",
+                taken.display()
+            )));
+        }
+        std::fs::create_dir_all(folder)?;
+        let kinds: Vec<_> = files.iter().map(|file| Path::new(&file.name).extension()).collect();
+        for entry in std::fs::read_dir(folder)? {
+            let path = entry?.path();
+            if kinds.contains(&path.extension()) && is_generated(&path) {
+                std::fs::remove_file(path)?;
+            }
+        }
+        files.iter().try_for_each(|file| std::fs::write(folder.join(&file.name), &file.text))
+    };
+    write()
+        .map_err(|error| Failure::Io(io::Error::other(format!("{}: {error}", folder.display()))))?;
+    print(&format!("wrote {} files to {}\n", files.len(), folder.display()))
+}
+
 fn run(command: Command) -> Result<(), Failure> {
     match command {
         Command::Check(input) => {
             print(&format!("no errors; structs: {}\n", input.load()?.structs().count()))
         }
         Command::Expand(input) => print(&input.load()?.to_rust()),
+        Command::Docs { input, markdown, html } => {
+            let schema = input.load()?;
+            write_folder(&markdown, &schema.to_markdown())?;
+            write_folder(&html, &schema.to_html())
+        }
+        Command::JsonSchema => print(&ntfs_codegen::json_schema()),
+        Command::Kaitai { input, output } => {
+            let export = input.load()?.to_kaitai();
+            export
+                .losses
+                .iter()
+                .for_each(|loss| _ = writeln!(io::stderr(), "not expressed: {loss}"));
+            write_folder(&output, &export.files)
+        }
     }
 }
 
@@ -61,6 +129,6 @@ fn main() -> ExitCode {
         Err(Failure::Io(error)) => (format!("error: {error}"), 2),
         Err(Failure::Schema(error)) => (error.to_string(), if error.faults() > 0 { 1 } else { 2 }),
     };
-    eprintln!("{message}");
+    _ = writeln!(io::stderr(), "{message}");
     ExitCode::from(status)
 }

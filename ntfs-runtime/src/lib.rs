@@ -9,6 +9,7 @@ mod catalog;
 mod damage;
 mod layout;
 mod read;
+mod reference;
 #[doc(hidden)]
 pub mod testing;
 mod tree;
@@ -18,6 +19,7 @@ pub use catalog::{Catalog, Inspection, Type};
 pub use damage::{Damage, Problem};
 pub use layout::Layout;
 pub use ntfs_derive::Inspect;
+pub use reference::{Member, Topic};
 pub use tree::{Inspect, Node, Role, Value};
 pub use types::bytes::Bytes;
 pub use types::fixups::{Fixups, Restored};
@@ -40,6 +42,7 @@ pub mod rt {
     pub use crate::read::scalar::{Scalar, Width};
     pub use crate::read::scope::Scope;
     pub use crate::read::trace::Trace;
+    pub use crate::reference::{member, topic};
     pub use crate::tree::{FieldInfo, Fields};
     pub use crate::types::fixups::FixupHeader;
     pub use crate::types::list::Repeat;

@@ -21,5 +21,5 @@ mod generated {
 pub use generated::*;
 pub use ntfs_runtime::{
     Bytes, Catalog, Damage, EnumValue, FileTime, Fixups, FlagSet, Guid, Inspect, Inspection, Items,
-    Layout, Lazy, List, Node, Problem, Restored, Role, Run, Runs, Text, Type, Value,
+    Layout, Lazy, List, Member, Node, Problem, Restored, Role, Run, Runs, Text, Topic, Type, Value,
 };

@@ -1,6 +1,7 @@
 //! Each command: one library call, and how its result is shown.
 
 mod decode;
+mod explain;
 mod index;
 mod info;
 mod manual;
@@ -41,6 +42,7 @@ pub(crate) fn run(command: Command) -> Result {
             slack::run(&open(&source)?, file.as_deref(), format, &output)
         }
         Command::Check { listing, notes } => tables::check(&listing, notes),
+        Command::Explain { name, format, output } => explain::run(name.as_deref(), format, &output),
         Command::Completions { shell, destination } => manual::completions(shell, &destination),
         Command::Man(destination) => manual::man(&destination),
     }

@@ -6,6 +6,8 @@ mod meaning;
 mod rows;
 mod text;
 
+pub(crate) use text::write as write_text;
+
 use crate::args::{Format, TreeView};
 use crate::failure::{Outcome, Result};
 use crate::output::{self, Destination};

@@ -13,7 +13,7 @@ const LEAST_MEANING: usize = "2012-04-05T05:13:29.6134072Z".len();
 /// Fields with more bytes get a dump of their own below their row.
 const DUMP_ROW: usize = 16;
 
-pub(super) fn write(
+pub(crate) fn write(
     sections: impl Iterator<Item = Section>,
     hex: bool,
     out: &mut Destination,

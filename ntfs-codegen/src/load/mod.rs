@@ -39,6 +39,20 @@ pub(crate) fn find_files(root: &Path) -> Result<Vec<File>, Error> {
     Ok(files)
 }
 
+/// The pages that are written by hand for the manual, by name.
+pub(crate) fn guides(root: &Path) -> Result<Vec<(String, String)>, Error> {
+    let mut guides = Vec::new();
+    for entry in std::fs::read_dir(root.join("guides")).into_iter().flatten().flatten() {
+        let (path, name) = (entry.path(), entry.file_name().to_string_lossy().into_owned());
+        if name.ends_with(".md") {
+            let content = std::fs::read(&path).map_err(|error| Error::io(&path, &error))?;
+            guides.push((name, decode_text(&content).0.replace("\r\n", "\n")));
+        }
+    }
+    guides.sort();
+    Ok(guides)
+}
+
 fn visit(path: &Path, below_root: &[String], files: &mut Vec<File>) -> Result<(), Error> {
     let failed = |error| Error::io(path, &error);
     let refused = |why: String| Err(Error::plain(format_args!("{}: {why}", path.display())));

@@ -99,7 +99,6 @@ impl Struct {
 #[derive(Clone, Debug)]
 pub(crate) struct Param {
     pub name: String,
-    #[allow(dead_code)]
     pub doc: String,
     /// An integer, a scalar or text.
     pub ty: Type,
@@ -114,7 +113,6 @@ pub(crate) enum Literal {
 
 #[derive(Debug)]
 pub(crate) struct Example {
-    #[allow(dead_code)]
     pub doc: String,
     pub bytes: Vec<u8>,
     /// Paths with their values, in the runtime's form for machines.

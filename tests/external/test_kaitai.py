@@ -1,0 +1,101 @@
+"""The exported parsers, built by Kaitai's own compiler, give the same raw values as `ntfs decode`."""
+
+import importlib
+import json
+import re
+import sys
+import tomllib
+
+import pytest
+from conftest import ROOT, codegen, ntfs, run
+
+STRUCTS = {}
+for file in sorted((ROOT / "schema").glob("*/*.toml")):
+    STRUCTS.update(tomllib.loads(file.read_text()).get("struct", {}))
+
+
+@pytest.fixture(scope="module")
+def parsers(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("ksy")
+    codegen("kaitai", ROOT / "schema", "-o", folder)
+    run("node", ROOT / "tests/external/compile_ksy.js", folder)
+    sys.path.insert(0, str(folder))
+    return folder
+
+
+def leaves(node):
+    if "children" not in node:
+        yield node
+    for child in node.get("children", []):
+        yield from leaves(child)
+
+
+def stored_bytes(node):
+    data = bytearray(node["size"])
+    for leaf in leaves(node):
+        data[leaf["offset"] - node["offset"] :  leaf["offset"] - node["offset"] + leaf["size"]] = bytes.fromhex(leaf["hex"])
+    return bytes(data)
+
+
+def unwrap(theirs):
+    """The struct that a choice holds, the item in a slot, or the number of a flag set."""
+    if hasattr(theirs, "ksy_case"):
+        return next(value for name, value in vars(theirs).items() if name.startswith("as_"))
+    return getattr(theirs, "item", getattr(theirs, "ksy_value", theirs))
+
+
+def compare(ours, theirs):
+    """Returns how many values it compared."""
+    theirs = unwrap(theirs)
+    children = [child for child in ours.get("children", []) if child["name"] not in ("(gap)", "end_marker", "sddl")]
+    if isinstance(theirs, bytes):
+        assert theirs == stored_bytes(ours), ours["path"]
+    elif hasattr(theirs, "items") or hasattr(theirs, "_io") and not hasattr(theirs, "ksy_start"):
+        if "type" in ours:  # A struct with a field of that name.
+            return sum(compare(child, getattr(theirs, child["name"])) for child in children)
+        items = [item for item in getattr(theirs, "items", []) if not getattr(item, "is_end", False)]
+        return sum(compare(child, item) for child, item in zip(children, items, strict=True))
+    elif "children" in ours:
+        return sum(compare(child, getattr(theirs, child["name"])) for child in children)
+    elif isinstance(theirs, str) or isinstance(ours["value"], int):
+        assert theirs == ours["value"], ours["path"]
+    elif ours["size"] > 0:  # A time, an enum, flags or bit fields.
+        assert int(theirs) == int.from_bytes(stored_bytes(ours), "little"), ours["path"]
+    else:
+        return 0
+    return 1
+
+
+def check(data, *options):
+    tree = json.loads(ntfs("decode", "-", "--format", "json", "--hex", *options, data=data, ok=(0, 1)))
+    name = tree["name"]
+    module = importlib.import_module(re.sub(r"(?<!^)(?=[A-Z])", "_", name).lower())
+    defaults = [param["default"] for param in STRUCTS[name].get("params", [])]
+    from kaitaistruct import BytesIO, KaitaiStream
+
+    for ours in [tree] if "type" in tree else tree["children"]:
+        theirs = getattr(module, name)(*defaults, KaitaiStream(BytesIO(stored_bytes(ours))))
+        assert compare(ours, theirs) > 0
+
+
+SAMPLES = [path for path in sorted((ROOT / "tests/samples").glob("*.hex")) if path.stem != "cut_off_record"]
+
+
+@pytest.mark.parametrize("sample", SAMPLES, ids=lambda path: path.stem)
+def test_sample(parsers, sample):
+    layout = re.search(r"^# as: (\S+)", sample.read_text(), re.MULTILINE)
+    check(sample.read_bytes(), *(["--as", layout[1]] if layout else []))
+
+
+@pytest.mark.parametrize("name", STRUCTS)
+def test_examples(parsers, name):
+    for example in STRUCTS[name].get("example", []):
+        words = (word.partition("*") for word in example["hex"].split())
+        data = b"".join(bytes.fromhex(digits) * int(count or 1) for digits, _, count in words)
+        if "damage" not in example:
+            check(data, "--as", name, "--input", "raw")
+
+
+def test_what_is_not_expressed_is_named_in_the_file(parsers):
+    assert "# Not expressed: Attribute.runs: the run list" in (parsers / "attribute.ksy").read_text()
+    assert "# Not expressed: FileRecord.update_sequence: fixups" in (parsers / "file_record.ksy").read_text()
