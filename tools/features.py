@@ -56,9 +56,16 @@ def populate_large(root: Path) -> None:
 def populate_fragmented_mft(root: Path) -> None:
     """Leaves only scattered clusters free, so that the $MFT must grow in many small runs."""
     (root / "fill").mkdir()
-    files = [root / "fill" / str(number) for number in range(1400)]
+    files = [root / "fill" / str(number) for number in range(2400)]
     for file in files:
         file.write_bytes(b"f" * 1024)
+    # Space for the last directory's index, which cannot be had in small pieces.
+    (root / "late").mkdir()
+    late = [root / "late" / str(number) for number in range(420)]
+    for file, original in zip(late, files, strict=False):
+        os.link(original, file)
+    for file in late:
+        file.unlink()
     with (root / "ballast").open("wb", buffering=0) as ballast:
         try:
             while True:
@@ -66,11 +73,10 @@ def populate_fragmented_mft(root: Path) -> None:
         except OSError as error:
             if error.errno != errno.ENOSPC:
                 raise
-    for file in files[::2]:
+    for file in files[::3]:
         os.truncate(file, 0)
-    os.truncate(root / "ballast", (root / "ballast").stat().st_size - 40_000)
-    for number in range(330):
-        (root / f"late{number}").write_bytes(b"%d" % number)
+    for file in late:
+        file.write_bytes(file.name.encode())
 
 
 def populate_features(root: Path) -> None:

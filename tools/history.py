@@ -97,7 +97,7 @@ def _unused_areas(image: Path) -> Iterator[tuple[str, int, bytes]]:
 
 
 def survivors(image: Path, names: dict[str, Name]) -> list[tuple[str, int, str]]:
-    """The stream, offset and name of each $FILE_NAME that is whole from its last time on."""
+    """The stream, offset and name of each known name that lies at least 32 bytes into unused space."""
     known = {entry.name for entry in names.values()}
     found = []
     for stream, base, unused in _unused_areas(image):

@@ -30,7 +30,7 @@ VOLUMES: dict[str, tuple[int, list[str], Callable[[Path], None]]] = {
     "cluster-128k": (12 * MIB, ["-c", "131072"], features.populate_basic),
     "sector-4k": (4 * MIB, ["-s", "4096", "-c", "8192"], features.populate_basic),
     "large-directory": (8 * MIB, ["-c", "4096"], features.populate_large),
-    "fragmented-mft": (6 * MIB, ["-c", "512"], features.populate_fragmented_mft),
+    "fragmented-mft": (9 * MIB, ["-c", "512"], features.populate_fragmented_mft),
 }
 
 

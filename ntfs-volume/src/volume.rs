@@ -12,6 +12,10 @@ use crate::{Error, Result, Stream};
 use ntfs_structs::{AttributeType, FILE_SIGNATURE, MIRRORED_RECORDS, SystemRecord};
 use std::sync::OnceLock;
 
+/// Each round maps all pieces of the $MFT that the map so far leads to; real volumes need two or
+/// three. What is still unmapped after these is reported as missing.
+const MAX_ROUNDS: usize = 64;
+
 /// An NTFS volume, or what an extracted $MFT tells of one. With only the $MFT, a call that needs
 /// clusters fails with [`ErrorKind::NeedsImage`](crate::ErrorKind::NeedsImage).
 pub struct Volume {
@@ -106,7 +110,7 @@ impl Volume {
         }
         // Each piece of $DATA may map the record that holds the next, so the map grows in rounds.
         let mut records = vec![(SystemRecord::MFT.0, restored)];
-        loop {
+        for _ in 0..MAX_ROUNDS {
             let mut file = File::from_records(self, records);
             let stream = file.stream(AttributeType::DATA, "")?;
             if stream.clusters().is_none() || stream.size() == 0 {
@@ -118,9 +122,10 @@ impl Volume {
             records = file.into_records();
             self.mft.stream = stream;
             if !grown {
-                return Ok(());
+                break;
             }
         }
+        Ok(())
     }
 
     /// Record `number` of a table that lies in one piece from `cluster` on.

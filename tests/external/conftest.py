@@ -1,5 +1,6 @@
 """Tests against programs that are not Rust. They need the debug binaries; .ci/run sets all up."""
 
+import datetime
 import json
 import lzma
 import os
@@ -10,6 +11,8 @@ import pytest
 
 ROOT = Path(__file__).parents[2]
 BINARIES = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target")) / "debug"
+# A release build makes the corpus tests bearable.
+NTFS = os.environ.get("NTFS", BINARIES / "ntfs")
 
 
 def run(*command, data=None, ok=(0,)):
@@ -19,15 +22,21 @@ def run(*command, data=None, ok=(0,)):
 
 
 def ntfs(*arguments, **options):
-    return run(BINARIES / "ntfs", *arguments, **options)
+    return run(NTFS, *arguments, **options)
 
 
 def codegen(*arguments):
     return run(BINARIES / "ntfs-codegen", *arguments)
 
 
-def rows(*arguments):
-    return [json.loads(line) for line in ntfs(*arguments, "--format", "jsonl").splitlines()]
+def rows(*arguments, **options):
+    return [json.loads(line) for line in ntfs(*arguments, "--format", "jsonl", **options).splitlines()]
+
+
+def time_text(ticks):
+    """A time as `ntfs` writes it."""
+    time = datetime.datetime(1601, 1, 1, tzinfo=datetime.UTC) + datetime.timedelta(seconds=(ticks or 0) // 10**7)
+    return f"{time:%Y-%m-%dT%H:%M:%S}.{ticks % 10**7:07}Z" if ticks else None
 
 
 @pytest.fixture(scope="session")

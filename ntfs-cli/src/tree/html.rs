@@ -48,11 +48,11 @@ pub(super) fn write(
     )?;
     for (index, section) in sections.enumerate() {
         let Inspection { root, bytes, .. } = &section.inspection;
+        let kind = if section.title.is_empty() { String::new() } else { escape(&root.name) + ", " };
         writeln!(
             out,
-            "<section>\n<h1>{} <small>{}, {} bytes</small></h1>",
+            "<section>\n<h1>{} <small>{kind}{} bytes</small></h1>",
             title(&section),
-            escape(&root.name),
             bytes.len()
         )?;
         let mut fields = Fields {
@@ -133,7 +133,7 @@ fn hex_pane(inspection: &Inspection, fields: &Fields, out: &mut Destination) -> 
         "<div class=\"hex\" role=\"group\" aria-label=\"Bytes, with fixups undone\" tabindex=\"0\">"
     )?;
     for (row, bytes) in inspection.bytes.chunks(ROW).enumerate() {
-        write!(out, "<div><i>{:04x}</i>", row * ROW)?;
+        write!(out, "<div><i>{:5}</i>", row * ROW)?;
         for (offset, byte) in (row * ROW..).zip(bytes) {
             let (owner, class) = fields.owners[offset].unwrap_or((0, "unused"));
             let fixup =
@@ -151,7 +151,7 @@ fn hex_pane(inspection: &Inspection, fields: &Fields, out: &mut Destination) -> 
         }
         let text: String = bytes
             .iter()
-            .map(|&byte| if byte.is_ascii_graphic() { byte.into() } else { '.' })
+            .map(|&byte| if byte.is_ascii_graphic() || byte == b' ' { byte.into() } else { '.' })
             .collect();
         writeln!(out, "<span>{}</span></div>", escape(&text))?;
     }

@@ -16,7 +16,9 @@ impl Scope<'_, '_> {
     pub(super) fn place(self, field: &'static str, range: Range<usize>) {
         let base = self.input.offset();
         self.state.start.set(range.start);
-        self.note(field, |entry| entry.range = base + range.start..base + range.end);
+        // An empty field may be said to lie anywhere.
+        let within = |at: usize| base + at.min(self.state.end.get());
+        self.note(field, |entry| entry.range = within(range.start)..within(range.end));
     }
 
     fn damages(self) -> Vec<Damage> {

@@ -1,0 +1,5 @@
+//! All that another crate needs in order to use the generator.
+
+fn main() {
+    ntfs_codegen::build("schema");
+}

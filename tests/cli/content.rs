@@ -1,0 +1,140 @@
+//! `cat`.
+
+use crate::support::{Image, reference, row};
+use ntfs_volume::structs::AttributeType as Ty;
+
+#[test]
+fn named_streams_also_on_directories() {
+    let saved = Image::features().save();
+    for name in
+        ["/content/download.exe:Zone.Identifier", "c:\\CONTENT\\download.exe:zone.identifier:$DATA"]
+    {
+        assert_eq!(saved.run("cat", &[name]).clean().stdout, "[ZoneTransfer]\r\nZoneId=3\r\n");
+    }
+    assert!(saved.run("cat", &["/content/download.exe:big"]).stdout.starts_with("stream line 0\n"));
+    assert_eq!(saved.run("cat", &["/content:on a folder"]).stdout, "hidden here");
+    saved.run("cat", &["/content/download.exe:nothing"]).exits(2).says("\"Zone.Identifier\"");
+    saved.run("cat", &["/docs"]).exits(2).says("it is a directory");
+}
+
+#[test]
+fn cluster_0_is_data_a_step_may_go_back_and_only_a_missing_step_is_a_hole() {
+    let mut image = Image::features();
+    assert_eq!(image.save().run("cat", &["/$Boot"]).bytes, image.bytes[..8192]);
+    // 3,000 bytes have one cluster, and room for 7 bytes of runs.
+    let runs = [0x11, 1, 4, 0x11, 1, 0xFC, 0];
+    image.set_attribute("/content/download.exe", Ty::DATA, "runs", &runs);
+    for (field, value) in [("last_vcn", 1_u64), ("data_size", 8192), ("initialized_size", 8192)] {
+        image.set_attribute(
+            "/content/download.exe",
+            Ty::DATA,
+            &format!("non_resident_header.{field}"),
+            &value.to_le_bytes(),
+        );
+    }
+    assert_eq!(
+        image.save().run("cat", &["/content/download.exe"]).clean().bytes,
+        [&image.bytes[16_384..20_480], &image.bytes[..4096]].concat()
+    );
+}
+
+#[test]
+fn a_sparse_file_may_be_larger_than_its_volume() {
+    let image = Image::features();
+    let content = image.save().run("cat", &["/content/sparse.bin"]).clean().bytes;
+    assert!(
+        content.len() > image.bytes.len() && content[20 << 20..].starts_with(b"at 20971520 line 0")
+    );
+    assert!(content[8192..1 << 20].iter().all(|byte| *byte == 0));
+}
+
+#[test]
+fn bytes_past_the_initialised_size_are_zeros_unless_raw() {
+    let mut image = Image::features();
+    let whole = image.save().run("cat", &["/docs/big.txt"]).bytes;
+    let saved = image
+        .set_attribute(
+            "/docs/big.txt",
+            Ty::DATA,
+            "non_resident_header.initialized_size",
+            &5000_u64.to_le_bytes(),
+        )
+        .save();
+    assert_eq!(
+        saved.run("cat", &["/docs/big.txt"]).clean().bytes,
+        [&whole[..5000], &[0; 135_000]].concat()
+    );
+    assert_eq!(saved.run("cat", &["/docs/big.txt", "--raw"]).bytes, whole);
+}
+
+#[test]
+fn the_size_comes_from_data_and_not_from_a_stale_name() {
+    let mut image = Image::features();
+    let saved = image
+        .set_attribute("/docs/big.txt", Ty::FILE_NAME, "value.data_size", &7_u64.to_le_bytes())
+        .save();
+    assert_eq!(row(&saved.rows("ls", &["/docs"]), "name", "big.txt")["size"], 140_000);
+    assert_eq!(row(&saved.rows("mft", &[]), "name", "big.txt")["size"], 140_000);
+}
+
+#[test]
+fn content_that_is_elsewhere_or_encrypted_is_refused() {
+    let mut image = Image::features();
+    let saved = image.set_attribute("/docs/big.txt", Ty::DATA, "flags", &[0, 0x40]).save();
+    for (path, reason, stored) in [
+        ("/reparse/wof.dll", "WOF has packed it (xpress_8k)", 12),
+        ("/reparse/cloud.docx", "cloud file", 30_000),
+        ("/reparse/dedup.iso", "Deduplication", 30_000),
+        ("/docs/big.txt", "encrypted", 140_000),
+    ] {
+        assert_eq!(saved.run("cat", &[path]).exits(2).says(reason).says("--raw").stdout, "");
+        assert_eq!(saved.run("cat", &[path, "--raw"]).exits(0).bytes.len(), stored);
+    }
+}
+
+#[test]
+fn a_broken_compression_unit_is_named_and_the_others_are_kept() {
+    let (mut image, path) = (Image::features(), "/content/packed/mixed.bin");
+    let (whole, start) = (image.save().run("cat", &[path]).bytes, image.locate(path, Ty::DATA, 0));
+    assert_eq!(
+        image.save().run("cat", &[path, "--raw"]).bytes[..64],
+        image.bytes[start..start + 64]
+    );
+    image.bytes[start + 2] = 0xFF;
+    let run = image
+        .save()
+        .run("cat", &[path])
+        .exits(1)
+        .says("bytes 0-65535 are given as zeros")
+        .says("LZNT1 chunk 0");
+    assert_eq!(run.bytes, [&[0; 65_536], &whole[65_536..]].concat());
+}
+
+#[test]
+fn a_deleted_file_is_read_by_number_with_a_warning_once_its_clusters_are_taken() {
+    let mut image = Image::features();
+    let number = row(&image.save().rows("mft", &[]), "name", "lost.txt")["record"].to_string();
+    let content = image.save().run("cat", &[&number]).clean().stdout;
+    assert!(content.len() == 10_000 && content.starts_with("lost line 0\n"));
+    let cluster = image.locate(&number, Ty::DATA, 4096) / 4096;
+    image
+        .flip_bit("/$Bitmap", Ty::DATA, cluster)
+        .save()
+        .run("cat", &[&number])
+        .exits(0)
+        .says("1 of its 3 clusters are in use again");
+}
+
+#[test]
+fn an_entry_whose_record_has_gone_to_another_file_opens_nothing() {
+    let mut image = Image::features();
+    let stranger = reference(image.number("/docs/big.txt"), 9);
+    let saved = image
+        .set_attribute("/docs/deep/er", Ty::INDEX_ROOT, "value.entries[0].file", &stranger)
+        .save();
+    saved.run("cat", &["/docs/deep/er/empty.txt"]).exits(1).says("that file is gone");
+    let listed = &saved.rows("ls", &["/docs/deep/er"])[0];
+    assert!(
+        listed["size"].is_null() && listed["damage"].as_str().unwrap().contains("another file")
+    );
+}
