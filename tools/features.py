@@ -189,7 +189,9 @@ def _metadata(root: Path) -> None:
     os.setxattr(file, "system.ntfs_ea", attribute)
     user = b"\x01\x05\0\0\0\0\0\x05" + struct.pack("<5I", 21, 1, 2, 3, 1001)
     everyone = b"\x01\x01\0\0\0\0\0\x01" + bytes(4)
-    aces = struct.pack("<BBHI", 1, 0, 20, 0x10000) + everyone + struct.pack("<BBHI", 0, 3, 36, 0x1F01FF) + user
+    aces = (
+        struct.pack("<BBHI", 1, 0, 20, 0x10000) + everyone + struct.pack("<BBHI", 0, 3, 36, 0x1F01FF) + user
+    )
     acl = struct.pack("<BBHHH", 2, 0, 8 + len(aces), 2, 0) + aces
     header = struct.pack("<BBH4I", 1, 0, 0x9004, 20 + len(acl), 48 + len(acl), 0, 20)
     os.setxattr(file, "system.ntfs_acl", header + acl + user + user)

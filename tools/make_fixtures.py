@@ -54,7 +54,9 @@ def listing(image: Path) -> list[dict[str, object]]:
 def make(name: str, image: Path) -> list[dict[str, object]]:
     if name == "history":
         names = history.script(image, seed=1, steps=2500, forge_times=True)
-        fates: list[dict[str, object]] = [{"path": f"/{path}", "state": entry.state} for path, entry in names.items()]
+        fates: list[dict[str, object]] = [
+            {"path": f"/{path}", "state": entry.state} for path, entry in names.items()
+        ]
         left = history.survivors(image, names)
         return fates + [{"stream": stream, "offset": offset, "name": own} for stream, offset, own in left]
     size, options, populate = VOLUMES[name]

@@ -34,9 +34,7 @@ def mounted(image: Path, streams: bool = True) -> Iterator[Path]:
     options += "windows" if streams else "none"
     with tempfile.TemporaryDirectory() as folder:
         quiet = subprocess.DEVNULL
-        driver = subprocess.Popen(
-            ["ntfs-3g", "-o", options, image, folder], stdout=quiet, stderr=quiet
-        )
+        driver = subprocess.Popen(["ntfs-3g", "-o", options, image, folder], stdout=quiet, stderr=quiet)
         while not os.path.ismount(folder):
             if driver.poll() is not None:
                 raise RuntimeError(f"ntfs-3g cannot mount {image}")

@@ -25,6 +25,15 @@ impl Catalog {
     pub fn recognize(&self, bytes: &[u8]) -> Option<&'static Type> {
         self.iter().find(|found| found.recognizes(bytes))
     }
+
+    /// The field tree of `bytes`, if they begin with a known signature. Records with fixups may be
+    /// of several types, as the pages of a $LogFile are.
+    pub fn inspect(&self, bytes: &[u8]) -> Option<Inspection> {
+        let first = self.recognize(bytes)?;
+        let others: Vec<&Type> =
+            self.iter().filter(|other| other.has_fixups() && first.has_fixups()).collect();
+        Some(first.inspect_list(bytes, Arguments::NONE, &others))
+    }
 }
 
 /// One structure of a schema.
@@ -61,9 +70,12 @@ pub fn inspect_as<'a, T: Layout<'a>>(
     Extent { size: outcome.size.filter(|size| *size > 0), align: T::ALIGN, last: value.is_last() }
 }
 
-/// Fills [`TypeSpec::recognizes`]. Signatures lie before any fixup, so none is undone.
+/// Fills [`TypeSpec::recognizes`]. Damage does not matter here, so none is traced.
 pub fn recognizes<'a, T: Layout<'a>>(bytes: &'a [u8]) -> bool {
-    Input::new(Bytes::from(bytes)).salvage::<T>(T::arguments(Arguments::NONE)).0.is_recognized()
+    // Fixups are not undone yet, so only a record's leading fields can be believed.
+    let bytes =
+        Bytes::from(bytes).slice(0, if T::TYPE.has_fixups() { T::LEAST_SIZE } else { usize::MAX });
+    Input::new(bytes).untraced::<T>(T::arguments(Arguments::NONE)).0.is_recognized()
 }
 
 /// Values for a structure's `params`, by name, when it has no parent to hand them down.
@@ -140,17 +152,18 @@ impl Type {
 
     /// Like [`inspect`](Self::inspect), with numbers or text for the type's `params`.
     pub fn inspect_with(&self, bytes: &[u8], arguments: &[(&str, Value)]) -> Inspection {
+        self.inspect_list(bytes, Arguments(arguments), &[])
+    }
+
+    /// Later elements may also be of one of the `others`.
+    fn inspect_list(&self, bytes: &[u8], given: Arguments, others: &[&Self]) -> Inspection {
         let root = self.node(0..bytes.len());
         let mut all = Inspection { root, bytes: bytes.to_vec(), fixups: Vec::new() };
-        let (mut elements, mut position) = (Vec::new(), 0);
-        loop {
-            let (node, extent) = self.inspect_at(&mut all, position, Arguments(arguments));
-            let end = node.range.end.max(position + 1);
+        let (mut elements, mut next) = (Vec::new(), Some((0, self)));
+        while let Some((position, layout)) = next {
+            let (node, extent) = layout.inspect_at(&mut all, position, given);
+            next = layout.next_start(&all.bytes, node.range.end.max(position + 1), &extent, others);
             elements.push(node);
-            match self.next_start(&all.bytes, end, &extent) {
-                Some(next) => position = next,
-                None => break,
-            }
         }
         match <[Node; 1]>::try_from(elements) {
             Ok([only]) => all.root = Node { range: 0..bytes.len(), ..only },
@@ -180,17 +193,25 @@ impl Type {
         (node, extent)
     }
 
-    /// Where the structure after the one that ends at `end` begins.
-    fn next_start(&self, bytes: &[u8], end: usize, extent: &Extent) -> Option<usize> {
+    /// The place and type of the structure after the one that ends at `end`.
+    fn next_start<'t>(
+        &'t self,
+        bytes: &[u8],
+        end: usize,
+        extent: &Extent,
+        others: &[&'t Self],
+    ) -> Option<(usize, &'t Self)> {
         let end = end.next_multiple_of(extent.align);
         let rest = bytes.get(end..).filter(|_| self.0.repeats && !extent.last)?;
         let zeros = rest.iter().position(|byte| *byte != 0)? / extent.align * extent.align;
-        match self.0.recognizes {
-            // Records lie in slots that may be empty, and carved ones anywhere: go by signature.
-            Some(recognizes) if zeros > 0 || self.has_fixups() => (end + zeros..bytes.len())
-                .step_by(extent.align)
-                .find(|&at| recognizes(&bytes[at..])),
-            _ => extent.size.map(|_| end),
+        if self.0.recognizes.is_none() || zeros == 0 && !self.has_fixups() {
+            return extent.size.map(|_| (end, self));
         }
+        // Records lie in slots that may be empty, and carved ones anywhere: go by signature.
+        let step = if self.has_fixups() { 1 } else { extent.align };
+        (end + zeros..bytes.len()).step_by(step).find_map(|at| {
+            let mut candidates = std::iter::once(self).chain(others.iter().copied());
+            candidates.find(|layout| layout.recognizes(&bytes[at..])).map(|layout| (at, layout))
+        })
     }
 }

@@ -14,11 +14,8 @@
 //! # Ok::<(), ntfs_structs::Damage>(())
 //! ```
 
-mod generated {
-    include!(concat!(env!("OUT_DIR"), "/schema.rs"));
-}
+include!(concat!(env!("OUT_DIR"), "/schema.rs"));
 
-pub use generated::*;
 pub use ntfs_runtime::{
     Bytes, Catalog, Damage, EnumValue, FileTime, Fixups, FlagSet, Guid, Inspect, Inspection, Items,
     Layout, Lazy, List, Member, Node, Problem, Restored, Role, Run, Runs, Text, Topic, Type, Value,

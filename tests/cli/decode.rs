@@ -108,9 +108,7 @@ fn a_torn_record_is_decoded_and_names_its_block() {
 fn a_name_across_a_blocks_end_is_restored_and_an_undone_export_is_not_torn() {
     let (image, name) = (Image::features(), format!("000{}", "n".repeat(200)));
     let stored = image.bytes[image.slot(image.number(&format!("/tree/{name}")))].to_vec();
-    let undone =
-        ntfs_volume::inspect(ntfs_volume::structs::CATALOG.find("FileRecord").unwrap(), &stored)
-            .bytes;
+    let undone = ntfs_volume::inspect(None, &stored).unwrap().bytes;
     assert_ne!(stored[510..512], undone[510..512]);
     let [stored, undone] = [stored, undone].map(|bytes| fields(&bytes, &[]).clean().rows());
     assert_eq!(row(&stored, "path", "attributes[1].value.name")["value"], name);

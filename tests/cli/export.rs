@@ -45,7 +45,7 @@ fn what_examiners_look_for_next() {
         ("owned.txt", "security_id", json!(258)),
         ("0", "object_id", row(&saved.rows("objid", &[]), "path", "/ids/0")["object_id"].clone()),
         ("hello.txt", "time_hints", json!([])),
-        ("2200", "time_hints", json!(["si_changed_too_early"])),
+        ("2200", "time_hints", json!(["si_changed_before_modified"])),
         ("unset", "si_created", Value::Null),
         ("1969", "si_created", json!("1969-12-31T00:00:00.0000001Z")),
         ("2200", "si_modified", json!("2200-02-28T00:00:00.1234567Z")),

@@ -147,7 +147,11 @@ fn csv_gives_every_name_back_and_guards_formulas() {
 
 #[test]
 fn a_bodyfile_line_has_eleven_fields_whatever_the_name() {
-    let body = Image::features().save().run("mft", &["--format", "body"]).stdout;
+    let body = Image::features()
+        .save()
+        .run("mft", &["--format", "body"])
+        .says("mactime leaves out")
+        .stdout;
     assert!(
         body.starts_with("0|/$MFT|0|")
             && !body.contains('\r')

@@ -129,7 +129,7 @@ fn a_creation_time_that_no_live_file_can_have_had_shows_a_deletion() {
     let states = |image: &Image| column(&image.save().rows("slack", &["/docs"]), "state").join(" ");
     assert_eq!(states(&image), "unknown deleted");
     // Once a program has set creation times, any file may once have had that one.
-    image.set_attribute("/docs/big.txt", Ty::STANDARD_INFORMATION, "value.created", &[1; 8]);
+    image.set_attribute("/docs/big.txt", Ty::FILE_NAME, "value.created", &[1; 8]);
     assert_eq!(states(&image), "unknown unknown");
 }
 

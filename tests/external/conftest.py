@@ -35,7 +35,9 @@ def rows(*arguments, **options):
 
 def time_text(ticks):
     """A time as `ntfs` writes it."""
-    time = datetime.datetime(1601, 1, 1, tzinfo=datetime.UTC) + datetime.timedelta(seconds=(ticks or 0) // 10**7)
+    time = datetime.datetime(1601, 1, 1, tzinfo=datetime.UTC) + datetime.timedelta(
+        seconds=(ticks or 0) // 10**7
+    )
     return f"{time:%Y-%m-%dT%H:%M:%S}.{ticks % 10**7:07}Z" if ticks else None
 
 

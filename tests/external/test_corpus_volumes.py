@@ -74,14 +74,19 @@ def test_names_sizes_times_and_content_agree_with_libfsntfs(corpus, name):
         streams = [(f"{path}:{stream.name}", stream) for stream in entry.alternate_data_streams]
         for target, stream in streams + [(path, entry)] * entry.has_default_data_stream():
             if target != "/$BadClus:$Bad":  # A hole as large as the volume.
-                assert hashlib.sha256(ntfs("cat", image(corpus, name), target)).hexdigest() == digest(stream), target
+                assert hashlib.sha256(ntfs("cat", image(corpus, name), target)).hexdigest() == digest(
+                    stream
+                ), target
 
 
 @pytest.mark.parametrize("name", [name for name in VOLUMES if name != "win10-2m-clusters"])
 def test_streams_and_free_clusters_agree_with_the_sleuth_kit(corpus, name):
     options = ["-o", VOLUMES[name], image(corpus, name)]
     listing = run("fls", "-rpu", *options).decode()
-    theirs = {(int(record), "/" + path) for record, path in re.findall(r"^\S+ (\d+)-128-\d+:\t(.*)$", listing, re.MULTILINE)}
+    theirs = {
+        (int(record), "/" + path)
+        for record, path in re.findall(r"^\S+ (\d+)-128-\d+:\t(.*)$", listing, re.MULTILINE)
+    }
     exported = [row for row in rows("mft", image(corpus, name)) if row["in_use"] and row["path"]]
     ours = {(row["record"], row["path"] + (":" + row["stream"]) * bool(row["stream"])) for row in exported}
     assert theirs <= ours
@@ -116,7 +121,9 @@ def test_three_sets_of_times(corpus):
     volume = image(corpus, "win10-three-times")
     (row,) = [row for row in rows("mft", volume) if row["path"] == "/test/test.txt"]
     assert (row["si_created"][:10], row["fn_created"][:10]) == ("2015-11-03", "2014-12-12")
-    cached = [field["value"] for field in rows("record", volume, "/test") if field["path"].endswith("key.created")]
+    cached = [
+        field["value"] for field in rows("record", volume, "/test") if field["path"].endswith("key.created")
+    ]
     assert cached[0][:10] == "2016-09-24"
 
 

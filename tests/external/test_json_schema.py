@@ -9,7 +9,12 @@ from conftest import ROOT
 
 SCHEMA = json.loads((ROOT / "docs/schema-file.json").read_text())
 FOLDERS = ["schema", "examples/png/schema", "tests/features/schema"]
-FILES = [file for folder in FOLDERS for file in sorted((ROOT / folder).rglob("*.toml")) if file.name != "Cargo.toml"]
+FILES = [
+    file
+    for folder in FOLDERS
+    for file in sorted((ROOT / folder).rglob("*.toml"))
+    if file.name != "Cargo.toml"
+]
 FIELD = 'name = "a", type = "u8", essential = true, doc = "A."'
 
 

@@ -33,7 +33,9 @@ def leaves(node):
 def stored_bytes(node):
     data = bytearray(node["size"])
     for leaf in leaves(node):
-        data[leaf["offset"] - node["offset"] :  leaf["offset"] - node["offset"] + leaf["size"]] = bytes.fromhex(leaf["hex"])
+        data[leaf["offset"] - node["offset"] : leaf["offset"] - node["offset"] + leaf["size"]] = (
+            bytes.fromhex(leaf["hex"])
+        )
     return bytes(data)
 
 
@@ -47,7 +49,9 @@ def unwrap(theirs):
 def compare(ours, theirs):
     """Returns how many values it compared."""
     theirs = unwrap(theirs)
-    children = [child for child in ours.get("children", []) if child["name"] not in ("(gap)", "end_marker", "sddl")]
+    children = [
+        child for child in ours.get("children", []) if child["name"] not in ("(gap)", "end_marker", "sddl")
+    ]
     if isinstance(theirs, bytes):
         assert theirs == stored_bytes(ours), ours["path"]
     elif hasattr(theirs, "items") or hasattr(theirs, "_io") and not hasattr(theirs, "ksy_start"):

@@ -16,7 +16,9 @@ def refusal(*arguments):
     return done.stderr
 
 
-@pytest.mark.parametrize(("compression", "format_"), [("none", "encase6"), ("best", "encase6"), ("fast", "ftk")])
+@pytest.mark.parametrize(
+    ("compression", "format_"), [("none", "encase6"), ("best", "encase6"), ("fast", "ftk")]
+)
 def test_e01_from_ewfacquire(features, tmp_path, compression, format_):
     folder = tmp_path / "case [1]"
     folder.mkdir()
@@ -35,7 +37,10 @@ def test_e01_from_ewfacquire(features, tmp_path, compression, format_):
         assert "segment" in refusal("ls", first)
 
 
-@pytest.mark.parametrize(("format_", "name"), [("vpc", "VHD"), ("vhdx", "VHDX"), ("vmdk", "VMDK"), ("qcow2", "QCOW2"), ("vdi", "VDI")])
+@pytest.mark.parametrize(
+    ("format_", "name"),
+    [("vpc", "VHD"), ("vhdx", "VHDX"), ("vmdk", "VMDK"), ("qcow2", "QCOW2"), ("vdi", "VDI")],
+)
 def test_virtual_disks_from_qemu_are_named(features, tmp_path, format_, name):
     run("qemu-img", "convert", "-O", format_, features, tmp_path / "disk")
     assert f"A {name} virtual disk" in refusal("ls", tmp_path / "disk")
@@ -44,13 +49,21 @@ def test_virtual_disks_from_qemu_are_named(features, tmp_path, format_, name):
 def test_mactime_reads_every_line(features):
     body = ntfs("mft", features, "--format", "body")
     timeline = run("mactime", "-d", "-y", "-z", "UTC", data=body).decode()
-    for name in ["/names/pipe|100%.txt", "/gone/below/lost.txt ($FILE_NAME) (deleted)", "/content/download.exe:big"]:
+    for name in [
+        "/names/pipe|100%.txt",
+        "/gone/below/lost.txt ($FILE_NAME) (deleted)",
+        "/content/download.exe:big",
+    ]:
         assert f'"{name}"' in timeline
     # mactime leaves out a file whose times are all zero.
     records = {line.split(b"|")[2].decode() for line in body.splitlines() if not line.endswith(b"|0|0|0|0")}
-    assert records <= set(re.findall(r",0,0,(\d+),", timeline))
+    lost = records - set(re.findall(r",0,0,(\d+),", timeline))
+    # It also undoes %0A and then fails on its own line break; `ntfs` warns of such a name.
+    assert [row["name"] for row in rows("mft", features) if str(row["record"]) in lost] == ["line\nbreak.txt"]
     when = next(row for row in rows("mft", features) if row["name"] == "hello.txt")["si_created"][:19]
-    assert any(row[0] == when + "Z" and row[-1] == "/docs/hello.txt" for row in csv.reader(io.StringIO(timeline)))
+    assert any(
+        row[0] == when + "Z" and row[-1] == "/docs/hello.txt" for row in csv.reader(io.StringIO(timeline))
+    )
 
 
 def load(path):
@@ -81,12 +94,22 @@ def test_duckdb_loads_a_real_mft(corpus, tmp_path, format_):
 @pytest.mark.parametrize("name", ["file", "root", "volume", "quota", "compressed", "junction", "ea"])
 def test_the_sample_records_agree_with_istat(features, name):
     """So that their snapshots are right, and not merely unchanged."""
-    fields = {field["path"]: field["value"] for field in rows("decode", ROOT / f"tests/samples/{name}_record.hex")}
+    fields = {
+        field["path"]: field["value"] for field in rows("decode", ROOT / f"tests/samples/{name}_record.hex")
+    }
     report = run("istat", "-z", "UTC", features, fields["record_number"]).decode()
     ours = []
-    for prefix in (path.removesuffix("id") for path in fields if re.fullmatch(r"attributes\[\d+\]\.id", path)):
-        size = fields.get(prefix + "resident_header.value_length", fields.get(prefix + "non_resident_header.data_size"))
-        ours.append((fields[prefix + "type"], str(fields[prefix + "id"]), fields[prefix + "name"] or "N/A", str(size)))
-    assert sorted(ours) == sorted(re.findall(r"Type: (\S+) \(\d+-(\d+)\) +Name: (\S+) .*? size: (\d+)", report))
+    for prefix in (
+        path.removesuffix("id") for path in fields if re.fullmatch(r"attributes\[\d+\]\.id", path)
+    ):
+        size = fields.get(
+            prefix + "resident_header.value_length", fields.get(prefix + "non_resident_header.data_size")
+        )
+        ours.append(
+            (fields[prefix + "type"], str(fields[prefix + "id"]), fields[prefix + "name"] or "N/A", str(size))
+        )
+    assert sorted(ours) == sorted(
+        re.findall(r"Type: (\S+) \(\d+-(\d+)\) +Name: (\S+) .*? size: (\d+)", report)
+    )
     assert f"Name: {fields['attributes[1].value.name']}\n" in report
     assert f"Created:\t{fields['attributes[0].value.created'][:-1].replace('T', ' ')}00 (UTC)" in report

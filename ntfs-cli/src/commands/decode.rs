@@ -46,14 +46,10 @@ pub(super) fn decode(
             "the limit for `decode` is {MAX_BYTES} bytes; `record`, `index` and `mft` read sources of any size"
         )));
     }
-    let layout = layout.or_else(|| CATALOG.recognize(&bytes)).ok_or_else(|| {
+    let inspection = ntfs_volume::inspect(layout, &bytes).ok_or_else(|| {
         refuse("these bytes have no known signature; name their type with --as (`ntfs explain` lists all)".to_owned())
     })?;
-    let section = Section {
-        key: String::new(),
-        title: String::new(),
-        inspection: ntfs_volume::inspect(layout, &bytes),
-    };
+    let section = Section { key: String::new(), title: String::new(), inspection };
     // Where the name exists, it leads to a file that standard input was redirected from.
     let source = if is_stdin { Path::new("/dev/stdin") } else { path };
     tree::show(std::iter::once(section), view, &[source.to_owned()])

@@ -168,7 +168,7 @@ impl Page {
             let section = Section {
                 key: String::new(),
                 title: String::new(),
-                inspection: ntfs_volume::inspect(layout, bytes),
+                inspection: layout.inspect(bytes),
             };
             tree::write_text(std::iter::once(section), true, &mut self.0)?;
         }

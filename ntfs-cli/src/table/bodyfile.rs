@@ -62,6 +62,11 @@ fn push_name(name: &str, out: &mut Vec<u8>) {
     }) {
         return out.extend_from_slice(name.as_bytes());
     }
+    if name.contains('\n') {
+        crate::output::warning(&format!(
+            "mactime leaves out names with a line break, such as {name}"
+        ));
+    }
     for character in name.chars() {
         let mut buffer = [0; 4];
         let bytes = character.encode_utf8(&mut buffer).as_bytes();

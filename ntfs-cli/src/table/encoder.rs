@@ -84,7 +84,11 @@ impl Row<'_> {
             Cell::Bool(true) => self.out.extend_from_slice(b"true"),
             Cell::Bool(false) => self.out.extend_from_slice(b"false"),
             Cell::Number(number) => push_number(number, self.out),
-            Cell::Text("") if !self.is_json => {}
+            // Quotes set empty text apart from null. They also show a reader that guesses the
+            // dialect from the first rows, as DuckDB does, that later cells may be quoted.
+            Cell::Text("") if self.encoder.format != Format::Text => {
+                self.out.extend_from_slice(b"\"\"")
+            }
             Cell::Text(text) => self.text(text),
             Cell::Time(time) => self.time(time),
             Cell::Flags(flags) => self.list(flags.names()),

@@ -52,7 +52,6 @@ pub(super) fn choice(model: &Model, found: &Choice) -> TokenStream {
         #[derive(Clone, Copy, Debug, Inspect)]
         #[ntfs(decoded)]
         #[non_exhaustive]
-        #[allow(clippy::large_enum_variant, clippy::enum_variant_names)]
         pub enum #ty {
             #(#variants)*
             #unknown
@@ -67,7 +66,6 @@ pub(super) fn choice(model: &Model, found: &Choice) -> TokenStream {
         impl<'a> rt::Decode<'a> for #ty {
             type Args = #args;
 
-            #[allow(unused_variables, clippy::manual_range_patterns, clippy::match_single_binding)]
             fn read(_scope: rt::Scope<'a, '_>, #params: Self::Args) -> Self {
                 match #tag {
                     #(#arms)*

@@ -45,12 +45,19 @@ impl<'a> Input<'a> {
         if self.bytes.len() < T::LEAST_SIZE {
             return None;
         }
+        let (value, size) = self.untraced(args);
+        Some((value, size?))
+    }
+
+    /// The structure as far as a quick decode gets, and its size if nothing is wrong with it.
+    #[inline(always)]
+    pub(crate) fn untraced<T: Decode<'a>>(self, args: T::Args) -> (T, Option<usize>) {
         let state = State::new(self.bytes.len());
         let value = T::read(
             Scope { input: self.bytes, fixups: self.fixups, state: &state, trace: None },
             args,
         );
-        (!state.has_failed.get()).then(|| (value, state.length.get().unwrap_or(state.reach.get())))
+        (value, (!state.has_failed.get()).then(|| state.length.get().unwrap_or(state.reach.get())))
     }
 
     #[cold]

@@ -11,8 +11,8 @@ pub struct TimeHints {
     pub si_created_before_fn: bool,
     /// Its creation or modification time has no fraction of a second.
     pub si_whole_seconds: bool,
-    /// The record was last changed before it was created, or before its content was.
-    pub si_changed_too_early: bool,
+    /// The record was last changed before its content was, though a write changes both.
+    pub si_changed_before_modified: bool,
 }
 
 impl TimeHints {
@@ -23,8 +23,8 @@ impl TimeHints {
             si_created_before_fn: standard.created.is_set()
                 && name.is_some_and(|name| standard.created < name.created),
             si_whole_seconds: is_whole(standard.created) || is_whole(standard.modified),
-            si_changed_too_early: standard.changed.is_set()
-                && standard.changed < standard.created.max(standard.modified),
+            si_changed_before_modified: standard.changed.is_set()
+                && standard.changed < standard.modified,
         }
     }
 
@@ -34,7 +34,7 @@ impl TimeHints {
         let all = [
             (self.si_created_before_fn, "si_created_before_fn"),
             (self.si_whole_seconds, "si_whole_seconds"),
-            (self.si_changed_too_early, "si_changed_too_early"),
+            (self.si_changed_before_modified, "si_changed_before_modified"),
         ];
         all.into_iter().filter_map(|(applies, name)| applies.then_some(name))
     }

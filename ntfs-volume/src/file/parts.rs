@@ -4,8 +4,8 @@ use super::File;
 use crate::system::sddl;
 use crate::{ErrorKind, Result, Volume};
 use ntfs_structs::{
-    AttributeType, AttributeValue, FileRecord, Inspection, Layout, Node, SecurityDescriptor, Type,
-    Value,
+    AttributeType, AttributeValue, CATALOG, FileRecord, Inspection, Layout, Node,
+    SecurityDescriptor, Type, Value,
 };
 
 /// The types whose non-resident values are bulk data, or are better seen with other calls.
@@ -27,9 +27,10 @@ pub struct Part {
     pub inspection: Inspection,
 }
 
-/// [`Type::inspect`], with each security descriptor also given as SDDL in a derived field `sddl`.
-pub fn inspect(layout: &Type, bytes: &[u8]) -> Inspection {
-    with_sddl(layout.inspect(bytes))
+/// The field tree of `bytes` as `layout`, or else as their signature says; `None` without either.
+/// Each security descriptor in it is also given as SDDL, in a derived field `sddl`.
+pub fn inspect(layout: Option<&Type>, bytes: &[u8]) -> Option<Inspection> {
+    layout.map(|layout| layout.inspect(bytes)).or_else(|| CATALOG.inspect(bytes)).map(with_sddl)
 }
 
 fn with_sddl(mut inspection: Inspection) -> Inspection {
@@ -56,7 +57,7 @@ impl Volume {
             Ok(Part {
                 key,
                 title,
-                inspection: inspect(FileRecord::TYPE, &self.read_record(number)?),
+                inspection: with_sddl(FileRecord::inspect(&self.read_record(number)?)),
             })
         };
         let file = self.file(number).ok();

@@ -6,7 +6,7 @@
 use crate::Volume;
 use crate::file::Digest;
 use crate::mft::{RecordState, header};
-use ntfs_structs::{FIRST_USER_RECORD, FileTime, RecordFlags, StandardInformation, SystemRecord};
+use ntfs_structs::{FIRST_USER_RECORD, FileName, FileTime, RecordFlags, SystemRecord};
 
 /// Spans of time that do not overlap, in order.
 pub(super) struct Births(Vec<(FileTime, FileTime)>);
@@ -25,7 +25,7 @@ impl Births {
             {
                 digest.add(number, &record, damage);
                 is_reliable &= digest.damage.is_empty()
-                    && !digest.standard.is_some_and(|own| was_set(&own, formatted));
+                    && !digest.names.iter().any(|name| was_set(name, formatted));
                 spans.extend(digest.standard.map(|own| (own.created, own.created)));
                 // A file that is renamed over a deleted one inherits that one's creation time, so
                 // its own may have been any up to the making of its name.
@@ -52,6 +52,7 @@ impl Births {
     }
 }
 
-fn was_set(own: &StandardInformation, formatted: FileTime) -> bool {
-    own.created < formatted || own.created > own.changed || own.created.subsecond_ticks() == 0
+/// A rename copies the file's times into the new name, so that is where set ones would show.
+fn was_set(name: &FileName, formatted: FileTime) -> bool {
+    name.created < formatted || name.created > name.changed || name.created.subsecond_ticks() == 0
 }
