@@ -160,7 +160,9 @@ impl Type {
         let root = self.node(0..bytes.len());
         let mut all = Inspection { root, bytes: bytes.to_vec(), fixups: Vec::new() };
         let (mut elements, mut next) = (Vec::new(), Some((0, self)));
-        while let Some((position, layout)) = next {
+        while let Some((position, layout)) = next
+            && !all.root.refuses_element(elements.len(), position)
+        {
             let (node, extent) = layout.inspect_at(&mut all, position, given);
             next = layout.next_start(&all.bytes, node.range.end.max(position + 1), &extent, others);
             elements.push(node);

@@ -53,3 +53,7 @@ pub use source::{Select, Source};
 pub use stream::Stream;
 pub use system::{ClusterBit, ClusterMap, Descriptor, Extent, Info, JournalEntry, ObjectIdRow};
 pub use volume::Volume;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/libraries.md")]
+struct ManualExamples;

@@ -164,6 +164,9 @@ fn wrong_calls_say_what_to_do() {
     decode(b"", &[]).exits(2).says("no bytes");
     decode(b"46 49 4c 4\n", &[]).exits(2).says("line 1");
     decode(&vec![0; (16 << 20) + 1], &[]).exits(2).says("the limit for `decode` is 16777216 bytes");
+    decode(&vec![0; 140_000], &["--as", "UpCaseTable"])
+        .exits(1)
+        .says("the limit for a list in a tree is 65536");
     Image::features().save().run("record", &["99999"]).exits(2).says("there is no record 99999");
 }
 

@@ -155,3 +155,29 @@ fn one_record_takes_few_reads() {
     );
     assert!(watched.take_reads().iter().map(ExactSizeIterator::len).sum::<usize>() < 200_000);
 }
+
+#[test]
+fn every_form_of_ace_has_its_sddl() {
+    let (system, guid) = ("0101000000000005 12000000", "33221100554477668899aabbccddeeff");
+    for (ace, expected) in [
+        (format!("0213 1400 00000010 {system}"), "(AU;OICIID;GA;;;SY)"),
+        ("1100 1400 01000000 0101000000000010 00100000".to_owned(), "(ML;;NW;;;LW)"),
+        (
+            format!("0500 2800 a9001200 02000000 {guid} {system}"),
+            "(OA;;0x1200a9;;00112233-4455-6677-8899-aabbccddeeff;SY)",
+        ),
+        (format!("0900 1800 ff011f00 {system} 61727478"), "(XA;;FA;;;SY;(#61727478))"),
+        (
+            format!("0400 2400 00000100 01000000 {system} 0101000000000001 00000000"),
+            "(0x4;;SD;;;WD;SY)",
+        ),
+        ("7f00 0c00 00000000 deadbeef".to_owned(), "(0x7f;;;;;;(#deadbeef))"),
+    ] {
+        let size = 8 + ace.replace(' ', "").len() / 2;
+        let dump =
+            format!("01000484 00000000 00000000 00000000 14000000 0400{size:02x}00 01000000 {ace}")
+                .replace(' ', "");
+        let rows = save(dump.as_bytes()).rows("decode", &["--as", "$SECURITY_DESCRIPTOR"]);
+        assert_eq!(row(&rows, "path", "sddl")["value"], format!("D:AI{expected}"));
+    }
+}

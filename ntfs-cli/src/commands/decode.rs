@@ -10,8 +10,8 @@ use std::borrow::Cow;
 use std::io::Read;
 use std::path::Path;
 
-/// A dump in UTF-16 with offsets and a text column takes about ten bytes for each that it shows.
-const MAX_INPUT: usize = 12 * MAX_BYTES;
+/// A dump with offsets and a text column takes up to five bytes for each that it shows.
+const MAX_INPUT: usize = 5 * MAX_BYTES;
 
 pub(super) fn decode(
     path: &Path,
@@ -24,15 +24,16 @@ pub(super) fn decode(
     let refuse = |why: String| Failure::Refused(format!("{name}: {why}"));
     let layout = layout.map(type_named).transpose()?;
 
-    let mut input = Vec::new();
-    let read = match is_stdin {
-        true => std::io::stdin().take(MAX_INPUT as u64 + 1).read_to_end(&mut input),
-        false => std::fs::File::open(path)
-            .and_then(|file| file.take(MAX_INPUT as u64 + 1).read_to_end(&mut input)),
+    let too_large = || {
+        refuse(format!(
+            "the limit for `decode` is {MAX_BYTES} bytes, or a dump of {MAX_INPUT}; \
+             `record`, `index` and `mft` read sources of any size"
+        ))
     };
-    read.map_err(|error| refuse(error.to_string()))?;
+    let input = read_input(path, is_stdin)
+        .map_err(|error| refuse(error.to_string()))?
+        .ok_or_else(too_large)?;
     let bytes = match kind {
-        _ if input.len() > MAX_INPUT => Ok(Cow::from(&input)),
         Some(InputKind::Raw) => Ok(Cow::from(&input)),
         Some(InputKind::Hex) => ntfs_hexdump::parse(&input).map(Cow::from),
         None => ntfs_hexdump::read(&input),
@@ -42,9 +43,7 @@ pub(super) fn decode(
         return Err(refuse("there are no bytes to decode".to_owned()));
     }
     if bytes.len() > MAX_BYTES {
-        return Err(refuse(format!(
-            "the limit for `decode` is {MAX_BYTES} bytes; `record`, `index` and `mft` read sources of any size"
-        )));
+        return Err(too_large());
     }
     let inspection = ntfs_volume::inspect(layout, &bytes).ok_or_else(|| {
         refuse("these bytes have no known signature; name their type with --as (`ntfs explain` lists all)".to_owned())
@@ -53,6 +52,17 @@ pub(super) fn decode(
     // Where the name exists, it leads to a file that standard input was redirected from.
     let source = if is_stdin { Path::new("/dev/stdin") } else { path };
     tree::show(std::iter::once(section), view, &[source.to_owned()])
+}
+
+/// `None` if it is larger than the limit.
+fn read_input(path: &Path, is_stdin: bool) -> std::io::Result<Option<Vec<u8>>> {
+    let (mut input, most) = (Vec::new(), MAX_INPUT as u64);
+    match is_stdin {
+        true => std::io::stdin().take(most + 1).read_to_end(&mut input)?,
+        false if path.metadata()?.len() > most => return Ok(None),
+        false => std::fs::File::open(path)?.take(most + 1).read_to_end(&mut input)?,
+    };
+    Ok((input.len() <= MAX_INPUT).then_some(input))
 }
 
 fn type_named(name: &str) -> Result<&'static Type> {

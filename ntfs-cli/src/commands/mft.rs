@@ -88,6 +88,7 @@ pub(super) fn run(
     let mut table = Table::of::<FileRow>(format, args, source.files())?;
     // A bar would run into rows that go to the same screen.
     let bar = (!table.is_on_terminal()).then(|| output::progress_bar(volume.records()));
+    bar.inspect(|bar| bar.tick());
     let encoder = table.encoder.clone();
     let encode = |file: &FileRow, out: &mut Vec<u8>| match format {
         Format::Body => push_body_lines(file, out),

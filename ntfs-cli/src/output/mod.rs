@@ -38,9 +38,8 @@ pub(crate) fn say(line: &str) {
 /// A bar on stderr that is drawn only if that is a terminal.
 pub(crate) fn progress_bar(records: u64) -> &'static indicatif::ProgressBar {
     PROGRESS.get_or_init(|| {
-        let style = indicatif::ProgressStyle::with_template(
-            "{wide_bar} {human_pos}/{human_len} records, {eta} left",
-        );
+        let style =
+            indicatif::ProgressStyle::with_template("{wide_bar} {human_pos}/{human_len} records");
         indicatif::ProgressBar::new(records)
             .with_style(style.unwrap_or_else(|_| indicatif::ProgressStyle::default_bar()))
     })

@@ -3,9 +3,12 @@
 use crate::layout::Decode;
 use crate::read::input::{Input, Outcome};
 use crate::read::trace::Trace;
-use crate::{Damage, Inspect, Value};
+use crate::{Damage, Inspect, Problem, Value};
 use std::borrow::Cow;
 use std::ops::Range;
+
+/// The most elements of one list in a tree, where each takes hundreds of bytes. $UpCase has this many.
+const MAX_ELEMENTS: usize = 1 << 16;
 
 /// What kind of bytes a [`Node`] stands for.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -127,6 +130,17 @@ impl Node {
         Self { name: format!("[{index}]").into(), prefers_hex: self.prefers_hex, ..node }
     }
 
+    /// Whether this list has no room for the element at `offset`, which then becomes its damage.
+    pub(crate) fn refuses_element(&mut self, elements: usize, offset: usize) -> bool {
+        if elements == MAX_ELEMENTS {
+            let reason = format!(
+                "the rest is not decoded: the limit for a list in a tree is {MAX_ELEMENTS} elements"
+            );
+            self.damage = Some(Damage::new("list", "", offset, Problem::Invalid(reason)));
+        }
+        elements == MAX_ELEMENTS
+    }
+
     /// Sets the value. `size` counts only where no decode has measured the field.
     pub(crate) fn set_leaf(&mut self, value: Value, size: usize, trace: Option<&Trace>) {
         self.value = value;
@@ -180,7 +194,7 @@ impl Node {
         let explained = |node: &Self| node.damage.as_ref().is_some_and(explains);
         if self.children.iter().any(|child| child.any(&explained)) {
             self.damage = None;
-        } else if !self.essential && matches!(damage.problem(), crate::Problem::Constraint { .. }) {
+        } else if !self.essential && matches!(damage.problem(), Problem::Constraint { .. }) {
             self.warning = self.damage.take();
         }
     }

@@ -204,6 +204,7 @@ impl<'a, T: Decode<'a>> Inspect for List<'a, T> {
         let mut items = self.iter();
         while let Some(upcoming) = items.upcoming() {
             match upcoming {
+                Ok(rest) if node.refuses_element(node.children.len(), rest.offset()) => return,
                 Ok(rest) => {
                     let mut child = node.element(node.children.len(), rest.offset());
                     let (element, outcome) = child.describe_decoded(Input::new(rest), self.args);

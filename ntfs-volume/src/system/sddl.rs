@@ -65,12 +65,13 @@ const TYPES: [(AceType, &str); 17] = [
     (AceType::ACCESS_FILTER, "FL"),
 ];
 
-const FLAGS: [(u32, &str); 7] = [
+const FLAGS: [(u32, &str); 8] = [
     (AceFlags::FILES_INHERIT.0 as u32, "OI"),
     (AceFlags::DIRECTORIES_INHERIT.0 as u32, "CI"),
     (AceFlags::ONE_LEVEL_ONLY.0 as u32, "NP"),
     (AceFlags::INHERIT_ONLY.0 as u32, "IO"),
     (AceFlags::INHERITED.0 as u32, "ID"),
+    (AceFlags::CRITICAL.0 as u32, "CR"),
     (AceFlags::AUDIT_SUCCESS.0 as u32, "SA"),
     (AceFlags::AUDIT_FAILURE.0 as u32, "FA"),
 ];
