@@ -74,7 +74,7 @@ pub(crate) enum Cause {
     LooseStar,
     #[error("the offset after `*` is not a whole number of repeated lines further on")]
     UnevenRun,
-    #[error("the dump stands for more than the limit of {} MiB; pass raw bytes", MAX_BYTES >> 20)]
+    #[error("the dump stands for more than the limit of {} MiB", MAX_BYTES >> 20)]
     TooLarge,
     #[error("a second dump starts here; pass one at a time")]
     SecondDump,

@@ -27,7 +27,7 @@ use error::Cause;
 pub use error::Error;
 use layout::Layout;
 
-/// The most bytes a dump may stand for: 16 MiB. Raw input has no limit.
+/// The most bytes a dump may stand for: 16 MiB.
 pub const MAX_BYTES: usize = 16 << 20;
 
 /// Returns raw input borrowed, and parses input that is text as a hex dump.

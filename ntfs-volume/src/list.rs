@@ -1,6 +1,6 @@
 //! Lists directories.
 
-use crate::file::File;
+use crate::file::{File, Summary};
 use crate::limits::MAX_PATH_DEPTH;
 use crate::mft::RecordState;
 use crate::paths::{Key, key, push_name};
@@ -12,6 +12,7 @@ use ntfs_structs::{
     StandardInformation, SystemRecord, Text,
 };
 use std::io;
+use std::sync::Arc;
 
 /// One name in a directory.
 #[derive(Clone, Debug)]
@@ -147,7 +148,7 @@ impl Volume {
                 (top.number(), top.record().sequence),
             );
             let child = Child { file, name, is_short_name: false, is_directory: false, size: 0 };
-            return visit(&described(child.entry(&path), top)).map_err(Error::output);
+            return visit(&described(child.entry(&path), &top.summary())).map_err(Error::output);
         }
         if !top.in_use() {
             self.warnings.warn(format_args!(
@@ -180,14 +181,14 @@ impl Volume {
             };
             path.push('/');
             path.push_str(&child.name);
-            let file = self.file(child.file.0).and_then(|file| still_named(file, &child));
+            let file = self.summary(child.file.0).and_then(|file| still_named(file, &child));
             let entry = match &file {
                 Ok(file) => described(child.entry(&path), file),
                 Err(error) => ListEntry { damage: Some(error.to_string()), ..child.entry(&path) },
             };
             visit(&entry).map_err(Error::output)?;
             if let (Ok(file), true) = (&file, recursive && entry.is_directory) {
-                let below = match entered.insert(file.number()) {
+                let below = match entered.insert(file.number) {
                     false => Err(Error::damaged(
                         "this directory was listed before, so the tree has a loop or a second link",
                     )),
@@ -195,7 +196,9 @@ impl Volume {
                         ErrorKind::Limit,
                         format_args!("deeper than the limit of {MAX_PATH_DEPTH} directories"),
                     )),
-                    true => self.children(file, &mut has_warned),
+                    true => self
+                        .file(file.number)
+                        .and_then(|file| self.children(&file, &mut has_warned)),
                 };
                 open.extend(
                     self.warnings
@@ -237,9 +240,8 @@ impl Volume {
     }
 }
 
-fn still_named<'v>(file: File<'v>, child: &Child) -> Result<File<'v>> {
-    let record = file.record();
-    match (record.in_use(), record.sequence) {
+fn still_named(file: Arc<Summary>, child: &Child) -> Result<Arc<Summary>> {
+    match (file.in_use, file.sequence) {
         (true, sequence) if sequence == child.file.1 => Ok(file),
         (true, sequence) => Err(Error::damaged(format_args!(
             "the record now has sequence {sequence} and belongs to another file"
@@ -248,8 +250,7 @@ fn still_named<'v>(file: File<'v>, child: &Child) -> Result<File<'v>> {
     }
 }
 
-fn described<'a>(entry: ListEntry<'a>, file: &File) -> ListEntry<'a> {
-    let (digest, is_directory) = (file.digest(), file.is_directory());
-    let (size, damage) = (digest.size(is_directory), digest.damage_text(file.number()));
-    ListEntry { is_directory, size, standard_information: digest.standard, damage, ..entry }
+fn described<'a>(entry: ListEntry<'a>, file: &Summary) -> ListEntry<'a> {
+    let Summary { is_directory, size, standard: standard_information, .. } = *file;
+    ListEntry { is_directory, size, standard_information, damage: file.damage.clone(), ..entry }
 }

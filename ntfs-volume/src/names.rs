@@ -2,10 +2,12 @@
 //! deleted, or the index lies in clusters that an extracted $MFT does not have.
 
 use crate::Volume;
-use crate::file::{Digest, File};
+use crate::file::{Digest, File, Summary};
 use crate::mft::{RecordState, header};
+use crate::paths::Key;
 use ntfs_structs::Text;
 use std::hash::{BuildHasher, Hasher};
+use std::sync::Arc;
 
 /// Twelve bytes for each name, live or deleted: its directory, its hash and its base record.
 pub(crate) struct NameTable(Vec<[u32; 3]>);
@@ -15,6 +17,14 @@ pub(crate) fn name_hash(seed: u64, name: Text) -> u64 {
     let mut hasher = foldhash::quality::FixedState::with_seed(seed).build_hasher();
     hasher.write(name.as_bytes());
     hasher.finish()
+}
+
+/// Stands for one name of one file in one directory.
+pub(crate) fn link_hash(file: u64, parent: Key, name: Text) -> u64 {
+    name_hash(
+        file ^ (parent.0 << 32) ^ u64::from(parent.1).wrapping_mul(0x9E37_79B9_7F4A_7C15),
+        name,
+    )
 }
 
 impl NameTable {
@@ -55,15 +65,11 @@ impl Volume {
         numbers.into_iter().filter_map(|number| self.file(number).ok())
     }
 
-    /// The files, live or deleted, that have exactly this name in this directory record.
-    pub(crate) fn files_named(&self, directory: u64, name: Text) -> Vec<File<'_>> {
-        let prefix = [directory as u32, name_hash(0, name) as u32];
+    /// The files, live or deleted, that have exactly this name in this directory.
+    pub(crate) fn files_named(&self, directory: Key, name: Text) -> Vec<Arc<Summary>> {
+        let prefix = [directory.0 as u32, name_hash(0, name) as u32];
         let files =
-            self.name_table().records_with(&prefix).filter_map(|number| self.file(number).ok());
-        files
-            .filter(|file| {
-                file.names().iter().any(|own| own.parent.record == directory && own.name == name)
-            })
-            .collect()
+            self.name_table().records_with(&prefix).filter_map(|number| self.summary(number).ok());
+        files.filter(|file| file.named(directory, name).is_some()).collect()
     }
 }

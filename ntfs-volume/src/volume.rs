@@ -1,7 +1,7 @@
 //! A volume: from its boot sector to its $MFT.
 
 use crate::error::Warnings;
-use crate::file::{Extensions, File};
+use crate::file::{Extensions, File, Summaries};
 use crate::image::{Image, read_up_to};
 use crate::index::UpCase;
 use crate::mft::{Mft, Slot, header};
@@ -26,6 +26,7 @@ pub struct Volume {
     pub(crate) upcase: OnceLock<UpCase>,
     pub(crate) extensions: OnceLock<Extensions>,
     pub(crate) names: OnceLock<NameTable>,
+    pub(crate) summaries: Summaries,
 }
 
 impl Volume {
@@ -38,6 +39,7 @@ impl Volume {
             upcase: OnceLock::new(),
             extensions: OnceLock::new(),
             names: OnceLock::new(),
+            summaries: Summaries::default(),
         }
     }
 
@@ -85,8 +87,14 @@ impl Volume {
                 })?,
             }
         }
-        if let Some(missing) = volume.mft.stream.missing_end() {
-            warnings.warn(missing.within("$MFT"));
+        let stream = &volume.mft.stream;
+        stream.warn_of_missing("$MFT");
+        if let Some(map) = stream.clusters().filter(|map| map.initialized < stream.size()) {
+            warnings.warn(format_args!(
+                "$MFT: only {} of its {} bytes are marked as written; the rest counts as zeros",
+                map.initialized,
+                stream.size()
+            ));
         }
         Ok(volume)
     }

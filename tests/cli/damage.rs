@@ -193,3 +193,33 @@ fn a_read_error_is_reported_with_its_range_and_passed() {
         watched.warnings()
     );
 }
+
+#[test]
+fn what_a_pass_over_stored_bytes_cannot_see_is_warned_of() {
+    let mut image = Image::features();
+    // One cluster, far past the end of the volume.
+    image.set_attribute("/tree", Ty::INDEX_ALLOCATION, "runs", &[0x31, 1, 0, 0, 0x70, 0]);
+    image.save().run("slack", &["/tree"]).exits(0).says("$I30: bytes 0-");
+
+    let mut image = Image::features();
+    let written = (100_u64 << 10).to_le_bytes();
+    image.set_attribute("0", Ty::DATA, "non_resident_header.initialized_size", &written);
+    image.save().run("mft", &[]).exits(0).says("$MFT: only 102400 of its");
+}
+
+#[test]
+fn a_gap_in_the_middle_of_the_mft_is_warned_of() {
+    let mut image = Image::features();
+    let first = (image.slot(0).start / 4096) as u8;
+    // Eight clusters, then one outside the volume, then the way back.
+    let runs = [0x11, 8, first, 0x21, 1, 0, 0x70, 0x21, 8, 9, 0x90, 0];
+    let mut data = image.get(0, &image.attribute(0, Ty::DATA));
+    data.resize(data.len().max(80), 0);
+    data[4] = data.len() as u8;
+    data[64..76].copy_from_slice(&runs);
+    let saved = image
+        .set_attributes(0, &[data])
+        .set_attribute("0", Ty::DATA, "non_resident_header.last_vcn", &16_u64.to_le_bytes())
+        .save();
+    saved.run("mft", &[]).exits(0).says("$MFT: 4096 of its first 69632 bytes are missing");
+}

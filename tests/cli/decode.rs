@@ -47,7 +47,7 @@ fn a_dump_its_bytes_and_the_record_in_its_mft_give_the_same() {
     let from_dump = fields(&dump, &[]).clean().stdout;
     assert_eq!(fields(&ntfs_hexdump::read(&dump).unwrap(), &[]).stdout, from_dump);
     let mft = [vec![0; 2048], ntfs_hexdump::read(&dump).unwrap().into_owned()].concat();
-    assert_eq!(save(&mft).jsonl("record", &["2"]).clean().stdout, from_dump);
+    assert_eq!(save(&mft).jsonl("record", &["2"]).exits(0).stdout, from_dump);
 }
 
 #[test]

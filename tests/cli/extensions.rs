@@ -21,10 +21,7 @@ fn extensions_are_found_by_their_base_reference_when_the_list_is_out_of_reach() 
     let mut image = Image::features();
     let (number, loose) = (image.number("/links/original"), save(&image.mft()));
     // An id alone identifies nothing.
-    assert_eq!(
-        image.get(number + 2, "attributes[0].id"),
-        image.get(number + 3, "attributes[0].id")
-    );
+    assert_eq!(image.get(number + 2, "attributes[0].id"), image.get(number, "attributes[0].id"));
     let list = image.locate("/links/original", Ty::ATTRIBUTE_LIST, 0);
     image.bytes[list..list + 64].fill(0);
     let broken = image.save();
@@ -138,4 +135,17 @@ fn a_reused_parent_keeps_its_name_in_its_old_extension() {
     // An extension of an earlier use of that record is a stranger's.
     image.set(parent + 1, "base", &reference(parent, 7));
     assert_eq!(found(&image)["path"], "/$OrphanFiles/inside.txt");
+}
+
+#[test]
+fn a_lost_extension_record_is_damage_in_the_rows_of_its_file() {
+    let mut image = Image::features();
+    let number = image.number("/links/original");
+    let slot = image.slot(number + 2);
+    image.bytes[slot].fill(0);
+    let lost = format!("1 of its extension records are lost, the first is {}", number + 2);
+    for (source, damage) in [(image.save(), &*lost), (save(&image.mft()), "of its 41 names were")] {
+        let rows = source.rows("mft", &[]);
+        assert!(row(&rows, "record", number)["damage"].as_str().unwrap().contains(damage));
+    }
 }

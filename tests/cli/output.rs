@@ -220,3 +220,12 @@ fn the_columns_that_scripts_rely_on_come_first() {
         );
     }
 }
+
+#[cfg(unix)]
+#[test]
+fn a_character_device_is_written_only_if_it_is_known_to_keep_nothing() {
+    let saved = Image::new("cluster-512").save();
+    saved.run("ls", &["-o", "/dev/null"]).clean();
+    // On macOS and the BSDs, disks are devices of this kind.
+    saved.run("ls", &["-o", "/dev/zero"]).exits(2).says("devices are never written");
+}

@@ -97,7 +97,8 @@ fn the_state_comes_from_the_mft() {
         ([0; 8], "hello.txt", "live_copy"),
         (big, "was called this.txt", "renamed"),
         (removed, "its earlier name.txt", "deleted"),
-        ([0; 8], "removed.txt", "deleted"),
+        // The free record of this name was made at another time.
+        ([0; 8], "removed.txt", "unknown"),
         // An earlier file of this name is gone, but saying so would accuse the live one.
         (removed, "big.txt", "unknown"),
         ([0; 8], "no trace.txt", "unknown"),
@@ -131,6 +132,35 @@ fn a_creation_time_that_no_live_file_can_have_had_shows_a_deletion() {
     // Once a program has set creation times, any file may once have had that one.
     image.set_attribute("/docs/big.txt", Ty::FILE_NAME, "value.created", &[1; 8]);
     assert_eq!(states(&image), "unknown unknown");
+}
+
+#[test]
+fn a_free_record_shows_a_deletion_only_if_it_is_the_same_file() {
+    let mut image = Image::features();
+    let rows = image.save().rows("mft", &[]);
+    let removed = row(&rows, "name", "removed.txt")["record"].as_u64().unwrap();
+    let created = image.volume().file(removed).unwrap().names()[0].created.0;
+    let bytes = entry([0; 8], reference(image.number("/docs"), 1), "removed.txt", created);
+    assert_eq!(column(&planted(&mut image, &bytes), "state"), ["deleted"]);
+    // Windows hands the creation time of a renamed file on to the next one of its old name.
+    let time = created.to_le_bytes();
+    image.set_attribute("/docs/big.txt", Ty::STANDARD_INFORMATION, "value.created", &time);
+    assert_eq!(column(&planted(&mut image, &bytes), "state"), ["unknown"]);
+}
+
+#[test]
+fn a_live_file_whose_record_is_missing_is_not_called_deleted() {
+    let mut image = Image::new("cluster-64k");
+    let [docs, hello] = ["/docs", "/docs/hello.txt"].map(|path| image.number(path));
+    image.set(docs, "slack", &entry([0; 8], reference(docs, 1), "gone.txt", YEAR_2150));
+    let state = |bytes: &[u8]| {
+        row(&save(bytes).rows("slack", &[&docs.to_string()]), "name", "gone.txt")["state"].clone()
+    };
+    assert_eq!([state(&image.bytes), state(&image.mft())], ["deleted"; 2]);
+    assert_eq!(state(&image.mft()[..(docs as usize + 1) * 1024]), "unknown");
+    let slot = image.slot(hello);
+    image.bytes[slot].fill(0);
+    assert_eq!([state(&image.bytes), state(&image.mft())], ["unknown"; 2]);
 }
 
 #[test]

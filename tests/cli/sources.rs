@@ -81,6 +81,40 @@ fn several_volumes_are_listed_and_a_loop_of_logical_partitions_ends() {
 }
 
 #[test]
+fn a_table_inside_an_old_boot_sector_is_not_overlooked() {
+    let (old, new) = (unpack("cluster-512.img"), unpack("cluster-64k.img"));
+    let entries = table(&[(0x07, 8192, 16_384)]);
+    let saved = save(&disk(&[(0, &old), (446, &entries[446..]), (4 << 20, &new)]));
+    saved.run("ls", &[]).exits(2).says("has 2 NTFS volumes");
+    assert_eq!(label(&saved, &["--partition", "2"]), "cluster-64k");
+    // Windows keeps its boot messages where the table would be.
+    let message = b"\r\nPress Ctrl+Alt+Del to restart\r\n";
+    save(&disk(&[(0, &old), (446, message)])).run("ls", &[]).clean();
+}
+
+#[test]
+fn a_partition_that_may_be_the_wanted_one_is_warned_of() {
+    let volume = unpack("cluster-512.img");
+    let run = |other| {
+        let entries = table(&[(0x07, 2048, 4096), other]);
+        save(&disk(&[(0, &entries), (1 << 20, &volume)])).run("ls", &[]).exits(0)
+    };
+    run((0x07, 90_000, 100)).says("at byte 46080000 is left out: Past the end");
+    run((0x07, 100, 100)).says("at byte 51200 is left out: Neither an NTFS boot sector");
+    run((0x83, 100, 100)).clean();
+}
+
+#[test]
+fn records_that_do_not_lie_at_their_numbers_are_not_taken_for_a_whole_mft() {
+    let mut image = Image::new("cluster-512");
+    save(&image.mft()[32 * 1024..]).run("mft", &[]).exits(0).says("from record 32 on");
+    let (first, length) = (image.slot(0), image.bytes.len());
+    image.bytes[..first.end].fill(0);
+    let saved = save(&image.bytes[..length - 4096]);
+    saved.run("mft", &[]).exits(2).says(&format!("a $MFT begins at byte {}", first.start));
+}
+
+#[test]
 fn split_images_are_joined_and_a_missing_segment_is_named() {
     let whole = Image::new("cluster-512").save();
     for (segment, number) in unpack("cluster-512.img").chunks(333_333).zip(1..) {
@@ -89,6 +123,9 @@ fn split_images_are_joined_and_a_missing_segment_is_named() {
     let cat = |first: &str| ntfs(&["cat", &whole.beside(first), "/docs/big.txt"]);
     assert_eq!(cat("disk.001").clean().bytes, cat("source").bytes);
     cat("disk.002").exits(2).says("this is a later segment");
+    std::fs::write(whole.beside("disk.000"), b"").unwrap();
+    cat("disk.001").exits(2).says("this is a later segment");
+    std::fs::remove_file(whole.beside("disk.000")).unwrap();
     std::fs::remove_file(whole.beside("disk.003")).unwrap();
     cat("disk.001").exits(2).says("segment 003 is missing");
 }

@@ -1,11 +1,12 @@
 //! Standard output, or the file behind `-o`, which must never be evidence.
 
+use super::evidence::{Evidence, is_storage};
 use crate::args::DestinationArgs;
 use crate::failure::{Failure, Result};
 use anstream::{AutoStream, ColorChoice};
 use anstyle::Style;
 use same_file::Handle;
-use std::fs::{File, Metadata};
+use std::fs::File;
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 use tempfile::TempPath;
@@ -27,16 +28,9 @@ struct Pending {
 impl Destination {
     /// `sources` are the files that are being read.
     pub(crate) fn open(args: &DestinationArgs, sources: &[PathBuf]) -> Result<Self> {
-        let is_source = |output: io::Result<Handle>| {
-            output.is_ok_and(|output| {
-                sources.iter().any(|source| {
-                    is_file_or_disk(source)
-                        && Handle::from_path(source).is_ok_and(|source| source == output)
-                })
-            })
-        };
+        let evidence = Evidence::new(sources);
         let Some(path) = args.output.as_deref().filter(|path| *path != Path::new("-")) else {
-            if is_source(Handle::stdout()) {
+            if evidence.includes(Handle::stdout()) {
                 return Err(Failure::Refused("standard output leads into the source".to_owned()));
             }
             return Ok(Self::stdout());
@@ -46,7 +40,7 @@ impl Destination {
             path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
         match std::fs::metadata(path) {
             Ok(found) if found.is_dir() => return Err(refuse("this is a folder")),
-            Ok(found) if is_disk(&found) || path.to_string_lossy().starts_with(r"\\.\") => {
+            _ if is_storage(path) => {
                 return Err(refuse("this is a device, and devices are never written"));
             }
             // A pipe, a terminal or /dev/null: there is nothing to replace.
@@ -60,11 +54,13 @@ impl Destination {
                     ..Self::new(Box::new(file), None)
                 });
             }
-            _ if is_source(Handle::from_path(path)) => {
+            _ if evidence.includes(Handle::from_path(path)) => {
                 return Err(refuse("this is part of the source, which is never written"));
             }
-            _ if lies_on(folder, sources) => {
-                return Err(refuse("this lies on the device that is being read"));
+            _ if evidence.holds(folder) => {
+                return Err(refuse(
+                    "this lies in a file system on the source, which is never written",
+                ));
             }
             _ if path.symlink_metadata().is_ok() && !args.force => {
                 return Err(refuse("this file exists; --force replaces it"));
@@ -164,33 +160,4 @@ impl Write for Destination {
     fn flush(&mut self) -> io::Result<()> {
         self.writer.flush()
     }
-}
-
-/// Opening a pipe a second time could block, and a terminal may well be both input and output.
-fn is_file_or_disk(path: &Path) -> bool {
-    std::fs::metadata(path).is_ok_and(|found| found.is_file() || is_disk(&found))
-}
-
-#[cfg(unix)]
-fn is_disk(metadata: &Metadata) -> bool {
-    std::os::unix::fs::FileTypeExt::is_block_device(&metadata.file_type())
-}
-
-#[cfg(not(unix))]
-fn is_disk(_: &Metadata) -> bool {
-    false
-}
-
-/// Whether a folder is in a file system that is mounted from one of the sources.
-#[cfg(unix)]
-fn lies_on(folder: &Path, sources: &[PathBuf]) -> bool {
-    use std::os::unix::fs::MetadataExt;
-    let mut disks =
-        sources.iter().filter_map(|source| std::fs::metadata(source).ok()).filter(is_disk);
-    std::fs::metadata(folder).is_ok_and(|folder| disks.any(|disk| disk.rdev() == folder.dev()))
-}
-
-#[cfg(not(unix))]
-fn lies_on(_: &Path, _: &[PathBuf]) -> bool {
-    false
 }

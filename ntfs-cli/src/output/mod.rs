@@ -2,6 +2,7 @@
 
 mod destination;
 mod escape;
+mod evidence;
 
 pub(crate) use destination::Destination;
 pub(crate) use escape::{printable, push_json_string};

@@ -3,15 +3,13 @@
 //! Each side leaves a hash of what it claims. A claim that the other side did not make is a finding.
 
 use super::{Report, Rule};
-use crate::file::File;
-use crate::mft::RecordState;
-use crate::names::name_hash;
-use crate::paths::{Key, key};
+use crate::file::{File, Summary};
+use crate::names::link_hash;
+use crate::paths::key;
 use crate::{ErrorKind, Index, IndexItem, Result, Volume};
 use foldhash::HashSet;
-use ntfs_structs::{
-    CollationRule, DirectoryEntry, FileName, FileReference, Guid, ObjIdEntry, SystemRecord,
-};
+use ntfs_structs::{CollationRule, DirectoryEntry, FileReference, Guid, ObjIdEntry, SystemRecord};
+use std::sync::Arc;
 
 #[derive(Default)]
 pub(super) struct Links {
@@ -24,20 +22,13 @@ pub(super) struct Links {
     unlisted: HashSet<u64>,
 }
 
-fn link_hash(file: u64, parent: Key, name: &FileName) -> u64 {
-    name_hash(
-        file ^ (parent.0 << 32) ^ u64::from(parent.1).wrapping_mul(0x9E37_79B9_7F4A_7C15),
-        name.name,
-    )
-}
-
 /// The live file that a reference means, or what is there instead.
-fn referenced(volume: &Volume, reference: FileReference) -> Result<File<'_>, String> {
-    let file = volume.file(reference.record).map_err(|error| error.to_string())?;
-    let (record, number) = (file.record(), reference.record);
-    match record.sequence {
-        _ if !record.in_use() => Err(format!("record {number} is free")),
-        _ if record.is_extension() => Err(format!("record {number} is an extension record")),
+fn referenced(volume: &Volume, reference: FileReference) -> Result<Arc<Summary>, String> {
+    let number = reference.record;
+    let file = volume.summary(number).map_err(|error| error.to_string())?;
+    match file.sequence {
+        _ if !file.in_use => Err(format!("record {number} is free")),
+        _ if file.is_extension => Err(format!("record {number} is an extension record")),
         sequence if sequence != reference.sequence => {
             Err(format!("record {number} has sequence {sequence}, not {}", reference.sequence))
         }
@@ -56,7 +47,7 @@ impl Links {
             digest
                 .names
                 .iter()
-                .map(|name| (link_hash(number, key(name.parent), name), number as u32)),
+                .map(|name| (link_hash(number, key(name.parent), name.name), number as u32)),
         );
         self.object_ids.extend(digest.object_id.map(|id| (number, id)));
     }
@@ -99,20 +90,19 @@ impl Links {
                 );
             }
         };
-        let digest = file.digest();
-        if !digest.names.iter().any(|found| key(found.parent) == own && found.name == name) {
+        if file.named(own, name).is_none() {
             let message = format!(
                 "it lists \"{name}\" as record {}, which has no such name in this directory",
                 reference.record
             );
-            return if digest.damage.is_empty() {
+            return if file.damage.is_none() {
                 report.add(Rule::EntryWithoutName, own.0, message)
             } else {
                 Ok(())
             };
         }
-        self.entries.push(link_hash(reference.record, own, &cached));
-        let Some(standard) = digest.standard.filter(|_| report.with_notes) else { return Ok(()) };
+        self.entries.push(link_hash(reference.record, own, name));
+        let Some(standard) = file.standard.filter(|_| report.with_notes) else { return Ok(()) };
         let times = [
             ("created", cached.created, standard.created),
             ("modified", cached.modified, standard.modified),
@@ -123,8 +113,7 @@ impl Links {
             .iter()
             .filter(|(_, copy, own)| copy != own)
             .map(|(what, copy, own)| format!("{what} {copy}, not {own}"));
-        let size =
-            digest.size(false).filter(|size| *size != cached.data_size && !file.is_directory());
+        let size = file.size.filter(|size| *size != cached.data_size && !file.is_directory);
         let stale: Vec<String> = times
             .chain(size.map(|size| format!("size {}, not {size}", cached.data_size)))
             .collect();
@@ -140,28 +129,28 @@ impl Links {
 
     pub(super) fn finish(mut self, volume: &Volume, report: &mut Report) -> Result<()> {
         self.entries.sort_unstable();
-        for &(hash, number) in
-            self.names.iter().filter(|(hash, _)| self.entries.binary_search(hash).is_err())
-        {
-            let Ok(file) = volume.file(number.into()) else { continue };
-            let names = file.names();
-            let Some(name) =
-                names.iter().find(|name| link_hash(number.into(), key(name.parent), name) == hash)
-            else {
-                continue;
-            };
-            let problem = match referenced(volume, name.parent) {
-                Ok(parent) if self.unlisted.contains(&parent.number()) => continue,
-                // Not every driver gives the root an entry for itself.
-                Ok(_) if file.number() == SystemRecord::ROOT.0 => continue,
-                Ok(parent) => format!("record {} does not list it", parent.number()),
-                Err(problem) => problem,
-            };
-            let message = format!(
-                "its name \"{}\" has the parent {}, but {problem}",
-                name.name, name.parent.record
-            );
-            report.add(Rule::NameWithoutEntry, file.number(), message)?;
+        let is_listed = |hash: u64| self.entries.binary_search(&hash).is_ok();
+        let unmatched = self.names.iter().filter(|(hash, _)| !is_listed(*hash));
+        let mut numbers: Vec<u32> = unmatched.map(|(_, number)| *number).collect();
+        numbers.dedup();
+        for file in numbers.into_iter().filter_map(|number| volume.file(number.into()).ok()) {
+            for name in file.names() {
+                if is_listed(link_hash(file.number(), key(name.parent), name.name)) {
+                    continue;
+                }
+                let problem = match referenced(volume, name.parent) {
+                    Ok(parent) if self.unlisted.contains(&parent.number) => continue,
+                    // Not every driver gives the root an entry for itself.
+                    Ok(_) if file.number() == SystemRecord::ROOT.0 => continue,
+                    Ok(parent) => format!("record {} does not list it", parent.number),
+                    Err(problem) => problem,
+                };
+                let message = format!(
+                    "its name \"{}\" has the parent {}, but {problem}",
+                    name.name, name.parent.record
+                );
+                report.add(Rule::NameWithoutEntry, file.number(), message)?;
+            }
         }
         self.check_object_ids(volume, report)
     }
@@ -185,7 +174,7 @@ impl Links {
             else {
                 continue;
             };
-            let problem = match referenced(volume, reference).map(|file| file.digest().object_id) {
+            let problem = match referenced(volume, reference).map(|file| file.object_id) {
                 Ok(own) if own == Some(id) => {
                     unmatched.remove(&(reference.record, id));
                     continue;

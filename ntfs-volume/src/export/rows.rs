@@ -2,7 +2,7 @@
 
 use super::TimeHints;
 use super::census::RecordKind;
-use crate::file::{Digest, Extensions};
+use crate::file::{Digest, Extensions, File, Numbered};
 use crate::mft::{RecordState, header};
 use crate::paths::{Directories, Key, PathState, key, push_name};
 use crate::{Result, Volume};
@@ -136,7 +136,7 @@ impl<'t> Rows<'t> {
         let is_empty =
             digest.standard.is_none() && digest.names.is_empty() && digest.streams.is_empty();
         if !is_empty || kind.in_use || !digest.damage.is_empty() {
-            self.of_file(number, &record, &digest, |row| {
+            self.of_file(number, &record, (&digest, &extensions), |row| {
                 kind.is_damaged |= row.damage.is_some();
                 visit(row)
             })?;
@@ -149,10 +149,13 @@ impl<'t> Rows<'t> {
         &mut self,
         number: u64,
         record: &FileRecord,
-        digest: &Digest,
+        (digest, extensions): (&Digest, &[Numbered]),
         mut visit: impl FnMut(&FileRow) -> Result<()>,
     ) -> Result<()> {
-        let (damage, zone) = (digest.damage_text(number), zone_identifier(digest));
+        let (mut damage, zone) = (digest.damage_text(number), zone_identifier(digest));
+        if digest.has_attribute_list && damage.is_none() {
+            damage = self.lost_extensions(number, digest, extensions);
+        }
         let reparse = match digest.has_non_resident_reparse {
             true => self.non_resident_reparse(number),
             false => digest.reparse.as_ref().map(tag_and_target),
@@ -212,6 +215,13 @@ impl<'t> Rows<'t> {
                 return Ok(());
             }
         }
+    }
+
+    #[cold]
+    fn lost_extensions(&self, base: u64, digest: &Digest, found: &[Numbered]) -> Option<String> {
+        let own = (base, Restored::new::<FileRecord>(self.volume.mft.read(base).ok()?));
+        let records = std::iter::once(own).chain(found.iter().cloned()).collect();
+        File::from_records(self.volume, records).lost_extensions(digest)
     }
 
     #[cold]

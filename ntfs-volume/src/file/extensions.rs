@@ -1,6 +1,6 @@
 //! Finds the extension records of a file: through its attribute list, or by their base references.
 
-use super::{File, Numbered};
+use super::{Digest, File, Numbered};
 use crate::limits::MAX_EXTENSION_RECORDS;
 use crate::mft::{Mft, RecordState, Slot};
 use crate::{Error, ErrorKind, Result, Volume};
@@ -117,15 +117,7 @@ impl File<'_> {
         if !has_list(&self.record()) {
             return Ok(0);
         }
-        let list = self.stream(AttributeType::ATTRIBUTE_LIST, "")?.read_all()?;
-        let entries = AttributeList::decode(&list)?.entries.iter();
-        let mut holders =
-            entries.map(|entry| Ok(entry?.holder.record)).collect::<Result<Vec<u64>>>()?;
-        holders.sort_unstable();
-        holders.dedup();
-        if holders.len() > MAX_EXTENSION_RECORDS {
-            return Err(too_many());
-        }
+        let holders = self.listed_holders()?;
         let known: foldhash::HashSet<u64> =
             self.records.iter().map(|(number, _)| *number).collect();
         let base = self.record();
@@ -143,5 +135,37 @@ impl File<'_> {
         let found: Vec<_> = found.collect();
         self.records.extend(found);
         Ok(self.records.len() - known.len())
+    }
+
+    /// The records that the attribute list names, in order.
+    fn listed_holders(&self) -> Result<Vec<u64>> {
+        let list = self.stream(AttributeType::ATTRIBUTE_LIST, "")?.read_all()?;
+        let entries = AttributeList::decode(&list)?.entries.iter();
+        let mut holders =
+            entries.map(|entry| Ok(entry?.holder.record)).collect::<Result<Vec<u64>>>()?;
+        holders.sort_unstable();
+        holders.dedup();
+        if holders.len() > MAX_EXTENSION_RECORDS {
+            return Err(too_many());
+        }
+        Ok(holders)
+    }
+
+    /// Says so if a live file lacks some of its extension records.
+    pub(crate) fn lost_extensions(&self, digest: &Digest) -> Option<String> {
+        if !digest.has_attribute_list || !self.in_use() {
+            return None;
+        }
+        if let Ok(mut holders) = self.listed_holders() {
+            let known: foldhash::HashSet<u64> =
+                self.records.iter().map(|(number, _)| *number).collect();
+            holders.retain(|number| !known.contains(number));
+            let (first, count) = (holders.first()?, holders.len());
+            return Some(format!(
+                "{count} of its extension records are lost, the first is {first}"
+            ));
+        }
+        let (links, names) = (usize::from(self.record().link_count), digest.names.len());
+        (names < links).then(|| format!("only {names} of its {links} names were found"))
     }
 }

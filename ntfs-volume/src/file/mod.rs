@@ -4,10 +4,12 @@ mod content;
 mod digest;
 mod extensions;
 mod parts;
+mod summary;
 
 pub(crate) use digest::{Digest, value_size};
 pub(crate) use extensions::Extensions;
 pub use parts::{Part, inspect};
+pub(crate) use summary::{Summaries, Summary};
 
 use crate::mft::{RecordState, Slot, header};
 use crate::{Error, Result, Volume};

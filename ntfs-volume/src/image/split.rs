@@ -30,7 +30,7 @@ pub(super) fn segments(path: &Path) -> Result<Option<Vec<PathBuf>>> {
     let mut numbered: Vec<_> = numbered.collect();
     numbered.sort();
     let Some((first @ 0..=1, first_path)) = numbered.first().cloned() else { return Ok(None) };
-    if own > 1 {
+    if own != first {
         return Err(Error::source(format_args!(
             "this is a later segment; open {}",
             first_path.display()

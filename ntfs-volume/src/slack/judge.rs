@@ -6,8 +6,7 @@
 use super::LeftOverState::{self, Deleted, LiveCopy, Renamed, Unknown};
 use super::births::Births;
 use super::carve::Carved;
-use crate::file::File;
-use crate::mft::RecordState;
+use crate::file::Summary;
 use crate::names::name_hash;
 use crate::paths::{Key, key};
 use crate::{Index, Volume};
@@ -16,7 +15,7 @@ use ntfs_structs::{DirectoryEntry, FileReference};
 use std::cell::OnceCell;
 
 pub(super) enum Judge<'v> {
-    Volume(&'v Volume, OnceCell<Option<Births>>),
+    Volume(&'v Volume, OnceCell<Births>),
     /// For an extracted $I30: the file behind the hash of each live name, and all those files.
     Index(HashMap<u64, Key>, HashSet<Key>),
 }
@@ -61,7 +60,7 @@ impl Judge<'_> {
     }
 }
 
-fn by_mft(volume: &Volume, births: &OnceCell<Option<Births>>, found: &Carved) -> Verdict {
+fn by_mft(volume: &Volume, births: &OnceCell<Births>, found: &Carved) -> Verdict {
     let by_reference = found.file.map(|file| by_reference(volume, found, file));
     if let Some(verdict @ (LiveCopy | Renamed, _)) = by_reference {
         return verdict;
@@ -69,60 +68,55 @@ fn by_mft(volume: &Volume, births: &OnceCell<Option<Births>>, found: &Carved) ->
     let Some(parent) = found.parent else {
         return (Unknown, "its file and its directory are overwritten".to_owned());
     };
-    let mut bearers = volume.files_named(parent.0, found.name.name);
-    bearers.retain(|file| {
-        file.names().iter().any(|name| key(name.parent) == parent && name.name == found.name.name)
-    });
-    let (live, deleted): (Vec<File>, Vec<File>) = bearers.into_iter().partition(File::in_use);
-    match (by_reference, live.first(), deleted.first()) {
-        (Some((_, reason)), Some(live), _) => {
-            (Unknown, format!("{reason}, but record {} has this name now", live.number()))
+    let bearers = volume.files_named(parent, found.name.name);
+    match (by_reference, bearers.iter().find(|file| file.in_use)) {
+        (Some((_, reason)), Some(live)) => {
+            return (Unknown, format!("{reason}, but record {} has this name now", live.number));
         }
-        (Some(verdict), None, _) => verdict,
-        (None, Some(live), _) => (LiveCopy, format!("record {} has this name", live.number())),
-        (None, None, Some(deleted)) => {
-            (Deleted, format!("the free record {} has this name", deleted.number()))
+        (Some(verdict), None) => return verdict,
+        (None, Some(live)) => return (LiveCopy, format!("record {} has this name", live.number)),
+        (None, None) => {}
+    }
+    // The name alone proves nothing: its file may have been renamed, and another have come and gone.
+    let (births, created) = (births.get_or_init(|| Births::of(volume)), found.times[0]);
+    let is_same_file = |free: &Summary| {
+        let times = [free.named(parent, found.name.name), free.standard.map(|own| own.created)];
+        created.is_set() && times.contains(&Some(created)) && !births.is_of_live_file(created)
+    };
+    match (bearers.iter().find(|free| is_same_file(free)), bearers.first()) {
+        (Some(free), _) => {
+            (Deleted, format!("the free record {} has this name and creation time", free.number))
         }
-        (None, None, None) => match births.get_or_init(|| Births::of(volume)) {
-            Some(births) if births.rules_out(found.times[0]) => (
-                Deleted,
-                "no live file has this name, or can have had this creation time".to_owned(),
-            ),
-            _ => (
-                Unknown,
-                "its file reference is overwritten, and no record has this name".to_owned(),
-            ),
-        },
+        _ if births.rules_out(created) => {
+            (Deleted, "no live file has this name, or can have had this creation time".to_owned())
+        }
+        (None, Some(free)) => (
+            Unknown,
+            format!("the free record {} has this name, but may be another file", free.number),
+        ),
+        (None, None) => {
+            (Unknown, "its file reference is overwritten, and no record has this name".to_owned())
+        }
     }
 }
 
 fn by_reference(volume: &Volume, found: &Carved, reference: FileReference) -> Verdict {
     let number = reference.record;
-    let Ok(file) = volume.file(number) else {
+    let Ok(file) = volume.summary(number) else {
         return (Unknown, format!("record {number} cannot be read"));
     };
-    let (record, digest) = (file.record(), file.digest());
-    let has_name = digest
-        .names
-        .iter()
-        .any(|name| Some(key(name.parent)) == found.parent && name.name == found.name.name);
+    let has_name = found.parent.and_then(|parent| file.named(parent, found.name.name)).is_some();
+    let is_same = file.sequence == reference.sequence;
     // Sequence numbers wrap, so "later" means less than half a turn ahead.
-    let is_later = (1..=u16::MAX / 2).contains(&record.sequence.wrapping_sub(reference.sequence));
-    match (record.in_use(), digest.links().next()) {
-        (true, _) if record.sequence == reference.sequence && has_name => {
-            (LiveCopy, format!("record {number} has this name"))
-        }
-        _ if !digest.damage.is_empty() => (Unknown, format!("record {number} is damaged")),
-        (true, Some(name)) if record.sequence == reference.sequence => {
-            (Renamed, format!("record {number} is now named {}", name.name))
-        }
-        (false, _) if is_later || record.sequence == reference.sequence => {
-            (Deleted, format!("record {number} is free"))
-        }
+    let is_later = (1..=u16::MAX / 2).contains(&file.sequence.wrapping_sub(reference.sequence));
+    match (file.in_use, &file.first_name) {
+        (true, _) if is_same && has_name => (LiveCopy, format!("record {number} has this name")),
+        _ if file.damage.is_some() => (Unknown, format!("record {number} is damaged")),
+        (true, Some(name)) if is_same => (Renamed, format!("record {number} is now named {name}")),
+        (false, _) if is_later || is_same => (Deleted, format!("record {number} is free")),
         (true, _) if is_later => (Deleted, format!("record {number} has gone to another file")),
-        _ => (
-            Unknown,
-            format!("record {number} has sequence {}, which does not fit", record.sequence),
-        ),
+        _ => {
+            (Unknown, format!("record {number} has sequence {}, which does not fit", file.sequence))
+        }
     }
 }

@@ -215,6 +215,9 @@ impl<V: FnMut(&LeftOver) -> io::Result<()>> Search<'_, V> {
         directory: Option<Key>,
         all_free: bool,
     ) -> Result<()> {
+        if let (Some(allocation), Some(holder)) = (index.allocation(), holder) {
+            allocation.warn_of_missing(format_args!("record {holder}: {}", index.name()));
+        }
         for (base, in_use) in index.slots() {
             let Some(restored) = index.warnings().ok(index.read_record(base)) else { continue };
             let record = restored.salvage::<IndexRecord>().0;

@@ -1,6 +1,7 @@
 //! Recognises a system file that was extracted from its volume.
 
 use crate::image::{ReadAt, container_format, read_up_to};
+use crate::mft::RecordState;
 use crate::{Error, Result};
 use ntfs_structs::{
     AttrDefEntry, ContainerFormat, FILE_SIGNATURE, FileRecord, INDEX_SIGNATURE, IndexRecord,
@@ -13,7 +14,11 @@ const SEARCH: usize = 1 << 20;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Loose {
-    Mft { record_size: usize },
+    Mft {
+        record_size: usize,
+        /// The number that its first slot had in the volume; more than 0 for a slice.
+        first: u64,
+    },
     Index,
     AttrDef,
     Bitmap,
@@ -53,7 +58,8 @@ impl Loose {
             (SdsEntry::TYPE, Self::Sds),
             (UsnRecord::TYPE, Self::Journal),
         ];
-        let mft = record_header(start).map(|(record_size, _)| Self::Mft { record_size });
+        let mft = record_header(start)
+            .map(|(record_size, number)| Self::Mft { record_size, first: number.unwrap_or(0) });
         mft.or(signed
             .into_iter()
             .find(|(layout, _)| layout.recognizes(start))
@@ -66,14 +72,15 @@ impl Loose {
         for at in memchr::memmem::find_iter(&bytes, FILE_SIGNATURE) {
             let Some((record_size, number)) = record_header(&bytes[at..]) else { continue };
             let (position, size) = (offset + at as u64, record_size as u64);
-            if number == Some(0) && position > 0 {
+            let own_offset = number.map_or(position, |number| number * size);
+            if let Some(position @ 1..) = position.checked_sub(own_offset) {
                 return Err(Error::source(format_args!(
                     "a $MFT begins at byte {position}, but no boot sector or partition table leads to it; \
                      give the volume's offset, or cut the $MFT out"
                 )));
             }
             if position % size == 0 {
-                return Ok(Some(Self::Mft { record_size }));
+                return Ok(Some(Self::Mft { record_size, first: (own_offset - position) / size }));
             }
         }
         let is_index_record = |at: usize| {
@@ -103,7 +110,7 @@ impl Loose {
 }
 
 /// The size and own number of the file record at the start of `bytes`.
-fn record_header(bytes: &[u8]) -> Option<(usize, Option<u32>)> {
+fn record_header(bytes: &[u8]) -> Option<(usize, Option<u64>)> {
     let first_block = bytes.get(..UPDATE_SEQUENCE_STRIDE as usize).unwrap_or(bytes);
     let restored = Restored::new::<FileRecord>(first_block.to_vec());
     let record = restored.salvage::<FileRecord>().0;
@@ -112,7 +119,10 @@ fn record_header(bytes: &[u8]) -> Option<(usize, Option<u32>)> {
         (size / UPDATE_SEQUENCE_STRIDE).checked_add(1) == Some(record.update_sequence_count.into());
     let usable =
         size.is_power_of_two() && (UPDATE_SEQUENCE_STRIDE..=MAX_RECORD_SIZE).contains(&size);
-    (record.is_recognized() && agrees && usable).then_some((size as usize, record.record_number))
+    // A slot that was never used may have the number 0.
+    let number =
+        record.record_number.filter(|number| *number > 0 || record.in_use()).map(u64::from);
+    (record.is_recognized() && agrees && usable).then_some((size as usize, number))
 }
 
 /// The first stretch that is not all zeros, with its offset.

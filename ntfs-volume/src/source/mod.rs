@@ -11,6 +11,7 @@ use crate::error::Warnings;
 use crate::image::{self, Image, ReadAt};
 use crate::{Error, ErrorKind, Result, Stream, Volume};
 use ntfs_structs::ContainerFormat;
+use partitions::Partition;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -131,10 +132,16 @@ fn recognize(image: &Image, select: Select, warnings: &Warnings) -> Result<Conte
     }
     match (found, select) {
         (Some(found), Select::Partition(_)) => Err(found.instead_of("a disk with partitions")),
-        (Some(Loose::Mft { record_size }), _) => Ok(Content::Volume(Box::new(Volume::from_mft(
-            Stream::whole(image, warnings),
-            record_size,
-        )))),
+        (Some(Loose::Mft { record_size, first }), _) => {
+            if first > 0 {
+                warnings.warn(format_args!(
+                    "this is a part of a $MFT, from record {first} on; records are numbered by \
+                     their place in this file, so paths and references are wrong"
+                ));
+            }
+            let volume = Volume::from_mft(Stream::whole(image, warnings), record_size);
+            Ok(Content::Volume(Box::new(volume)))
+        }
         (Some(found), _) => Ok(Content::Loose(found, Stream::whole(image, warnings))),
         (None, _) if !others.is_empty() => Err(Error::source(format_args!(
             "this disk has no NTFS volume:\n  {}",
@@ -154,33 +161,34 @@ fn volumes_of(
     warnings: &Warnings,
 ) -> Result<(Vec<Boot>, Vec<String>)> {
     let (mut volumes, mut others) = (Vec::new(), Vec::new());
-    if !Boot::is_volume_start(start) {
-        for place in partitions::find(&**image, warnings)? {
-            match Boot::find(&**image, place.clone()) {
-                Ok(Some(boot)) => volumes.push(boot),
-                Ok(None) if place.start >= image.size() => {
-                    others.push(format!(
-                        "at byte {}: Past the end of the image, which is cut off.",
-                        place.start
-                    ));
-                }
-                Ok(None) => others.push(format!(
-                    "at byte {}: Neither an NTFS boot sector nor its backup.",
-                    place.start
-                )),
-                Err(error) => {
-                    // It may be the very volume that the user is after.
-                    warnings.warn(format_args!(
-                        "the partition at byte {} is left out: {error}",
-                        place.start
-                    ));
-                    others.push(format!("at byte {}: {error}", place.start));
-                }
+    // Partitioning a disk that was one volume may leave that volume's boot sector around the table.
+    let is_volume = Boot::is_volume_start(start);
+    let partitions = match is_volume && !partitions::is_table(start) {
+        true => Vec::new(),
+        false => partitions::find(&**image, warnings)?,
+    };
+    for Partition { place, is_for_windows } in partitions {
+        let (problem, may_be_wanted) = match Boot::find(&**image, place.clone()) {
+            Ok(Some(boot)) => {
+                volumes.push(boot);
+                continue;
             }
+            Ok(None) if place.start >= image.size() => {
+                ("Past the end of the image, which is cut off.".to_owned(), true)
+            }
+            Ok(None) => ("Neither an NTFS boot sector nor its backup.".to_owned(), is_for_windows),
+            Err(error) => (error.to_string(), true),
+        };
+        if may_be_wanted {
+            warnings
+                .warn(format_args!("the partition at byte {} is left out: {problem}", place.start));
         }
+        others.push(format!("at byte {}: {problem}", place.start));
     }
     if volumes.is_empty() {
         volumes.extend(Boot::find(&**image, 0..image.size())?);
+    } else if is_volume && volumes[0].offset > 0 {
+        volumes.splice(0..0, Boot::find(&**image, 0..image.size()).ok().flatten());
     }
     Ok((volumes, others))
 }

@@ -6,15 +6,39 @@ use crate::image::{ReadAt, read_up_to};
 use crate::limits::MAX_PARTITIONS;
 use crate::{Error, ErrorKind, Result};
 use ntfs_structs::{
-    GptHeader, GptPartition, Layout, MasterBootRecord, MbrPartition, MbrPartitionType,
+    GPT_BASIC_DATA, GptHeader, GptPartition, Layout, MBR_BOOTABLE, MasterBootRecord, MbrPartition,
+    MbrPartitionType,
 };
 use std::ops::Range;
 
 const SECTOR_SIZES: [u64; 2] = [512, 4096];
 
-type Places = Vec<Range<u64>>;
+pub(super) struct Partition {
+    pub place: Range<u64>,
+    /// Whether the table gives it a type that NTFS volumes have.
+    pub is_for_windows: bool,
+}
 
-/// The bytes of each partition, in the order in which they lie on the disk.
+type Places = Vec<Partition>;
+
+impl Partition {
+    fn of_mbr(ty: MbrPartitionType, place: Range<u64>) -> Self {
+        let types =
+            [MbrPartitionType::NTFS, MbrPartitionType::HIDDEN_NTFS, MbrPartitionType::RECOVERY];
+        Self { place, is_for_windows: types.contains(&ty) }
+    }
+}
+
+/// Whether a sector has a partition table, and not boot code or its messages in that place.
+pub(super) fn is_table(sector: &[u8]) -> bool {
+    let has_status = |entry: &MbrPartition| [0, MBR_BOOTABLE].contains(&entry.status.into());
+    let is_used = |entry: &MbrPartition| entry.first_sector > 0 && entry.sectors > 0;
+    let entries = MasterBootRecord::decode(sector)
+        .and_then(|table| table.partitions.iter().collect::<Result<Vec<_>, _>>());
+    entries.is_ok_and(|entries| entries.iter().all(has_status) && entries.iter().any(is_used))
+}
+
+/// The partitions, in the order in which they lie on the disk.
 pub(super) fn find(image: &dyn ReadAt, warnings: &Warnings) -> Result<Places> {
     let primary = mbr_entries(image, 0).unwrap_or_default();
     // A disk that was given an MBR later may still carry the backup of its old GPT.
@@ -22,8 +46,8 @@ pub(super) fn find(image: &dyn ReadAt, warnings: &Warnings) -> Result<Places> {
         && primary.iter().all(|(ty, _)| *ty != MbrPartitionType::GPT_PROTECTIVE);
     let mut places =
         if is_plain_mbr { mbr(image, &primary, warnings)? } else { gpt(image, warnings)? };
-    places.sort_by_key(|place| place.start);
-    places.dedup_by_key(|place| place.start);
+    places.sort_by_key(|found| found.place.start);
+    places.dedup_by_key(|found| found.place.start);
     Ok(places)
 }
 
@@ -65,10 +89,13 @@ fn gpt_entries(
         let offset = table.saturating_add(slot * u64::from(header.entry_size));
         match GptPartition::decode(&read_up_to(image, offset, GptPartition::FIXED_SIZE)?) {
             Ok(entry) if entry.r#type.is_zero() => {}
-            Ok(entry) => places.push(scaled(
-                &(entry.first_sector..entry.last_sector.saturating_add(1)),
-                sector_size,
-            )),
+            Ok(entry) => places.push(Partition {
+                place: scaled(
+                    &(entry.first_sector..entry.last_sector.saturating_add(1)),
+                    sector_size,
+                ),
+                is_for_windows: entry.r#type.to_string() == GPT_BASIC_DATA,
+            }),
             Err(damage) => {
                 warnings.warn(format_args!("GPT slot {slot}: {damage}"));
                 break;
@@ -116,7 +143,7 @@ fn mbr(image: &dyn ReadAt, primary: &[MbrEntry], warnings: &Warnings) -> Result<
     for (ty, sectors) in primary {
         match is_link(*ty) {
             true => places.extend(logical(image, sectors.start, sector_size, warnings)?),
-            false => places.push(scaled(sectors, sector_size)),
+            false => places.push(Partition::of_mbr(*ty, scaled(sectors, sector_size))),
         }
     }
     Ok(places)
@@ -152,8 +179,10 @@ fn logical(
         for (ty, sectors) in entries {
             match is_link(ty) {
                 true => next = Some(first + sectors.start),
-                false => places
-                    .push(scaled(&(sector + sectors.start..sector + sectors.end), sector_size)),
+                false => places.push(Partition::of_mbr(
+                    ty,
+                    scaled(&(sector + sectors.start..sector + sectors.end), sector_size),
+                )),
             }
         }
     }

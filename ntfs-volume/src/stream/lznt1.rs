@@ -20,6 +20,10 @@ pub(super) fn unpack(mut packed: &[u8], size: usize) -> Result<Vec<u8>> {
         plain.resize(start + CHUNK, 0);
         packed = &packed[Lznt1Chunk::FIXED_SIZE + chunk.body.len()..];
     }
+    // A unit of zeros is a hole, so this one was wiped.
+    if plain.is_empty() {
+        return Err(Error::damaged("it has clusters, but no LZNT1 chunk in them"));
+    }
     plain.resize(size, 0);
     Ok(plain)
 }
@@ -93,6 +97,12 @@ mod tests {
             error.to_string(),
             "LZNT1 chunk 0: a token reaches 2 bytes back, but there are only 1"
         );
+    }
+
+    #[test]
+    fn a_unit_without_a_chunk_is_damage() {
+        let error = unpack(&[0; CHUNK], 2 * CHUNK).unwrap_err();
+        assert_eq!(error.to_string(), "it has clusters, but no LZNT1 chunk in them");
     }
 
     proptest! {

@@ -220,6 +220,20 @@ impl Stream {
         })
     }
 
+    /// For a pass over only the stored bytes, which would not notice what is missing.
+    pub(crate) fn warn_of_missing(&self, name: impl std::fmt::Display) {
+        let Some(clusters) = self.clusters() else { return };
+        let end = self.readable_end();
+        if let missing @ 1.. = clusters.missing_bytes(end.min(clusters.initialized)) {
+            self.warnings.warn(format_args!(
+                "{name}: {missing} of its first {end} bytes are missing: they have no run, or lie outside the image"
+            ));
+        }
+        if let Some(missing) = self.missing_end() {
+            self.warnings.warn(missing.within(name));
+        }
+    }
+
     pub(crate) fn clusters(&self) -> Option<&Clusters> {
         match &self.store {
             Store::Clusters(clusters) => Some(clusters),

@@ -82,9 +82,7 @@ impl Source {
             next = window.start + position as u64;
         }
         report(skipped);
-        stream
-            .missing_end()
-            .inspect(|missing| self.warnings.warn(format_args!("{JOURNAL_STREAM}: {missing}")));
+        stream.warn_of_missing(JOURNAL_STREAM);
         Ok(())
     }
 }

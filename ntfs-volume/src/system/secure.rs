@@ -61,9 +61,7 @@ impl Source {
                 };
             }
         }
-        stream
-            .missing_end()
-            .inspect(|missing| self.warnings.warn(format_args!("{SDS_STREAM}: {missing}")));
+        stream.warn_of_missing(SDS_STREAM);
         Ok(())
     }
 }
