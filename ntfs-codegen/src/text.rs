@@ -18,9 +18,11 @@ pub(crate) fn markdown(text: &str) -> String {
             out += &format!("`{piece}`");
             continue;
         }
-        for character in piece.chars() {
+        for (position, character) in piece.char_indices() {
             let starts_block = out.is_empty() && "#-+=".contains(character);
-            if starts_block || "\\`*[]<>~".contains(character) {
+            // rustdoc warns of an address that is not a link.
+            let is_in_address = piece[position..].starts_with("://");
+            if starts_block || is_in_address || "\\`*[]<>~".contains(character) {
                 out.push('\\');
             }
             out.push(character);
