@@ -75,7 +75,7 @@ pub fn recognizes<'a, T: Layout<'a>>(bytes: &'a [u8]) -> bool {
     // Fixups are not undone yet, so only a record's leading fields can be believed.
     let bytes =
         Bytes::from(bytes).slice(0, if T::TYPE.has_fixups() { T::LEAST_SIZE } else { usize::MAX });
-    Input::new(bytes).untraced::<T>(T::arguments(Arguments::NONE)).0.is_recognized()
+    Input::new(bytes).untraced::<T>(T::arguments(Arguments::NONE)).is_recognized()
 }
 
 /// Values for a structure's `params`, by name, when it has no parent to hand them down.

@@ -1,6 +1,6 @@
 //! Lists directories.
 
-use crate::file::{File, Summary};
+use crate::file::{Facts, File};
 use crate::limits::MAX_PATH_DEPTH;
 use crate::mft::RecordState;
 use crate::paths::{Key, key, push_name};
@@ -12,7 +12,6 @@ use ntfs_structs::{
     StandardInformation, SystemRecord, Text,
 };
 use std::io;
-use std::sync::Arc;
 
 /// One name in a directory.
 #[derive(Clone, Debug)]
@@ -181,7 +180,7 @@ impl Volume {
             };
             path.push('/');
             path.push_str(&child.name);
-            let file = self.summary(child.file.0).and_then(|file| still_named(file, &child));
+            let file = self.facts(child.file.0).and_then(|file| still_named(file, &child));
             let entry = match &file {
                 Ok(file) => described(child.entry(&path), file),
                 Err(error) => ListEntry { damage: Some(error.to_string()), ..child.entry(&path) },
@@ -240,7 +239,7 @@ impl Volume {
     }
 }
 
-fn still_named(file: Arc<Summary>, child: &Child) -> Result<Arc<Summary>> {
+fn still_named(file: Facts, child: &Child) -> Result<Facts> {
     match (file.in_use, file.sequence) {
         (true, sequence) if sequence == child.file.1 => Ok(file),
         (true, sequence) => Err(Error::damaged(format_args!(
@@ -250,7 +249,7 @@ fn still_named(file: Arc<Summary>, child: &Child) -> Result<Arc<Summary>> {
     }
 }
 
-fn described<'a>(entry: ListEntry<'a>, file: &Summary) -> ListEntry<'a> {
-    let Summary { is_directory, size, standard: standard_information, .. } = *file;
+fn described<'a>(entry: ListEntry<'a>, file: &Facts) -> ListEntry<'a> {
+    let Facts { is_directory, size, standard: standard_information, .. } = *file;
     ListEntry { is_directory, size, standard_information, damage: file.damage.clone(), ..entry }
 }

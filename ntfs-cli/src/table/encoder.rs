@@ -14,6 +14,8 @@ pub(crate) struct Encoder {
     /// Whether a CSV cell that looks like a formula gets a `'`.
     guards_formulas: bool,
     is_terminal: bool,
+    /// For text: the columns that are not shown, and so need not be written.
+    is_hidden: Vec<bool>,
 }
 
 /// One row, while its cells are added.
@@ -31,7 +33,7 @@ pub(crate) struct Row<'r> {
 impl Encoder {
     pub(super) fn new(
         format: Format,
-        names: &[&str],
+        (names, shown): (&[&str], &[&str]),
         guards_formulas: bool,
         is_terminal: bool,
     ) -> Self {
@@ -43,6 +45,9 @@ impl Encoder {
             keys: names.iter().enumerate().map(key).collect(),
             guards_formulas,
             is_terminal,
+            is_hidden: (names.iter().filter(|_| format == Format::Text && !shown.is_empty()))
+                .map(|name| !shown.contains(name))
+                .collect(),
         }
     }
 
@@ -78,6 +83,9 @@ impl Row<'_> {
             self.out.push(self.separator);
         }
         self.column += 1;
+        if self.encoder.is_hidden.get(self.column - 1) == Some(&true) {
+            return;
+        }
         match cell.into() {
             Cell::Null if self.is_json => self.out.extend_from_slice(b"null"),
             Cell::Null => {}

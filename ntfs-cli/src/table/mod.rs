@@ -67,7 +67,7 @@ impl Table {
         sources: &[PathBuf],
     ) -> Result<Self> {
         let out = Destination::open(&args.destination, sources)?;
-        let encoder = Encoder::new(format, names, !args.raw_cells, out.is_terminal());
+        let encoder = Encoder::new(format, (names, shown), !args.raw_cells, out.is_terminal());
         let aligner = (format == Format::Text).then(|| Aligner::new(names, shown));
         let header = match format {
             Format::Csv => names.join(",") + "\n",

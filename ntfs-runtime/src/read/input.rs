@@ -45,27 +45,26 @@ impl<'a> Input<'a> {
         if self.bytes.len() < T::LEAST_SIZE {
             return None;
         }
-        let (value, size) = self.untraced(args);
-        Some((value, size?))
+        let state = State::new(self.bytes.len());
+        let value = T::read(Scope { is_quick: true, ..self.scope(&state) }, args);
+        (!state.has_failed.get()).then(|| (value, state.length.get().unwrap_or(state.reach.get())))
     }
 
-    /// The structure as far as a quick decode gets, and its size if nothing is wrong with it.
+    /// The structure as far as it can be read, without a word on what is wrong with it.
+    pub(crate) fn untraced<T: Decode<'a>>(self, args: T::Args) -> T {
+        T::read(self.scope(&State::new(self.bytes.len())), args)
+    }
+
     #[inline(always)]
-    pub(crate) fn untraced<T: Decode<'a>>(self, args: T::Args) -> (T, Option<usize>) {
-        let state = State::new(self.bytes.len());
-        let value = T::read(
-            Scope { input: self.bytes, fixups: self.fixups, state: &state, trace: None },
-            args,
-        );
-        (value, (!state.has_failed.get()).then(|| state.length.get().unwrap_or(state.reach.get())))
+    fn scope<'s>(self, state: &'s State) -> Scope<'a, 's> {
+        Scope { input: self.bytes, fixups: self.fixups, state, trace: None, is_quick: false }
     }
 
     #[cold]
     #[inline(never)]
     pub(crate) fn traced<T: Decode<'a>>(self, args: T::Args) -> (T, Outcome) {
         let (state, trace) = (State::new(self.bytes.len()), RefCell::default());
-        let scope =
-            Scope { input: self.bytes, fixups: self.fixups, state: &state, trace: Some(&trace) };
+        let scope = Scope { trace: Some(&trace), ..self.scope(&state) };
         let value = T::read(scope, args);
         let size = scope.traced_size(T::SIZE);
         (value, Outcome { size, reach: state.reach.get(), trace: trace.into_inner() })

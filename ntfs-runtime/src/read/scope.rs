@@ -20,8 +20,10 @@ pub struct Scope<'a, 's> {
     pub(super) input: Bytes<'a>,
     pub(crate) fixups: Option<&'a FixupState>,
     pub(super) state: &'s State,
-    /// `None` in a quick decode.
     pub(super) trace: Option<&'s RefCell<Trace>>,
+    /// Chooses the reader [`Quick`]. Only `Input::quick` may set it: with a second caller, that
+    /// reader's copy is no longer inlined, and bulk decoding takes half as long again.
+    pub(super) is_quick: bool,
 }
 
 /// Apart from [`Scope`], because binrw's arguments cannot hold a reference to borrowed input.
@@ -85,7 +87,7 @@ impl<'a> Scope<'a, '_> {
         self.state.reach.set(fixed_size.min(self.input.len()));
         let mut cursor = Cursor::new(self.input.as_slice());
         // Without optimisation, a second copy would only slow the build.
-        let result = match !cfg!(debug_assertions) && self.trace.is_none() {
+        let result = match !cfg!(debug_assertions) && self.is_quick {
             true => T::read_options(&mut Quick(cursor), Endian::Little, args),
             false => T::read_options(&mut cursor, Endian::Little, args),
         };

@@ -9,7 +9,7 @@ mod summary;
 pub(crate) use digest::{Digest, value_size};
 pub(crate) use extensions::Extensions;
 pub use parts::{Part, inspect};
-pub(crate) use summary::{Summaries, Summary};
+pub(crate) use summary::{Facts, Summaries, Summary};
 
 use crate::mft::{RecordState, Slot, header};
 use crate::{Error, Result, Volume};

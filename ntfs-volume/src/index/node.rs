@@ -8,6 +8,8 @@ use ntfs_structs::{
     NodeHeader, RawIndexEntry, Restored,
 };
 use std::fmt;
+use std::ops::Range;
+use std::sync::Arc;
 
 /// The root of an index, or one of its records.
 #[derive(Clone, Debug)]
@@ -47,22 +49,24 @@ pub struct IndexItem {
     pub child: Option<u64>,
     /// Whether it is the keyless entry that ends its node.
     pub is_end: bool,
-    bytes: Vec<u8>,
+    /// All entries of its node, and its own place in them.
+    shared: Arc<[u8]>,
+    range: Range<usize>,
 }
 
 impl IndexItem {
     /// Its bytes.
     pub fn bytes(&self) -> &[u8] {
-        &self.bytes
+        &self.shared[self.range.clone()]
     }
 
     /// Decodes it as the kind of entry that its index has, such as `DirectoryEntry`.
     pub fn decode<'a, T: Layout<'a>>(&'a self) -> Result<T> {
-        T::decode(&self.bytes).map_err(|damage| Error::from(damage).within(Place(self.node)))
+        T::decode(self.bytes()).map_err(|damage| Error::from(damage).within(Place(self.node)))
     }
 
     pub(crate) fn key(&self) -> Bytes<'_> {
-        RawIndexEntry::salvage(&self.bytes).0.key
+        RawIndexEntry::salvage(self.bytes()).0.key
     }
 }
 
@@ -88,12 +92,14 @@ impl IndexNode {
     ) -> Self {
         let (bytes, mut items, mut entries) =
             (list.bytes(), list.as_list_of::<RawIndexEntry>().iter(), Vec::new());
+        let shared: Arc<[u8]> = bytes.as_slice().into();
         while let (start, Some(entry)) = (items.offset() - bytes.offset(), items.next()) {
             match entry {
                 Ok(entry) => {
                     let (child, is_end) = (entry.child_vcn, entry.flags.contains(EntryFlags::LAST));
-                    let bytes = bytes[start..start + usize::from(entry.length)].to_vec();
-                    entries.push(IndexItem { node: vcn, depth, child, is_end, bytes });
+                    let (shared, range) =
+                        (shared.clone(), start..start + usize::from(entry.length));
+                    entries.push(IndexItem { node: vcn, depth, child, is_end, shared, range });
                 }
                 Err(found) => damage.push(found),
             }
