@@ -176,9 +176,7 @@ pub(crate) enum Command {
         output: OutputArgs,
     },
     /// Write the script that completes commands in a shell
-    #[command(
-        after_help = "Example:\n  ntfs completions bash -o ~/.local/share/bash-completion/completions/ntfs"
-    )]
+    #[command(after_help = "Example:\n  source <(ntfs completions bash)")]
     Completions {
         /// The shell
         shell: clap_complete::Shell,

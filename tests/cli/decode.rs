@@ -251,3 +251,22 @@ fn every_command_has_an_example_a_manual_section_and_completions() {
         );
     }
 }
+
+#[test]
+fn each_example_of_the_reference_can_be_pasted() {
+    let folder = crate::support::tests_folder().join("../docs/reference");
+    let mut dumps = 0;
+    for page in std::fs::read_dir(folder).unwrap().flatten() {
+        let text = std::fs::read_to_string(page.path()).unwrap_or_default();
+        for rest in text.split("<div class=\"example\">\n\n```text\n").skip(1) {
+            let dump = rest.split("```").next().unwrap();
+            let bytes = ntfs_hexdump::read(dump.as_bytes())
+                .unwrap_or_else(|error| panic!("{page:?}: {error}"));
+            let (offset, row) = dump.lines().last().unwrap().split_once(": ").unwrap();
+            let size = offset.parse::<usize>().unwrap() + row.split(' ').count();
+            assert_eq!(bytes.len(), size, "{page:?}");
+            dumps += 1;
+        }
+    }
+    assert!(dumps > 70, "{dumps}");
+}

@@ -122,3 +122,11 @@ fn an_extracted_index_is_read_even_when_its_records_are_not_aligned() {
         column(&save(&extracted).rows("slack", &[]), "name")
     );
 }
+
+#[test]
+fn cat_extracts_an_index() {
+    let image = Image::features();
+    let extracted = image.save().run("cat", &["/tree:$I30"]).clean().bytes;
+    assert_eq!(extracted[4096..8192], image.bytes[image.index_slot("/tree", 1)]);
+    assert!(crate::support::save(&extracted).rows("ls", &[]).len() > 100);
+}

@@ -138,7 +138,7 @@ impl<'r> Checker<'r, '_> {
                 "duplicate case",
                 "change or remove one of the two",
             );
-            error.also(first.clone(), "first used here");
+            error.also(first.clone(), "also used here");
         }
     }
 

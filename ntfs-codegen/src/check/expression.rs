@@ -133,6 +133,12 @@ impl Typing<'_, '_, '_> {
     }
 
     fn expect(&mut self, tree: &Expr, wanted: &Kind) -> Option<Term> {
+        if let Kind::Number(Some(set)) = wanted
+            && let Some(value) = self.misspelt_value(set, tree)
+        {
+            let message = format!("a value of `{set}` is not written this way");
+            return self.fail(tree, message, format!("write `{set}.{value}`"));
+        }
         let (term, found) = self.term(tree)?;
         if wanted.accepts(&found) {
             return Some(term);
@@ -170,6 +176,9 @@ impl Typing<'_, '_, '_> {
             }
             Expr::Binary(binary) => self.binary(binary),
             Expr::Call(call) => self.call(call),
+            Expr::Assign(assign) => {
+                self.fail(&assign.eq_token, "`=` does not compare", "write `==`")
+            }
             Expr::If(syn::ExprIf {
                 cond, then_branch, else_branch: Some((_, otherwise)), ..
             }) => {
@@ -184,7 +193,7 @@ impl Typing<'_, '_, '_> {
 
     pub(super) fn unsupported<T>(&mut self, part: &impl ToTokens) -> Option<T> {
         let hint = "a schema holds no Rust: use fields, numbers, operators, `if … else` and the built-in functions";
-        self.fail(part, "expressions do not have this", hint)
+        self.fail(part, "this is not allowed in an expression", hint)
     }
 
     fn block<'b>(&mut self, block: &'b syn::Block) -> Option<&'b Expr> {

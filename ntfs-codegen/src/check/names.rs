@@ -78,7 +78,7 @@ impl Unique {
         let text = diagnostics.text(&written.span()).trim_matches(['"', '\'']);
         let message = format!("duplicate {} `{text}`", self.what);
         let error = diagnostics.error(written.span(), message, "change or remove one of the two");
-        error.also(first.clone(), "first used here");
+        error.also(first.clone(), "also used here");
         false
     }
 }

@@ -62,6 +62,20 @@ impl Typing<'_, '_, '_> {
         }
     }
 
+    /// The value of `set` that `value`, `"value"` or `Set::value` was meant to be.
+    pub(super) fn misspelt_value(&self, set: &str, tree: &Expr) -> Option<String> {
+        let name = match tree {
+            Expr::Lit(syn::ExprLit { lit: syn::Lit::Str(text), .. }) => text.value(),
+            Expr::Path(path) => syntax::name(&path.path.segments.last()?.ident),
+            _ => return None,
+        };
+        let owner = self.context.owner;
+        let is_own =
+            owner.field(&name).is_some() || owner.params.iter().any(|own| own.name == name);
+        let values = &self.checker.model.scalars.get(set)?.values;
+        (!is_own && values.iter().any(|value| value.name == name)).then_some(name)
+    }
+
     /// The argument of `present`.
     pub(super) fn presence(&mut self, tree: &Expr) -> Option<Term> {
         let path = self.path(tree)?;

@@ -132,14 +132,15 @@ fn fixed_range(model: &Model, owner: &Struct, path: &str) -> Option<Range<usize>
 }
 
 /// With decimal offsets, as in the tables, and `*` for repeated rows.
+/// As `xxd -d` has it, so that `ntfs decode` reads it back.
 fn dump(bytes: &[u8]) -> String {
     let rows: Vec<&[u8]> = bytes.chunks(DUMP_ROW).collect();
     let repeats =
         |index: usize| index > 0 && index + 1 < rows.len() && rows[index] == rows[index - 1];
     let lines = rows.iter().enumerate().map(|(index, row)| match repeats(index) {
         true if repeats(index - 1) => String::new(),
-        true => "   *\n".to_owned(),
-        false => format!("{:4}  {}\n", index * DUMP_ROW, text::hex(row)),
+        true => "*\n".to_owned(),
+        false => format!("{:08}: {}\n", index * DUMP_ROW, text::hex(row)),
     });
     lines.collect()
 }

@@ -21,12 +21,13 @@ const KEPT_ELSEWHERE: [ReparseTag; 6] = [
 
 impl File<'_> {
     /// What a program would read from the data stream `name`; `""` is the unnamed one.
+    /// The name of an index, such as `$I30`, gives its records.
     ///
     /// Content that is encrypted or kept elsewhere is refused, since its clusters hold only
     /// ciphertext or zeros. For a deleted file, clusters that are in use again are warned of.
     pub fn content(&self, name: &str) -> Result<Stream> {
         self.warn_of_damage();
-        let pieces = self.pieces(AttributeType::DATA, name)?;
+        let pieces = self.data_pieces(name)?;
         let reason = match pieces[0].flags.contains(AttributeFlags::ENCRYPTED) {
             true => Some("it is encrypted with EFS, and the key is not on the volume".to_owned()),
             false if name.is_empty() => self.kept_elsewhere()?.map(|(reason, _)| reason),
@@ -45,7 +46,7 @@ impl File<'_> {
     /// Overlay Filter has packed, they are those of its stream WofCompressedData.
     pub fn raw_content(&self, name: &str) -> Result<Stream> {
         self.warn_of_damage();
-        let mut pieces = self.pieces(AttributeType::DATA, name)?;
+        let mut pieces = self.data_pieces(name)?;
         if let (true, Ok(Some((_, true)))) = (name.is_empty(), self.kept_elsewhere())
             && let Ok(packed) = self.pieces(AttributeType::DATA, WOF_STREAM)
         {
@@ -68,6 +69,11 @@ impl File<'_> {
             Err(error) if error.kind() == ErrorKind::NotFound => Ok(None),
             stream => stream?.read_all().map(Some),
         }
+    }
+
+    fn data_pieces(&self, name: &str) -> Result<Vec<Attribute<'_>>> {
+        self.pieces(AttributeType::DATA, name)
+            .or_else(|error| self.pieces(AttributeType::INDEX_ALLOCATION, name).map_err(|_| error))
     }
 
     /// The attributes with this type and name, in stream order; never none.
