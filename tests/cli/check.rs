@@ -288,3 +288,16 @@ fn cluster_unclaimed() {
         _ = image.flip_bit("/$Bitmap", Ty::DATA, 2040)
     });
 }
+
+#[test]
+fn a_broken_descriptor_is_found_in_each_file_that_has_it() {
+    let mut image = Image::features();
+    let paths = ["/docs/hello.txt", "/docs/big.txt"];
+    for path in paths {
+        image.set_attribute(path, Ty::SECURITY_DESCRIPTOR, "value.owner.revision", &[9]);
+    }
+    let rows = image.save().jsonl("check", &["--notes"]).rows();
+    let about = rows.iter().filter(|row| row["message"].as_str().unwrap().contains("revision"));
+    let records: Vec<_> = about.filter_map(|row| row["record"].as_u64()).collect();
+    assert_eq!(records, paths.map(|path| image.number(path)));
+}

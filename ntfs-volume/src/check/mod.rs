@@ -71,7 +71,7 @@ impl Volume {
         let mut in_use = in_use.as_ref().map(Bits::new);
         let (mut claims, mut links) = (clusters::Claims::default(), links::Links::default());
 
-        let mut buffer = Vec::new();
+        let (mut buffer, mut sound) = (Vec::new(), foldhash::HashSet::default());
         for chunk in self.mft.chunks() {
             self.mft.visit_chunk((chunk, true), &mut buffer, |number, slot| {
                 let marked = match in_use.as_mut().map(|bits| bits.get(number)).transpose() {
@@ -87,7 +87,7 @@ impl Volume {
                 if !record.in_use() {
                     return Ok(());
                 }
-                records::check_fields(self, number, &restored, report)?;
+                records::check_fields(self, number, &restored, &mut sound, report)?;
                 definitions.check(number, &record, report)?;
                 claims.add(self, number, &record, report)?;
                 if !record.is_extension()

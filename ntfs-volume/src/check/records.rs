@@ -62,15 +62,20 @@ pub(super) fn report_damage(
     report.add(rule, record, format_args!("{place}{damage}"))
 }
 
-/// Every constraint of the schema, on every field of a record.
+/// How many security descriptors are remembered as sound.
+const KNOWN_DESCRIPTORS: usize = 256;
+
+/// Every constraint of the schema, on every field of a record. Files repeat a few security
+/// descriptors, so `sound` keeps those that need no second look.
 pub(super) fn check_fields(
     volume: &Volume,
     number: u64,
     restored: &Restored<&mut [u8]>,
+    sound: &mut foldhash::HashSet<Vec<u8>>,
     report: &mut Report,
 ) -> Result<()> {
     let (record, mut damage) = header(restored);
-    let mut needs_tree = false;
+    let (mut needs_tree, mut descriptor) = (false, None);
     for attribute in record.attributes {
         match attribute {
             Ok(attribute) => {
@@ -87,6 +92,10 @@ pub(super) fn check_fields(
                     }
                     // Its entries are checked with the rest of the index.
                     Some((AttributeValue::IndexRoot(_), _)) | None => {}
+                    Some((AttributeValue::SecurityDescriptor(_), _)) => {
+                        descriptor = attribute.value.map(|value| value.bytes().as_slice());
+                        needs_tree |= descriptor.is_some_and(|bytes| !sound.contains(bytes));
+                    }
                     Some(_) => needs_tree = true,
                 }
             }
@@ -105,10 +114,14 @@ pub(super) fn check_fields(
             .flat_map(|value| value.walk())
         {
             damage.extend(node.damage.clone().filter(|found| !damage.contains(found)));
+            descriptor = descriptor.filter(|_| node.warning.is_none());
             node.warning
                 .iter()
                 .try_for_each(|warning| report.add(Rule::OddField, number, warning))?;
         }
+    }
+    if needs_tree && damage.is_empty() && sound.len() < KNOWN_DESCRIPTORS {
+        sound.extend(descriptor.map(<[u8]>::to_vec));
     }
     damage.iter().try_for_each(|damage| report_damage(number, "", damage, report))?;
 
