@@ -1,11 +1,10 @@
 //! Expert Witness (E01) images, through the `ewf` crate.
 
 use super::raw::Raw;
-use super::{Image, ReadAt, container_format, read_up_to, siblings};
+use super::{Image, ReadAt, is_expert_witness, read_up_to, siblings};
 use crate::error::Warnings;
 use crate::{Error, Result};
 use ewf::{EwfReader, SegmentSource};
-use ntfs_structs::ContainerFormat;
 use std::collections::BTreeMap;
 use std::fmt::Display;
 use std::io;
@@ -36,10 +35,7 @@ fn extensions(own: &str) -> impl Iterator<Item = String> {
 
 pub(super) fn open(path: &Path, warnings: &Warnings) -> Result<(Image, Vec<PathBuf>)> {
     // Going by content keeps `disk.exe` out, which the crate's own search takes for a segment.
-    let is_segment = |path: &Path| {
-        let start = Raw::open(path).and_then(|file| read_up_to(&file, 0, 512));
-        start.is_ok_and(|start| container_format(&start) == ContainerFormat::EWF)
-    };
+    let is_segment = |path: &Path| Raw::open(path).is_ok_and(|file| is_expert_witness(&file));
     let own = path.extension().unwrap_or_default().to_string_lossy().to_uppercase();
     let mut beside: BTreeMap<String, PathBuf> =
         siblings(path)?.into_iter().filter(|(_, path)| is_segment(path)).collect();

@@ -6,7 +6,7 @@ mod split;
 
 use crate::error::Warnings;
 use crate::{Error, Result};
-use ntfs_structs::{ContainerFormat, ContainerHeader, Layout};
+use ntfs_structs::{CONTAINER_HEADER_SIZE, ContainerFormat, ContainerHeader, Layout};
 use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -70,15 +70,22 @@ pub(crate) fn read_some(image: &dyn ReadAt, offset: u64, buffer: &mut [u8]) -> R
 /// Opens an image for reading, and lists the files that it consists of.
 pub(crate) fn open(path: &Path, warnings: &Warnings) -> Result<(Image, Vec<PathBuf>)> {
     let first = raw::Raw::open(path)?;
-    // A start that cannot be read is reported when the volume is looked for.
-    let start = read_up_to(&first, 0, 512).unwrap_or_default();
-    if container_format(&start) == ContainerFormat::EWF {
+    if is_expert_witness(&first) {
         return expert_witness::open(path, warnings);
     }
     match split::segments(path)? {
         Some(paths) => Ok((Arc::new(split::Split::open(&paths, warnings)?), paths)),
         None => Ok((Arc::new(first), vec![path.to_owned()])),
     }
+}
+
+/// A start that cannot be read is reported when the volume is looked for.
+fn is_expert_witness(file: &raw::Raw) -> bool {
+    container_at(file, 0).is_ok_and(|format| format == ContainerFormat::EWF)
+}
+
+pub(crate) fn container_at(image: &dyn ReadAt, offset: u64) -> Result<ContainerFormat> {
+    Ok(container_format(&read_up_to(image, offset, CONTAINER_HEADER_SIZE as usize)?))
 }
 
 pub(crate) fn container_format(start: &[u8]) -> ContainerFormat {

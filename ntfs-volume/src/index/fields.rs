@@ -41,7 +41,7 @@ impl Index<'_> {
         let (tree, mut fields) =
             (IndexEntry::TYPE.inspect_with(item.bytes(), &arguments).root, Vec::new());
         // What every entry has is the tree's business, not the index's content.
-        let child_pointer = item.child.map(|_| item.bytes().len() - size_of::<u64>());
+        let child_pointer = item.child.and(tree.find("child_vcn")).map(|node| node.range.start);
         let own = tree.children.iter().filter(|node| {
             node.range.start >= RawIndexEntry::FIXED_SIZE && Some(node.range.start) != child_pointer
         });

@@ -7,12 +7,19 @@
 use super::Area;
 use crate::paths::{Key, key};
 use ntfs_structs::{
-    DirectoryEntry, EntryFlags, FileName, FileReference, FileTime, Layout, Namespace,
+    DirectoryEntry, EntryFlags, FILE_NAME_ALIGNMENT, FileName, FileReference, FileTime, Layout,
+    Namespace,
 };
 use std::ops::{Range, RangeInclusive};
+use std::sync::LazyLock;
 
-/// Entries and attributes begin at multiples of this.
-const STEP: usize = 8;
+const STEP: usize = FILE_NAME_ALIGNMENT as usize;
+/// Where the schema puts the four times of a $FILE_NAME.
+static TIME_OFFSETS: LazyLock<[usize; 4]> = LazyLock::new(|| {
+    let tree = FileName::inspect(&[0; FileName::FIXED_SIZE]).root;
+    ["created", "modified", "changed", "accessed"]
+        .map(|name| tree.find(name).expect("these are fields of FileName").range.start)
+});
 /// The years 1900 to 9999. Below lie references and Latin text; there is no end that could expire.
 const PLAUSIBLE_TICKS: RangeInclusive<u64> = 94_354_848_000_000_000..=2_650_467_743_999_999_999;
 /// No file is larger, while any plausible time is.
@@ -33,11 +40,12 @@ pub(super) fn names<'a>(area: &Area<'a>, records: u64) -> Vec<Carved<'a>> {
     let (start, mut found) = (area.unused.offset(), Vec::<Carved>::new());
     let Some(last_used) = area.unused.iter().rposition(|byte| *byte != 0) else { return found };
     // The parent and all times but the last may lie under the live entries.
-    let first = start.saturating_sub(4 * STEP).next_multiple_of(STEP);
+    let [.., last_time] = *TIME_OFFSETS;
+    let first = start.saturating_sub(last_time).next_multiple_of(STEP);
     for at in (first..(start + last_used + 1).saturating_sub(FileName::FIXED_SIZE)).step_by(STEP) {
         let Some(new) = candidate(area, at, records) else { continue };
         // Only the part from the last time on is sure to be the entry's own.
-        match found.last_mut().filter(|last| at + 4 * STEP < last.range.end) {
+        match found.last_mut().filter(|last| at + last_time < last.range.end) {
             Some(last) if new.score > last.score => *last = new,
             Some(_) => {}
             None => found.push(new),
@@ -72,7 +80,7 @@ fn candidate<'a>(area: &Area<'a>, at: usize, records: u64) -> Option<Carved<'a>>
 
     let mut times = [name.created, name.modified, name.changed, name.accessed];
     let mut plausible = 0;
-    for (time, offset) in times.iter_mut().zip((at + STEP..).step_by(STEP)) {
+    for (time, offset) in times.iter_mut().zip(TIME_OFFSETS.map(|offset| at + offset)) {
         let is_plausible = offset >= start && PLAUSIBLE_TICKS.contains(&time.0);
         plausible += usize::from(is_plausible);
         // Behind a sound head, an odd time is the file's own.

@@ -1,11 +1,12 @@
 //! Recognises a system file that was extracted from its volume.
 
-use crate::image::{ReadAt, container_format, read_up_to};
+use crate::image::{ReadAt, container_at, read_up_to};
 use crate::mft::RecordState;
 use crate::{Error, Result};
 use ntfs_structs::{
-    AttrDefEntry, ContainerFormat, FILE_SIGNATURE, FileRecord, INDEX_SIGNATURE, IndexRecord,
-    Layout, MAX_RECORD_SIZE, Restored, SdsEntry, UPDATE_SEQUENCE_STRIDE, USN_PAGE_SIZE, UsnRecord,
+    AttrDefEntry, CONTAINER_HEADER_SIZE, ContainerFormat, FILE_SIGNATURE, FileRecord,
+    INDEX_SIGNATURE, IndexRecord, Layout, MAX_RECORD_SIZE, Restored, SdsEntry,
+    UPDATE_SEQUENCE_STRIDE, USN_ALIGNMENT, USN_PAGE_SIZE, UsnRecord,
 };
 use std::fmt;
 
@@ -91,15 +92,17 @@ impl Loose {
         if memchr::memmem::find_iter(&bytes, INDEX_SIGNATURE).take(64).any(is_index_record) {
             return Ok(Some(Self::Index));
         }
-        let first_used = bytes.iter().position(|byte| *byte != 0).unwrap_or(0) & !7;
-        let mut first_page = (first_used..bytes.len()).step_by(8).take(USN_PAGE_SIZE as usize / 8);
+        let step = USN_ALIGNMENT as usize;
+        let first_used = bytes.iter().position(|byte| *byte != 0).unwrap_or(0) / step * step;
+        let mut first_page =
+            (first_used..bytes.len()).step_by(step).take(USN_PAGE_SIZE as usize / step);
         if first_page.any(|at| {
             UsnRecord::decode_if_sound(&bytes[at..]).is_some_and(|record| record.is_recognized())
         }) {
             return Ok(Some(Self::Journal));
         }
         // A fixed VHD is a raw disk with its header at the end; one with a volume was opened as such.
-        let format = container_format(&read_up_to(image, image.size().saturating_sub(512), 512)?);
+        let format = container_at(image, image.size().saturating_sub(CONTAINER_HEADER_SIZE))?;
         if format == ContainerFormat::VHD {
             return Err(Error::source(format.named().doc().unwrap_or_default()));
         }

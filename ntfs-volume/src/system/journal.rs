@@ -3,13 +3,14 @@
 use crate::paths::Resolver;
 use crate::source::Loose;
 use crate::{Error, ErrorKind, Result, Source, Volume};
-use ntfs_structs::{AttributeType, JOURNAL_PATH, JOURNAL_STREAM, Layout, USN_PAGE_SIZE, UsnRecord};
+use ntfs_structs::{
+    AttributeType, JOURNAL_PATH, JOURNAL_STREAM, Layout, USN_ALIGNMENT, USN_PAGE_SIZE, UsnRecord,
+};
 use std::io;
 use std::ops::Range;
 
 const WINDOW: u64 = 1 << 20;
-/// Records begin at multiples of this.
-const STEP: usize = size_of::<u64>();
+const STEP: usize = USN_ALIGNMENT as usize;
 
 /// One record of the change journal.
 #[derive(Clone, Debug)]
