@@ -3,6 +3,7 @@
 use super::{Index, Placing};
 use crate::limits::MAX_INDEX_DEPTH;
 use crate::{Error, ErrorKind, Result};
+use foldhash::HashSet;
 use ntfs_structs::{
     Bytes, Damage, EntryFlags, IndexEntry, IndexRecord, IndexRoot, Layout, List, NodeFlags,
     NodeHeader, RawIndexEntry, Restored,
@@ -127,8 +128,25 @@ impl Index<'_> {
         Some(IndexNode::new(None, 0, root.node, root.entries, damage))
     }
 
+    /// The node that an entry points to, unless its place is among those `visited`.
+    pub(super) fn read_child(
+        &self,
+        vcn: u64,
+        depth: usize,
+        visited: &mut HashSet<u64>,
+    ) -> Result<IndexNode> {
+        let offset = self.locate(vcn, depth)?;
+        if !visited.insert(offset) {
+            return Err(Error::damaged(format_args!(
+                "{} is pointed to a second time",
+                Place(Some(vcn))
+            )));
+        }
+        self.read_node(offset, depth)
+    }
+
     /// Where the node that an entry points to lies in the allocation.
-    pub(super) fn locate(&self, vcn: u64, depth: usize) -> Result<u64> {
+    fn locate(&self, vcn: u64, depth: usize) -> Result<u64> {
         if depth > MAX_INDEX_DEPTH {
             return Err(Error::new(
                 ErrorKind::Limit,

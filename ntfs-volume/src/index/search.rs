@@ -93,16 +93,7 @@ impl Search<'_, '_> {
     }
 
     fn follow(&mut self, vcn: u64, depth: usize) -> bool {
-        let child = match self.visited.insert(vcn) {
-            true => {
-                self.index.locate(vcn, depth).and_then(|offset| self.index.read_node(offset, depth))
-            }
-            false => Err(Error::damaged(format_args!(
-                "{} is pointed to a second time",
-                Place(Some(vcn))
-            ))),
-        };
-        match child {
+        match self.index.read_child(vcn, depth, &mut self.visited) {
             Ok(child) => self.descend(child),
             Err(error) => {
                 self.problem.get_or_insert(error);

@@ -32,16 +32,7 @@ impl Walk {
             match level.front_mut() {
                 Some((item, unfollowed @ true)) => {
                     *unfollowed = false;
-                    let (vcn, depth) = (item.child?, item.depth + 1);
-                    let node = index.locate(vcn, depth).and_then(|offset| {
-                        match self.visited.insert(offset) {
-                            true => index.read_node(offset, depth),
-                            false => Err(Error::damaged(format_args!(
-                                "{} is pointed to a second time",
-                                Place(Some(vcn))
-                            ))),
-                        }
-                    });
+                    let node = index.read_child(item.child?, item.depth + 1, &mut self.visited);
                     return Some(node.map(|node| self.enter(node)));
                 }
                 Some(_) => {
