@@ -1,7 +1,6 @@
 //! Errors, and warnings that let a call go on.
 
 use ntfs_structs::Damage;
-use std::sync::Arc;
 use std::{fmt, io};
 
 /// The result of a call that can fail.
@@ -92,13 +91,30 @@ impl From<Damage> for Error {
     }
 }
 
+impl From<ntfs_image::Error> for Error {
+    fn from(error: ntfs_image::Error) -> Self {
+        let kind = match error.kind() {
+            ntfs_image::ErrorKind::Source => ErrorKind::Source,
+            ntfs_image::ErrorKind::Limit => ErrorKind::Limit,
+            _ => ErrorKind::Damaged,
+        };
+        Self::new(kind, error)
+    }
+}
+
 /// Where warnings go.
 #[derive(Clone)]
-pub(crate) struct Warnings(pub Arc<dyn Fn(&str) + Send + Sync>);
+pub(crate) struct Warnings {
+    pub receiver: ntfs_image::Warnings,
+}
 
 impl Warnings {
+    pub(crate) fn new(receiver: impl Fn(&str) + Send + Sync + 'static) -> Self {
+        Self { receiver: ntfs_image::Warnings::new(receiver) }
+    }
+
     pub(crate) fn warn(&self, message: impl fmt::Display) {
-        (self.0)(&message.to_string());
+        self.receiver.warn(message);
     }
 
     /// The value, or a warning in place of the error.

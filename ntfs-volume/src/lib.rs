@@ -21,38 +21,26 @@
 //! Names and paths are escaped as [`structs::Text`] describes, and a `/` within a name becomes
 //! `%u002F`. An escaped path can be handed to [`Volume::find`].
 
-mod check;
 mod error;
-mod export;
-mod file;
-mod image;
-mod index;
+mod evidence;
+mod fs;
 pub mod limits;
-mod list;
-mod lookup;
-mod mft;
-mod names;
-mod paths;
-mod slack;
-mod source;
-mod stream;
-mod system;
-mod volume;
 
-pub use check::{Finding, Rule, Severity};
 pub use error::{Error, ErrorKind, Result};
-pub use export::{Census, FileRow, TimeHints};
-pub use file::{File, Part, inspect};
-pub use image::ReadAt;
-pub use index::{Index, IndexItem, IndexNode};
-pub use list::ListEntry;
+pub use evidence::check::{Finding, Rule, Severity};
+pub use evidence::export::{Census, FileRow, TimeHints};
+pub use evidence::slack::{FoundIn, LeftOver, LeftOverState};
+pub use fs::file::File;
+pub use fs::index::{Index, IndexItem, IndexNode};
+pub use fs::inspect::{Part, inspect};
+pub use fs::list::ListEntry;
+pub use fs::paths::PathState;
+pub use fs::source::{Select, Source};
+pub use fs::stream::Stream;
+pub use fs::system::{ClusterBit, ClusterMap, Descriptor, Extent, Info, JournalEntry, ObjectIdRow};
+pub use fs::volume::Volume;
+pub use ntfs_image::ReadAt;
 pub use ntfs_structs as structs;
-pub use paths::PathState;
-pub use slack::{FoundIn, LeftOver, LeftOverState};
-pub use source::{Select, Source};
-pub use stream::Stream;
-pub use system::{ClusterBit, ClusterMap, Descriptor, Extent, Info, JournalEntry, ObjectIdRow};
-pub use volume::Volume;
 
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/libraries.md")]

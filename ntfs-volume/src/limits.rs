@@ -1,5 +1,7 @@
 //! Bounds on what a damaged or hostile source can make a reader do.
 
+pub use ntfs_image::limits::*;
+
 /// The most bytes of one value that is read whole, such as an attribute list.
 /// Windows stops an attribute list at 256 KiB.
 pub const MAX_VALUE_SIZE: u64 = 16 << 20;
@@ -15,9 +17,6 @@ pub const MAX_INDEX_DEPTH: usize = 64;
 
 /// The most directories in a path.
 pub const MAX_PATH_DEPTH: usize = 4096;
-
-/// The most slots of a GUID partition table, and the most links of an extended partition.
-pub const MAX_PARTITIONS: usize = 4096;
 
 /// The most bytes in a unit of compression. Windows uses at most 64 KiB.
 pub const MAX_COMPRESSION_UNIT: u64 = 32 << 20;

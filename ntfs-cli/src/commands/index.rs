@@ -4,7 +4,7 @@ use super::open;
 use crate::args::{Format, Listing};
 use crate::failure::{Outcome, Result};
 use crate::output::{self, ACCENT, Destination, ERROR, FAINT, STRONG, printable};
-use crate::table::Table;
+use crate::table::{Heading, Table};
 use ntfs_volume::structs::Value;
 use ntfs_volume::{Index, IndexNode};
 use std::io::Write;
@@ -26,7 +26,12 @@ pub(super) fn run(listing: &Listing, file: Option<&str>, name: Option<&str>) -> 
     let own = index.field_names();
     let names: Vec<&str> =
         ["node", "depth"].into_iter().chain(own.iter().map(String::as_str)).collect();
-    let mut table = Table::new((&names, &[]), listing.format, &listing.output, source.files())?;
+    let mut table = Table::new(
+        Heading { names: &names, shown: &[] },
+        listing.format,
+        &listing.output,
+        source.files(),
+    )?;
     for item in index.entries() {
         let Ok(item) = item.inspect_err(|error| report(error)) else { continue };
         let (fields, damage) = index.fields(&item);

@@ -1,6 +1,6 @@
 //! Encodes cells as CSV, JSON, or tab-separated text for the aligner.
 
-use super::Cell;
+use super::{Cell, Heading};
 use crate::args::Format;
 use crate::output::{printable, push_json_string};
 use ntfs_volume::structs::{FileTime, Value};
@@ -33,7 +33,7 @@ pub(crate) struct Row<'r> {
 impl Encoder {
     pub(super) fn new(
         format: Format,
-        (names, shown): (&[&str], &[&str]),
+        Heading { names, shown }: Heading,
         guards_formulas: bool,
         is_terminal: bool,
     ) -> Self {

@@ -42,6 +42,14 @@ macro_rules! columns {
 }
 pub(crate) use columns;
 
+/// The names of a table's columns.
+#[derive(Clone, Copy)]
+pub(crate) struct Heading<'h> {
+    pub names: &'h [&'h str],
+    /// See [`Columns::FOR_PEOPLE`].
+    pub shown: &'h [&'h str],
+}
+
 pub(crate) struct Table {
     out: Destination,
     pub encoder: Encoder,
@@ -57,20 +65,20 @@ impl Table {
         args: &OutputArgs,
         sources: &[PathBuf],
     ) -> Result<Self> {
-        Self::new((R::NAMES, R::FOR_PEOPLE), format, args, sources)
+        Self::new(Heading { names: R::NAMES, shown: R::FOR_PEOPLE }, format, args, sources)
     }
 
     pub(crate) fn new(
-        (names, shown): (&[&str], &[&str]),
+        heading: Heading,
         format: Format,
         args: &OutputArgs,
         sources: &[PathBuf],
     ) -> Result<Self> {
         let out = Destination::open(&args.destination, sources)?;
-        let encoder = Encoder::new(format, (names, shown), !args.raw_cells, out.is_terminal());
-        let aligner = (format == Format::Text).then(|| Aligner::new(names, shown));
+        let encoder = Encoder::new(format, heading, !args.raw_cells, out.is_terminal());
+        let aligner = (format == Format::Text).then(|| Aligner::new(heading.names, heading.shown));
         let header = match format {
-            Format::Csv => names.join(",") + "\n",
+            Format::Csv => heading.names.join(",") + "\n",
             Format::Json => "[".to_owned(),
             _ => String::new(),
         };

@@ -3,7 +3,7 @@
 use super::Section;
 use crate::args::TreeView;
 use crate::failure::Result;
-use crate::table::Table;
+use crate::table::{Heading, Table};
 use ntfs_volume::structs::{Damage, Value};
 use std::path::PathBuf;
 
@@ -14,7 +14,7 @@ pub(super) fn write(
 ) -> Result<()> {
     let names = ["path", "offset", "size", "essential", "value", "damage", "hex"];
     let names = &names[..names.len() - usize::from(!view.hex)];
-    let mut table = Table::new((names, &[]), view.format, &view.output, sources)?;
+    let mut table = Table::new(Heading { names, shown: &[] }, view.format, &view.output, sources)?;
     for section in sections {
         // Only leaves have rows, so the damage of a node with children goes to its first leaf.
         let mut pending: Vec<&Damage> = Vec::new();

@@ -1,0 +1,87 @@
+//! The bytes of a source, whatever files they are kept in.
+
+use crate::{Error, Result};
+use ntfs_structs::{CONTAINER_HEADER_SIZE, ContainerFormat, ContainerHeader, Layout};
+use std::io;
+use std::sync::Arc;
+
+/// Bytes that can be read at any offset, from several threads.
+/// Implement it to read a container format of your own.
+pub trait ReadAt: Send + Sync {
+    /// How many bytes there are.
+    fn size(&self) -> u64;
+
+    /// Reads some bytes from `offset`, and says how many. 0 means the end.
+    fn read_at(&self, offset: u64, buffer: &mut [u8]) -> io::Result<usize>;
+
+    /// The first offset from `offset` on that is not known to lie in a hole of zeros.
+    fn skip_hole(&self, offset: u64) -> u64 {
+        offset
+    }
+}
+
+impl ReadAt for Vec<u8> {
+    fn size(&self) -> u64 {
+        self.len() as u64
+    }
+
+    fn read_at(&self, offset: u64, buffer: &mut [u8]) -> io::Result<usize> {
+        let rest = usize::try_from(offset).ok().and_then(|offset| self.get(offset..));
+        io::Read::read(&mut rest.unwrap_or_default(), buffer)
+    }
+}
+
+/// The bytes of a disk, a volume or a file. A clone shares them.
+#[derive(Clone)]
+pub struct Image(Arc<dyn ReadAt>);
+
+impl Image {
+    /// Wraps any source of bytes.
+    pub fn new(reader: impl ReadAt + 'static) -> Self {
+        Self(Arc::new(reader))
+    }
+
+    /// How many bytes there are.
+    pub fn size(&self) -> u64 {
+        self.0.size()
+    }
+
+    /// See [`ReadAt::skip_hole`].
+    pub fn skip_hole(&self, offset: u64) -> u64 {
+        self.0.skip_hole(offset)
+    }
+
+    /// Up to `size` bytes from `offset`; fewer only at the end of the image.
+    pub fn read_up_to(&self, offset: u64, size: usize) -> Result<Vec<u8>> {
+        let mut bytes = vec![0; self.size().saturating_sub(offset).min(size as u64) as usize];
+        let mut filled = 0;
+        while filled < bytes.len() {
+            filled += self.read_some(offset + filled as u64, &mut bytes[filled..])?;
+        }
+        Ok(bytes)
+    }
+
+    /// Reads at least one byte into a buffer that is not empty.
+    pub fn read_some(&self, offset: u64, buffer: &mut [u8]) -> Result<usize> {
+        loop {
+            let read = if offset < self.size() { self.0.read_at(offset, buffer) } else { Ok(0) };
+            return match read {
+                Ok(0) => Err(Error::damaged(format_args!(
+                    "the image is cut off at byte {}",
+                    self.size().min(offset)
+                ))),
+                Ok(read) => Ok(read),
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
+                Err(error) => Err(Error::damaged(format_args!(
+                    "read error at byte {offset} of the image: {error}"
+                ))),
+            };
+        }
+    }
+
+    /// The format of a container whose header lies at `offset`.
+    pub fn container_at(&self, offset: u64) -> Result<ContainerFormat> {
+        let header = self.read_up_to(offset, CONTAINER_HEADER_SIZE as usize)?;
+        Ok(ContainerHeader::salvage(&header).0.format)
+    }
+}

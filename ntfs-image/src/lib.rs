@@ -1,0 +1,31 @@
+//! From the files of a disk image to the bytes of an NTFS volume. Nothing here knows what a file
+//! in that volume is; `ntfs-volume` does, and is what most programs want.
+//!
+//! ```no_run
+//! use ntfs_image::{Opened, Survey, Warnings};
+//!
+//! let warnings = Warnings::new(|warning| eprintln!("{warning}"));
+//! let image = Opened::new("disk.E01".as_ref(), &warnings)?.image;
+//! for volume in Survey::of(&image, &warnings)?.volumes {
+//!     println!("{:x?}", image.read_up_to(volume.offset, 16)?);
+//! }
+//! # Ok::<(), ntfs_image::Error>(())
+//! ```
+
+mod boot;
+mod error;
+mod expert_witness;
+mod image;
+pub mod limits;
+mod open;
+mod partitions;
+mod raw;
+mod siblings;
+mod split;
+mod survey;
+
+pub use boot::Boot;
+pub use error::{Error, ErrorKind, Result, Warnings};
+pub use image::{Image, ReadAt};
+pub use open::Opened;
+pub use survey::Survey;

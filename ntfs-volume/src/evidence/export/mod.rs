@@ -1,0 +1,110 @@
+//! Exports every file of a $MFT, live and deleted.
+//!
+//! A light first pass collects the directories and extension records. The second decodes and
+//! formats chunks of records on all threads, and writes them in order.
+
+mod census;
+mod hints;
+mod in_order;
+mod rows;
+
+pub use census::Census;
+pub use hints::TimeHints;
+pub use rows::FileRow;
+
+use crate::fs::file::{Extension, Extensions};
+use crate::fs::mft::{Losses, Slot};
+use crate::fs::paths::Directories;
+use crate::{Error, Result, Volume};
+use ntfs_structs::FileRecord;
+use std::io;
+use std::num::NonZeroUsize;
+
+/// A chunk's output is handed on early when it passes this, as hostile records could make it.
+const MAX_PENDING: usize = 4 << 20;
+
+/// What the first pass takes from a chunk.
+#[derive(Default)]
+struct Collected {
+    directories: Directories,
+    extensions: Vec<Extension>,
+}
+
+/// What the second pass makes of a chunk.
+#[derive(Default)]
+struct Formatted {
+    bytes: Vec<u8>,
+    census: Census,
+    records_done: u64,
+}
+
+impl Volume {
+    /// Calls `format` for each row, on up to `threads` threads, and hands the bytes to `write`.
+    ///
+    /// `write` gets them in record order and in whole rows, whatever the number of threads; its
+    /// second argument says how many records are done.
+    pub fn export(
+        &self,
+        threads: NonZeroUsize,
+        format: impl Fn(&FileRow, &mut Vec<u8>) + Sync,
+        mut write: impl FnMut(&[u8], u64) -> io::Result<()> + Send,
+    ) -> Result<Census> {
+        let (directories, extensions) = self.first_pass(threads)?;
+        let mut census = Census::default();
+        let record_size = self.mft.record_size as u64;
+        in_order::run(
+            self.mft.chunks(),
+            threads,
+            || (Vec::new(), rows::Rows::new(self, &directories, &extensions)),
+            |(buffer, rows), chunk, output: &mut Formatted, flush| {
+                output.records_done = chunk.end / record_size;
+                self.mft.visit_chunk(chunk, Losses::Warned, buffer, |number, slot| {
+                    let Slot::Record(restored) = slot else {
+                        output.census.count_other(&slot);
+                        return Ok(());
+                    };
+                    let kind = rows.of_record(number, &restored, |row| {
+                        format(row, &mut output.bytes);
+                        output.census.rows += 1;
+                        if output.bytes.len() > MAX_PENDING { flush(output) } else { Ok(()) }
+                    })?;
+                    output.census.count_record(kind);
+                    Ok(())
+                })
+            },
+            |Formatted { bytes, census: counted, records_done: done }| {
+                census.add(&std::mem::take(counted));
+                write(bytes, *done).map_err(Error::output)?;
+                bytes.clear();
+                Ok(())
+            },
+        )?;
+        census.count_unvisited(&self.mft);
+        Ok(census)
+    }
+
+    fn first_pass(&self, threads: NonZeroUsize) -> Result<(Directories, Extensions)> {
+        let (mut directories, mut extensions) = (Directories::default(), Vec::new());
+        in_order::run(
+            self.mft.chunks(),
+            threads,
+            Vec::new,
+            |buffer, chunk, found: &mut Collected, _| {
+                self.mft.visit_chunk(chunk, Losses::Silent, buffer, |number, slot| {
+                    if let Slot::Record(restored) = slot {
+                        let record: FileRecord = restored.salvage().0;
+                        found.directories.add_record(number, &record);
+                        found.extensions.extend(Extension::of(number, &record));
+                    }
+                    Ok(())
+                })
+            },
+            |found| {
+                directories.absorb(&mut found.directories);
+                extensions.append(&mut found.extensions);
+                Ok(())
+            },
+        )?;
+        Ok((directories, extensions.into_iter().collect()))
+    }
+}

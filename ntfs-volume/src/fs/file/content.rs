@@ -1,0 +1,259 @@
+//! From a file's attributes to their streams.
+
+use super::File;
+use crate::fs::stream::{Clusters, Disk};
+use crate::limits::MAX_COMPRESSION_UNIT;
+use crate::{Error, ErrorKind, Result, Stream};
+use ntfs_structs::{
+    Attribute, AttributeFlags, AttributeType, Compression, Layout, ReparseData, ReparsePoint,
+    ReparseTag, Run, Text, WOF_STREAM, WofProvider,
+};
+
+/// The tags, besides those with a layout, under which the unnamed stream is only a placeholder.
+const KEPT_ELSEWHERE: [ReparseTag; 6] = [
+    ReparseTag::SINGLE_INSTANCE,
+    ReparseTag::WIM,
+    ReparseTag::DEDUP,
+    ReparseTag::CONTAINER,
+    ReparseTag::PROJECTED,
+    ReparseTag::HSM,
+];
+
+impl File<'_> {
+    /// What a program would read from the data stream `name`; `""` is the unnamed one.
+    /// The name of an index, such as `$I30`, gives its records.
+    ///
+    /// Content that is encrypted or kept elsewhere is refused, since its clusters hold only
+    /// ciphertext or zeros. For a deleted file, clusters that are in use again are warned of.
+    pub fn content(&self, name: &str) -> Result<Stream> {
+        self.warn_of_damage();
+        let pieces = self.data_pieces(name)?;
+        let reason = match pieces[0].flags.contains(AttributeFlags::ENCRYPTED) {
+            true => Some("it is encrypted with EFS, and the key is not on the volume".to_owned()),
+            false if name.is_empty() => self.kept_elsewhere()?.map(|(reason, _)| reason),
+            false => None,
+        };
+        if let Some(reason) = reason {
+            let message =
+                format!("the content of record {} cannot be given: {reason}", self.number());
+            return Err(Error::new(ErrorKind::Unavailable, message));
+        }
+        self.join(&pieces, true).inspect(|stream| _ = self.warn_of_reuse(stream))
+    }
+
+    /// The bytes that are stored for the data stream `name`: still encrypted or compressed, and
+    /// with what the clusters hold beyond the initialised size. For a file that the Windows
+    /// Overlay Filter has packed, they are those of its stream WofCompressedData.
+    pub fn raw_content(&self, name: &str) -> Result<Stream> {
+        self.warn_of_damage();
+        let mut pieces = self.data_pieces(name)?;
+        if let (true, Ok(Some((_, true)))) = (name.is_empty(), self.kept_elsewhere())
+            && let Ok(packed) = self.pieces(AttributeType::DATA, WOF_STREAM)
+        {
+            self.volume.warnings.warn(format_args!(
+                "giving the stream {WOF_STREAM}, which holds the packed content"
+            ));
+            pieces = packed;
+        }
+        self.join(&pieces, false).inspect(|stream| _ = self.warn_of_reuse(stream))
+    }
+
+    /// The value of any attribute, with its pieces joined. `name` may be in any letter case.
+    pub fn stream(&self, ty: AttributeType, name: &str) -> Result<Stream> {
+        self.join(&self.pieces(ty, name)?, true)
+    }
+
+    /// The value of an attribute that is small enough to read whole, if the file has it.
+    pub(crate) fn value(&self, ty: AttributeType) -> Result<Option<Vec<u8>>> {
+        match self.stream(ty, "") {
+            Err(error) if error.kind() == ErrorKind::NotFound => Ok(None),
+            stream => stream?.read_all().map(Some),
+        }
+    }
+
+    fn data_pieces(&self, name: &str) -> Result<Vec<Attribute<'_>>> {
+        self.pieces(AttributeType::DATA, name)
+            .or_else(|error| self.pieces(AttributeType::INDEX_ALLOCATION, name).map_err(|_| error))
+    }
+
+    /// The attributes with this type and name, in stream order; never none.
+    fn pieces(&self, ty: AttributeType, name: &str) -> Result<Vec<Attribute<'_>>> {
+        let mut pieces: Vec<_> =
+            self.attributes().flatten().filter(|found| found.r#type == ty).collect();
+        let (wanted, mut names) = (Text::unescape(name), pieces.iter().map(|piece| piece.name));
+        let exact = names.clone().find(|name| name.units().eq(wanted.iter().copied()));
+        let alike = |name: &Text| {
+            !wanted.is_empty()
+                && self.volume.upcase().compare(name.units(), wanted.iter().copied()).is_eq()
+        };
+        let Some(found) = exact.or_else(|| names.find(alike)) else {
+            return Err(self.lacks(ty, name, &pieces));
+        };
+        pieces.retain(|piece| piece.name == found);
+        pieces.sort_by_key(|piece| piece.non_resident_header.map(|header| header.first_vcn));
+        Ok(pieces)
+    }
+
+    fn lacks(&self, ty: AttributeType, name: &str, others: &[Attribute]) -> Error {
+        let mut names: Vec<String> =
+            others.iter().map(|other| format!("\"{}\"", other.name)).collect();
+        names.dedup();
+        let wanted = if name.is_empty() {
+            format!("unnamed {ty}")
+        } else {
+            format!("{ty} named \"{name}\"")
+        };
+        let (record, number) = (self.record(), self.number());
+        let (kind, hint) = match self.attributes().find_map(Result::err) {
+            Some(damage) => (ErrorKind::Damaged, format!(" that can be read: {damage}")),
+            None if !names.is_empty() => {
+                (ErrorKind::NotFound, format!("; it has {}", names.join(", ")))
+            }
+            None if record.base.sequence != 0 => {
+                (ErrorKind::NotFound, format!("; it extends record {}", record.base.record))
+            }
+            None if self.is_directory() && ty == AttributeType::DATA => {
+                (ErrorKind::NotFound, "; it is a directory".to_owned())
+            }
+            None => (ErrorKind::NotFound, String::new()),
+        };
+        Error::new(kind, format_args!("record {number} has no {wanted}{hint}"))
+    }
+
+    fn join(&self, pieces: &[Attribute], interpret: bool) -> Result<Stream> {
+        let (first, warnings) = (&pieces[0], &self.volume.warnings);
+        let place = || format!("the {} of record {}", first.r#type, self.number());
+        let Some(header) = first.non_resident_header else {
+            return Ok(Stream::resident(
+                &first.value.map(|value| value.bytes()).unwrap_or_default(),
+                warnings,
+            ));
+        };
+        let disk = self.volume.disk(format_args!("{}, which lies in clusters,", place()))?.clone();
+        if header.first_vcn != 0 {
+            return Err(Error::damaged(format_args!(
+                "the first piece of {} is missing, and with it the size",
+                place()
+            )));
+        }
+        let unit_clusters = match first.compression {
+            None => None,
+            Some(Compression::LZNT1) => Some(
+                unit_clusters(header.compression_unit, &disk)
+                    .map_err(|error| error.within(place()))?,
+            ),
+            Some(_) if !interpret => None,
+            Some(method) => {
+                let message = format!("{} is compressed with the unknown method {method}", place());
+                return Err(Error::new(ErrorKind::Unavailable, message));
+            }
+        };
+        let runs = join_runs(pieces, &disk, |problem| {
+            warnings.warn(format_args!("{}: {problem}", place()))
+        });
+        // Byte offsets are signed in NTFS, which keeps sums of them from overflowing here.
+        let size = header.data_size.min(i64::MAX as u64);
+        let (size, initialized, unit_clusters) = match (interpret, unit_clusters) {
+            (true, _) => (size, header.initialized_size, unit_clusters),
+            (false, Some(unit)) => {
+                let mapped = runs
+                    .last()
+                    .map_or(0, |run| (run.vcn + run.clusters).saturating_mul(disk.cluster_size));
+                (
+                    size.next_multiple_of(unit * disk.cluster_size).min(mapped.max(size)),
+                    u64::MAX,
+                    None,
+                )
+            }
+            (false, None) => (size, u64::MAX, None),
+        };
+        Ok(Stream::in_clusters(Clusters { disk, runs, initialized, unit_clusters }, size, warnings))
+    }
+
+    /// Why the unnamed stream is not the content, and whether WofCompressedData is.
+    fn kept_elsewhere(&self) -> Result<Option<(String, bool)>> {
+        let Some(bytes) = self.value(AttributeType::REPARSE_POINT)? else { return Ok(None) };
+        let reparse = ReparsePoint::salvage(&bytes).0;
+        Ok(match reparse.data.salvage().0 {
+            ReparseData::WofReparse(wof) => {
+                Some(match wof.method.filter(|_| wof.provider == WofProvider::FILE) {
+                    Some(method) => {
+                        (format!("WOF has packed it ({method}) into the stream {WOF_STREAM}"), true)
+                    }
+                    None => ("WOF keeps it in a Windows image elsewhere".to_owned(), false),
+                })
+            }
+            ReparseData::CloudReparse(_) => {
+                Some(("it is a cloud file, whose content may be on a server".to_owned(), false))
+            }
+            _ if KEPT_ELSEWHERE.contains(&reparse.tag) => {
+                let doc = reparse.tag.named().doc().unwrap_or_default();
+                Some((
+                    format!(
+                        "it has the reparse tag {}. {}",
+                        reparse.tag,
+                        doc.trim_end_matches('.')
+                    ),
+                    false,
+                ))
+            }
+            _ => None,
+        })
+    }
+
+    fn warn_of_reuse(&self, stream: &Stream) -> Option<()> {
+        let (runs, warnings) =
+            (&stream.clusters().filter(|_| !self.in_use())?.runs, &self.volume.warnings);
+        let map = warnings.ok(self.volume.cluster_map())?;
+        let (mut total, mut reused) = (0_u64, 0);
+        for (lcn, clusters) in runs.iter().filter_map(|run| Some((run.lcn?, run.clusters))) {
+            total = total.saturating_add(clusters);
+            reused += warnings.ok(map.count_allocated(lcn..lcn.saturating_add(clusters)))?;
+        }
+        (reused > 0).then(|| {
+            warnings.warn(format_args!(
+                "record {} is deleted, and {reused} of its {total} clusters are in use again: they may hold another file's data",
+                self.number()
+            ));
+        })
+    }
+}
+
+fn unit_clusters(exponent: u8, disk: &Disk) -> Result<u64> {
+    let clusters = 1_u64.checked_shl(exponent.into()).unwrap_or(u64::MAX);
+    match clusters.saturating_mul(disk.cluster_size) {
+        _ if exponent == 0 => {
+            Err(Error::damaged("it is marked as compressed, but has no compression unit"))
+        }
+        ..=MAX_COMPRESSION_UNIT => Ok(clusters),
+        _ => {
+            let message = format!(
+                "its compression unit of 2^{exponent} clusters passes the limit of {MAX_COMPRESSION_UNIT} bytes"
+            );
+            Err(Error::new(ErrorKind::Limit, message))
+        }
+    }
+}
+
+/// The runs of all pieces that can be trusted.
+fn join_runs(pieces: &[Attribute], disk: &Disk, warn: impl Fn(std::fmt::Arguments)) -> Vec<Run> {
+    let (mut runs, mut stored) = (Vec::<Run>::new(), 0_u64);
+    // A broken run list is damage of its record, and reported with that.
+    for run in pieces.iter().filter_map(|piece| piece.runs).flat_map(|runs| runs.iter().flatten()) {
+        stored = stored.saturating_add(disk.stored_bytes(&run));
+        if stored > disk.image.size() {
+            warn(format_args!(
+                "its runs hold more than the image does, so they overlap; those from VCN {} on are left out",
+                run.vcn
+            ));
+            break;
+        }
+        match runs.last() {
+            Some(last) if run.vcn < last.vcn + last.clusters => {
+                warn(format_args!("VCN {} is mapped twice; using the first", run.vcn))
+            }
+            _ => runs.push(run),
+        }
+    }
+    runs
+}

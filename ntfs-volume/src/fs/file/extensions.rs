@@ -1,0 +1,186 @@
+//! Finds the extension records of a file: through its attribute list, or by their base references.
+
+use super::{Digest, File, Numbered};
+use crate::fs::mft::{Losses, Mft, RecordState, Slot};
+use crate::limits::MAX_EXTENSION_RECORDS;
+use crate::{Error, ErrorKind, Result, Volume};
+use ntfs_structs::{AttributeList, AttributeType, FileRecord, Layout};
+
+/// All extension records of a $MFT, each behind the number of the base record that it names.
+#[derive(Default)]
+pub(crate) struct Extensions(Vec<Extension>);
+
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Extension {
+    base: u64,
+    number: u64,
+}
+
+impl Extension {
+    #[inline]
+    pub(crate) fn of(number: u64, record: &FileRecord) -> Option<Self> {
+        record.is_extension().then_some(Self { base: record.base.record, number })
+    }
+}
+
+/// A base record, whose extensions are looked for.
+#[derive(Clone, Copy)]
+pub(crate) struct Base<'r> {
+    pub number: u64,
+    pub record: &'r FileRecord<'r>,
+}
+
+impl FromIterator<Extension> for Extensions {
+    fn from_iter<I: IntoIterator<Item = Extension>>(pairs: I) -> Self {
+        let mut pairs = Vec::from_iter(pairs);
+        pairs.sort_unstable();
+        Self(pairs)
+    }
+}
+
+impl Extensions {
+    #[inline]
+    pub(crate) fn claiming(&self, base: u64) -> impl Iterator<Item = u64> {
+        let from = &self.0[self.0.partition_point(|found| found.base < base)..];
+        from.iter().take_while(move |found| found.base == base).map(|found| found.number)
+    }
+}
+
+impl Volume {
+    pub(crate) fn extensions(&self) -> &Extensions {
+        self.extensions.get_or_init(|| {
+            let mut pairs = Vec::new();
+            self.warnings.ok(self.mft.scan(|number, restored| {
+                let record: FileRecord = restored.salvage().0;
+                pairs.extend(Extension::of(number, &record));
+                Ok(())
+            }));
+            pairs.into_iter().collect()
+        })
+    }
+}
+
+impl Mft {
+    /// Record `number`, if it is an extension of `base`. A live file has only live ones.
+    pub(crate) fn extension_of(&self, base: Base, number: u64) -> Result<Numbered> {
+        if let Slot::Record(restored) = Slot::new(self.read(number)?) {
+            let record: FileRecord = restored.salvage().0;
+            let names_base = record.is_extension()
+                && record.base.record == base.number
+                && base.record.answers_to(record.base.sequence);
+            if names_base && record.in_use() == base.record.in_use() {
+                return Ok(Numbered { number, restored });
+            }
+        }
+        Err(Error::damaged(format_args!("record {number} is not one of its extensions")))
+    }
+
+    /// Those of `candidates` that are extensions of `base`.
+    pub(crate) fn extensions_among(
+        &self,
+        base: Base,
+        candidates: impl Iterator<Item = u64>,
+    ) -> Vec<Numbered> {
+        let mut found = candidates.filter_map(|number| self.extension_of(base, number).ok());
+        let within_limit: Vec<_> = found.by_ref().take(MAX_EXTENSION_RECORDS).collect();
+        if found.next().is_some() {
+            self.stream.warnings.warn(too_many().within(format_args!("record {}", base.number)));
+        }
+        within_limit
+    }
+}
+
+/// Attributes ascend by type, so the search ends early.
+fn has_list(record: &FileRecord) -> bool {
+    let mut types = record.attributes.iter().flatten().map(|attribute| attribute.r#type);
+    types.find(|ty| *ty >= AttributeType::ATTRIBUTE_LIST) == Some(AttributeType::ATTRIBUTE_LIST)
+}
+
+fn too_many() -> Error {
+    Error::new(
+        ErrorKind::Limit,
+        format_args!("it has more extension records than the limit of {MAX_EXTENSION_RECORDS}"),
+    )
+}
+
+impl File<'_> {
+    pub(super) fn load_extensions(&mut self) {
+        let (volume, number, record) = (self.volume, self.number(), self.record());
+        let in_use = record.in_use();
+        if record.is_extension() || in_use && !has_list(&record) {
+            return;
+        }
+        // A deleted file's list may be gone or overwritten, while its extensions still name it.
+        if in_use {
+            match self.load_listed(&volume.mft, Losses::Warned) {
+                Ok(_) => return,
+                Err(error) if error.kind() == ErrorKind::NeedsImage => {}
+                Err(error) => volume.warnings.warn(format_args!(
+                    "record {number}: $ATTRIBUTE_LIST: {error}; searching the $MFT for its extensions"
+                )),
+            }
+            self.records.truncate(1);
+        }
+        let found = volume.mft.extensions_among(
+            Base { number, record: &self.record() },
+            volume.extensions().claiming(number),
+        );
+        self.records.extend(found);
+    }
+
+    /// Adds the records that the attribute list names, and says how many were new.
+    /// `losses` says whether one that is no extension of this file is warned of.
+    pub(crate) fn load_listed(&mut self, mft: &Mft, losses: Losses) -> Result<usize> {
+        if !has_list(&self.record()) {
+            return Ok(0);
+        }
+        let holders = self.listed_holders()?;
+        let known: foldhash::HashSet<u64> = self.records.iter().map(|own| own.number).collect();
+        let base = self.record();
+        let found =
+            holders.into_iter().filter(|number| !known.contains(number)).filter_map(|number| {
+                let warn = |error: &Error| {
+                    self.volume
+                        .warnings
+                        .warn(format_args!("record {}: $ATTRIBUTE_LIST: {error}", self.number()))
+                };
+                mft.extension_of(Base { number: self.number(), record: &base }, number)
+                    .inspect_err(|error| _ = (losses == Losses::Warned).then(|| warn(error)))
+                    .ok()
+            });
+        let found: Vec<_> = found.collect();
+        self.records.extend(found);
+        Ok(self.records.len() - known.len())
+    }
+
+    /// The records that the attribute list names, in order.
+    fn listed_holders(&self) -> Result<Vec<u64>> {
+        let list = self.stream(AttributeType::ATTRIBUTE_LIST, "")?.read_all()?;
+        let entries = AttributeList::decode(&list)?.entries.iter();
+        let mut holders =
+            entries.map(|entry| Ok(entry?.holder.record)).collect::<Result<Vec<u64>>>()?;
+        holders.sort_unstable();
+        holders.dedup();
+        if holders.len() > MAX_EXTENSION_RECORDS {
+            return Err(too_many());
+        }
+        Ok(holders)
+    }
+
+    /// Says so if a live file lacks some of its extension records.
+    pub(crate) fn lost_extensions(&self, digest: &Digest) -> Option<String> {
+        if !digest.has_attribute_list || !self.in_use() {
+            return None;
+        }
+        if let Ok(mut holders) = self.listed_holders() {
+            let known: foldhash::HashSet<u64> = self.records.iter().map(|own| own.number).collect();
+            holders.retain(|number| !known.contains(number));
+            let (first, count) = (holders.first()?, holders.len());
+            return Some(format!(
+                "{count} of its extension records are lost, the first is {first}"
+            ));
+        }
+        let (links, names) = (usize::from(self.record().link_count), digest.names.len());
+        (names < links).then(|| format!("only {names} of its {links} names were found"))
+    }
+}

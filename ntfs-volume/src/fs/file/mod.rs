@@ -1,0 +1,110 @@
+//! A file: its base record together with its extension records.
+
+mod content;
+mod digest;
+mod extensions;
+mod facts;
+
+pub(crate) use digest::{Digest, value_size};
+pub(crate) use extensions::{Base, Extension, Extensions};
+pub(crate) use facts::{Facts, KeptFacts};
+
+use crate::fs::mft::{RecordState, Slot, header};
+use crate::{Error, Result, Volume};
+use ntfs_structs::{Attribute, Damage, FileName, FileRecord, Restored, SystemRecord};
+
+/// A record with its number.
+#[derive(Clone)]
+pub(crate) struct Numbered {
+    pub number: u64,
+    pub restored: Restored<Vec<u8>>,
+}
+
+/// A file or directory, live or deleted.
+pub struct File<'v> {
+    pub(crate) volume: &'v Volume,
+    /// The base record comes first.
+    records: Vec<Numbered>,
+    /// The path by which it was found, since a file with hard links has several.
+    pub(crate) found_as: Option<String>,
+}
+
+impl Volume {
+    /// The file in a record. For an extension record, that is only the record itself.
+    pub fn file(&self, number: u64) -> Result<File<'_>> {
+        let problem = match Slot::new(self.read_record(number)?) {
+            Slot::Record(restored) => {
+                let mut file = File::from_records(self, vec![Numbered { number, restored }]);
+                file.load_extensions();
+                return Ok(file);
+            }
+            Slot::Zeroed => "is all zeros",
+            Slot::Bad => "is marked BAAD: Windows found it torn",
+            Slot::Foreign | Slot::Unreadable => "does not begin with FILE",
+        };
+        Err(Error::damaged(format_args!("record {number} {problem}")))
+    }
+
+    pub(crate) fn system_file(&self, which: SystemRecord) -> Result<File<'_>> {
+        self.file(which.0).inspect(File::warn_of_damage)
+    }
+}
+
+impl<'v> File<'v> {
+    pub(crate) fn from_records(volume: &'v Volume, records: Vec<Numbered>) -> Self {
+        Self { volume, records, found_as: None }
+    }
+
+    pub(crate) fn into_records(self) -> Vec<Numbered> {
+        self.records
+    }
+
+    pub(crate) fn records(&self) -> &[Numbered] {
+        &self.records
+    }
+
+    /// The number of its base record.
+    pub fn number(&self) -> u64 {
+        self.records[0].number
+    }
+
+    /// Its base record, as far as that can be read.
+    pub fn record(&self) -> FileRecord<'_> {
+        self.records[0].restored.salvage().0
+    }
+
+    /// Whether it exists, rather than was deleted.
+    pub fn in_use(&self) -> bool {
+        self.record().in_use()
+    }
+
+    /// Whether it is a directory.
+    pub fn is_directory(&self) -> bool {
+        self.record().is_directory()
+    }
+
+    /// The attributes in all its records, and the damage that hides others.
+    pub fn attributes(&self) -> impl Iterator<Item = Result<Attribute<'_>, Damage>> {
+        self.records.iter().flat_map(|own| own.restored.salvage::<FileRecord>().0.attributes)
+    }
+
+    /// Its names: one for each hard link, and 8.3 aliases.
+    pub fn names(&self) -> Vec<FileName<'_>> {
+        self.digest().names.into_vec()
+    }
+
+    pub(crate) fn digest(&self) -> Digest<'_> {
+        let mut digest = Digest::default();
+        for Numbered { number, restored } in &self.records {
+            let (record, damage) = header(restored);
+            digest.add(*number, &record, damage);
+        }
+        digest
+    }
+
+    pub(crate) fn warn_of_damage(&self) {
+        for (number, damage) in self.digest().damage {
+            self.volume.warnings.warn(format_args!("record {number}: {damage}"));
+        }
+    }
+}

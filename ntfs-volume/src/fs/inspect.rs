@@ -1,0 +1,113 @@
+//! Field trees: of any bytes, and of all that belongs to a file.
+
+use crate::fs::file::File;
+use crate::fs::system::sddl;
+use crate::{ErrorKind, Result, Volume};
+use ntfs_structs::{
+    AttributeType, AttributeValue, CATALOG, FileRecord, Inspection, Layout, Node,
+    SecurityDescriptor, Type, Value,
+};
+
+/// The types whose non-resident values are bulk data, or are better seen with other calls.
+const BULK: [AttributeType; 3] =
+    [AttributeType::DATA, AttributeType::INDEX_ALLOCATION, AttributeType::BITMAP];
+/// A tree takes some hundred times the memory of its bytes.
+const MAX_TREE_VALUE: u64 = 1 << 20;
+
+/// One structure that belongs to a file, decoded by itself.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Part {
+    /// A name for paths: empty for the record asked for, `record_70` for an extension record,
+    /// `attribute_list` or the like for a non-resident value.
+    pub key: String,
+    /// What it is, for people.
+    pub title: String,
+    /// Its fields.
+    pub inspection: Inspection,
+}
+
+/// The field tree of `bytes` as `layout`, or else as their signature says; `None` without either.
+/// Each security descriptor in it is also given as SDDL, in a derived field `sddl`.
+pub fn inspect(layout: Option<&Type>, bytes: &[u8]) -> Option<Inspection> {
+    layout.map(|layout| layout.inspect(bytes)).or_else(|| CATALOG.inspect(bytes)).map(with_sddl)
+}
+
+fn with_sddl(mut inspection: Inspection) -> Inspection {
+    fn visit(node: &mut Node, bytes: &[u8]) {
+        node.children.iter_mut().for_each(|child| visit(child, bytes));
+        if node.type_name == Some(SecurityDescriptor::TYPE.name())
+            && let Some(Ok(descriptor)) =
+                bytes.get(node.range.clone()).map(SecurityDescriptor::decode)
+            && let Ok(text) = sddl(&descriptor)
+        {
+            let doc = "The whole descriptor in Windows' Security Descriptor Definition Language.";
+            node.children.push(Node::derived("sddl", doc, node.range.end, Value::Text(text)));
+        }
+    }
+    visit(&mut inspection.root, &inspection.bytes);
+    inspection
+}
+
+impl Volume {
+    /// Every field of a record, whatever its slot holds; then, one at a time, those of its
+    /// extension records and of its non-resident values that have a layout.
+    pub fn inspect_record(&self, number: u64) -> Result<impl Iterator<Item = Part>> {
+        let record = move |number, key, title| -> Result<Part> {
+            Ok(Part {
+                key,
+                title,
+                inspection: with_sddl(FileRecord::inspect(&self.read_record(number)?)),
+            })
+        };
+        let file = self.file(number).ok();
+        let path =
+            file.as_ref().and_then(File::path).map(|path| format!(": {path}")).unwrap_or_default();
+        let base = record(number, String::new(), format!("record {number}{path}"))?;
+        let extensions: Vec<u64> =
+            file.iter().flat_map(|file| &file.records()[1..]).map(|own| own.number).collect();
+        let extensions = extensions.into_iter().filter_map(move |number| {
+            self.warnings.ok(record(
+                number,
+                format!("record_{number}"),
+                format!("extension record {number}"),
+            ))
+        });
+        let values = file.iter().flat_map(File::non_resident_values).collect::<Vec<_>>();
+        let values = values
+            .into_iter()
+            .filter_map(move |(ty, name)| self.warnings.ok(file.as_ref()?.value_part(ty, &name)));
+        Ok(std::iter::once(base).chain(extensions).chain(values))
+    }
+}
+
+impl File<'_> {
+    fn non_resident_values(&self) -> Vec<(AttributeType, String)> {
+        let first_pieces = self.attributes().flatten().filter(|attribute| {
+            let has_layout =
+                attribute.r#type.named().doc().is_some() && !BULK.contains(&attribute.r#type);
+            has_layout && attribute.non_resident_header.is_some_and(|header| header.first_vcn == 0)
+        });
+        first_pieces.map(|attribute| (attribute.r#type, attribute.name.to_string())).collect()
+    }
+
+    fn value_part(&self, ty: AttributeType, name: &str) -> Result<Part> {
+        let title = format!("non-resident {ty} {name}").trim_end().to_owned();
+        let stream = self.stream(ty, name)?;
+        if stream.size() > MAX_TREE_VALUE {
+            let message = format!(
+                "the {title} has {} bytes; the limit for showing fields is {MAX_TREE_VALUE}",
+                stream.size()
+            );
+            return Err(crate::Error::new(ErrorKind::Limit, message));
+        }
+        let bytes = stream.read_all().map_err(|error| error.within(&title))?;
+        let arguments = [
+            ("attribute_type", Value::Unsigned(ty.0.into())),
+            ("attribute_name", Value::Text(name.to_owned())),
+        ];
+        let mut inspection = with_sddl(AttributeValue::TYPE.inspect_with(&bytes, &arguments));
+        inspection.root.name = inspection.root.type_name.unwrap_or_default().into();
+        Ok(Part { key: ty.to_string().trim_start_matches('$').to_lowercase(), title, inspection })
+    }
+}

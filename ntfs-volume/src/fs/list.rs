@@ -1,0 +1,258 @@
+//! Lists directories.
+
+use crate::fs::file::{Facts, File};
+use crate::fs::key::Key;
+use crate::fs::mft::RecordState;
+use crate::fs::name::push_name;
+use crate::fs::source::{Content, Loose};
+use crate::limits::MAX_PATH_DEPTH;
+use crate::{Error, ErrorKind, Index, Result, Source, Volume};
+use foldhash::HashSet;
+use ntfs_structs::{
+    DIRECTORY_INDEX, DirectoryEntry, FileAttributes, FileName, FileReference, Namespace,
+    StandardInformation, SystemRecord, Text,
+};
+use std::io;
+
+/// One name in a directory.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct ListEntry<'a> {
+    /// Its whole path.
+    pub path: &'a str,
+    /// The last step of the path.
+    pub name: &'a str,
+    /// The file's record.
+    pub record: u64,
+    /// The sequence number by which the directory refers to it.
+    pub sequence: u16,
+    /// Whether it is a directory.
+    pub is_directory: bool,
+    /// The size of its unnamed stream, from its record; `None` if that cannot be read.
+    /// An extracted $I30 has only its own copy to offer, which may be stale.
+    pub size: Option<u64>,
+    /// Its times and flags, from its record.
+    pub standard_information: Option<StandardInformation>,
+    /// What is wrong with its record.
+    pub damage: Option<String>,
+}
+
+impl ListEntry<'_> {
+    /// `directory`, `file`, or `reparse_point` for a link, a cloud file and the like.
+    pub fn kind(&self) -> &'static str {
+        match self.standard_information {
+            Some(standard) if standard.attributes.contains(FileAttributes::REPARSE_POINT) => {
+                "reparse_point"
+            }
+            _ if self.is_directory => "directory",
+            _ => "file",
+        }
+    }
+}
+
+/// What a directory says of one name.
+pub(crate) struct Child {
+    pub file: Key,
+    pub name: String,
+    is_short_name: bool,
+    is_directory: bool,
+    size: u64,
+}
+
+impl Child {
+    pub(crate) fn new(file: FileReference, name: &FileName) -> Self {
+        Self::of_record(Key::from(file), name)
+    }
+
+    fn of_record(file: Key, own: &FileName) -> Self {
+        let mut name = String::new();
+        push_name(own.name, &mut name);
+        let is_directory = own.attributes.contains(FileAttributes::HAS_NAME_INDEX);
+        Self {
+            file,
+            name,
+            is_short_name: own.namespace == Namespace::DOS,
+            is_directory,
+            size: own.data_size,
+        }
+    }
+
+    fn entry<'a>(&'a self, path: &'a str) -> ListEntry<'a> {
+        let (name, Key { record, sequence }, is_directory) =
+            (&self.name, self.file, self.is_directory);
+        ListEntry {
+            path,
+            name,
+            record,
+            sequence,
+            is_directory,
+            size: None,
+            standard_information: None,
+            damage: None,
+        }
+    }
+}
+
+type Children<'v> = Box<dyn Iterator<Item = Result<Child>> + 'v>;
+
+fn indexed_children(index: Index<'_>) -> Children<'_> {
+    Box::new(index.into_entries().map(|item| {
+        let item = item?;
+        let entry: DirectoryEntry = item.decode()?;
+        let name = entry.key.map(|key| key.salvage()).unwrap_or_default();
+        match name.1.into_iter().next().filter(|_| name.0.name.is_empty()) {
+            Some(damage) => Err(damage.into()),
+            None => Ok(Child::new(entry.file, &name.0)),
+        }
+    }))
+}
+
+impl Source {
+    /// [`Volume::list`] for the directory `file`, by default the root; or the names in an
+    /// extracted $I30, whose paths then begin at that directory.
+    pub fn list(
+        &self,
+        file: Option<&str>,
+        recursive: bool,
+        mut visit: impl FnMut(&ListEntry) -> io::Result<()>,
+    ) -> Result<()> {
+        let Content::Loose(Loose::Index, _) = &self.content else {
+            let volume = self.volume()?;
+            return volume.list(&volume.find(file.unwrap_or("/"))?, recursive, visit);
+        };
+        let children =
+            indexed_children(self.index(file, None)?).filter_map(|child| self.warnings.ok(child));
+        for child in children.filter(|child| !child.is_short_name) {
+            visit(&ListEntry {
+                size: Some(child.size),
+                ..child.entry(&format!("/{}", child.name))
+            })
+            .map_err(Error::output)?;
+        }
+        Ok(())
+    }
+}
+
+impl Volume {
+    /// Visits the names in a directory in the order of its index, without 8.3 aliases; with
+    /// `recursive`, each directory is followed by all that is below it. A file lists itself.
+    pub fn list(
+        &self,
+        top: &File,
+        recursive: bool,
+        mut visit: impl FnMut(&ListEntry) -> io::Result<()>,
+    ) -> Result<()> {
+        let mut path = top.path().unwrap_or_default();
+        if !top.is_directory() {
+            let (name, file) = (
+                path.rsplit('/').next().unwrap_or_default().to_owned(),
+                Key { record: top.number(), sequence: top.record().sequence },
+            );
+            let child = Child { file, name, is_short_name: false, is_directory: false, size: 0 };
+            return visit(&described(child.entry(&path), &top.facts(&top.digest())))
+                .map_err(Error::output);
+        }
+        if !top.in_use() {
+            self.warnings.warn(format_args!(
+                "record {} is deleted; its index may be empty or overwritten",
+                top.number()
+            ));
+        }
+        path.truncate(path.trim_end_matches('/').len());
+        let mut has_warned = false;
+        let mut open = vec![(self.children(top, &mut has_warned)?, path.len())];
+        let mut entered: HashSet<u64> = [top.number()].into_iter().collect();
+        while let Some((children, length)) = open.last_mut() {
+            path.truncate(*length);
+            let child = match children.next() {
+                Some(Ok(child))
+                    if child.is_short_name
+                        || child.file.record == SystemRecord::ROOT.0 && child.name == "." =>
+                {
+                    continue;
+                }
+                Some(Ok(child)) => child,
+                Some(Err(error)) => {
+                    self.warnings.warn(format_args!("{path}/: {error}"));
+                    continue;
+                }
+                None => {
+                    open.pop();
+                    continue;
+                }
+            };
+            path.push('/');
+            path.push_str(&child.name);
+            let file = self.facts(child.file.record).and_then(|file| still_named(file, &child));
+            let entry = match &file {
+                Ok(file) => described(child.entry(&path), file),
+                Err(error) => ListEntry { damage: Some(error.to_string()), ..child.entry(&path) },
+            };
+            visit(&entry).map_err(Error::output)?;
+            if let (Ok(file), true) = (&file, recursive && entry.is_directory) {
+                let below = match entered.insert(file.number) {
+                    false => Err(Error::damaged(
+                        "this directory was listed before, so the tree has a loop or a second link",
+                    )),
+                    true if open.len() > MAX_PATH_DEPTH => Err(Error::new(
+                        ErrorKind::Limit,
+                        format_args!("deeper than the limit of {MAX_PATH_DEPTH} directories"),
+                    )),
+                    true => self
+                        .file(file.number)
+                        .and_then(|file| self.children(&file, &mut has_warned)),
+                };
+                open.extend(
+                    self.warnings
+                        .ok(below.map_err(|error| error.within(&path)))
+                        .map(|below| (below, path.len())),
+                );
+            }
+        }
+        Ok(())
+    }
+
+    fn children(&self, directory: &File, has_warned: &mut bool) -> Result<Children<'_>> {
+        match Index::open(self, directory, DIRECTORY_INDEX) {
+            Ok(index) => Ok(indexed_children(index)),
+            Err(error) if error.kind() == ErrorKind::NeedsImage => {
+                if !std::mem::replace(has_warned, true) {
+                    self.warnings.warn("large indexes need the volume's image; such directories are listed by the parent references in the $MFT");
+                }
+                Ok(Box::new(self.children_by_reference(directory).into_iter().map(Ok)))
+            }
+            Err(error) => Err(error),
+        }
+    }
+
+    /// The live names whose parent is this directory, in the order that its index would have.
+    pub(crate) fn children_by_reference(&self, directory: &File) -> Vec<Child> {
+        let (own, mut children) = (directory.record(), Vec::new());
+        for file in self.files_claiming(directory.number()).filter(File::in_use) {
+            let names = file.names().into_iter();
+            let here = names.filter(|name| {
+                name.parent.record == directory.number() && own.answers_to(name.parent.sequence)
+            });
+            children.extend(here.map(|name| {
+                Child::of_record(Key::of_record(file.number(), &file.record()), &name)
+            }));
+        }
+        children.sort_by_cached_key(|child| self.upcase().sort_key(Text::unescape(&child.name)));
+        children
+    }
+}
+
+fn still_named(file: Facts, child: &Child) -> Result<Facts> {
+    match (file.in_use, file.sequence) {
+        (true, sequence) if sequence == child.file.sequence => Ok(file),
+        (true, sequence) => Err(Error::damaged(format_args!(
+            "the record now has sequence {sequence} and belongs to another file"
+        ))),
+        (false, _) => Err(Error::damaged("the record is free")),
+    }
+}
+
+fn described<'a>(entry: ListEntry<'a>, file: &Facts) -> ListEntry<'a> {
+    let Facts { is_directory, size, standard: standard_information, .. } = *file;
+    ListEntry { is_directory, size, standard_information, damage: file.damage.clone(), ..entry }
+}

@@ -1,0 +1,166 @@
+//! The table of file records: one slot, or all of them in order.
+
+use crate::fs::stream::Lost;
+use crate::limits::MAX_RECORDS;
+use crate::{Error, Result, Stream};
+use ntfs_structs::{
+    BAD_SIGNATURE, Damage, FILE_SIGNATURE, FileRecord, FileReference, RecordFlags, Restored,
+};
+use std::ops::Range;
+
+/// Small enough to stay in a core's cache between the read and the decode.
+const CHUNK_SIZE: u64 = 256 << 10;
+
+#[derive(Clone)]
+pub(crate) struct Mft {
+    pub stream: Stream,
+    pub record_size: usize,
+}
+
+/// Whether what cannot be read is warned of. Of two passes, only one should.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Losses {
+    Warned,
+    Silent,
+}
+
+/// What a slot of the $MFT holds.
+pub(crate) enum Slot<B> {
+    Record(Restored<B>),
+    Zeroed,
+    /// Marked `BAAD`.
+    Bad,
+    Foreign,
+    Unreadable,
+}
+
+impl<B: AsRef<[u8]> + AsMut<[u8]>> Slot<B> {
+    #[inline]
+    pub(crate) fn new(bytes: B) -> Self {
+        match bytes.as_ref() {
+            start if start.starts_with(FILE_SIGNATURE.as_bytes()) => {
+                Self::Record(Restored::new::<FileRecord>(bytes))
+            }
+            start if start.starts_with(BAD_SIGNATURE.as_bytes()) => Self::Bad,
+            all if all.iter().all(|byte| *byte == 0) => Self::Zeroed,
+            _ => Self::Foreign,
+        }
+    }
+}
+
+/// A record's header as far as it can be read, with its damage and any torn block.
+#[inline]
+pub(crate) fn header<B: AsRef<[u8]>>(restored: &Restored<B>) -> (FileRecord<'_>, Vec<Damage>) {
+    let (record, mut damage) = restored.salvage::<FileRecord>();
+    damage.extend(record.update_sequence.torn());
+    (record, damage)
+}
+
+/// Questions to a record's header.
+pub(crate) trait RecordState {
+    fn in_use(&self) -> bool;
+    fn is_directory(&self) -> bool;
+    fn is_extension(&self) -> bool;
+    /// Whether a reference with this sequence number means the file that the record describes,
+    /// live or deleted.
+    fn answers_to(&self, sequence: u16) -> bool;
+}
+
+impl RecordState for FileRecord<'_> {
+    #[inline]
+    fn in_use(&self) -> bool {
+        self.flags.contains(RecordFlags::IN_USE)
+    }
+
+    #[inline]
+    fn is_directory(&self) -> bool {
+        self.flags.contains(RecordFlags::DIRECTORY)
+    }
+
+    #[inline]
+    fn is_extension(&self) -> bool {
+        self.base != FileReference::default()
+    }
+
+    fn answers_to(&self, sequence: u16) -> bool {
+        sequence == referenced_sequence(self)
+    }
+}
+
+/// The sequence number in references to the file. Freeing a record raises its own, and after
+/// 0xFFFF comes 0 or 1, depending on the driver.
+#[inline]
+pub(crate) fn referenced_sequence(record: &FileRecord) -> u16 {
+    match (record.in_use(), record.sequence) {
+        (true, sequence) => sequence,
+        (false, 0 | 1) => u16::MAX,
+        (false, sequence) => sequence - 1,
+    }
+}
+
+impl Mft {
+    /// The slots that it claims to have, a cut-off last one included.
+    pub(crate) fn slots(&self) -> u64 {
+        self.stream.size().div_ceil(self.record_size as u64).min(MAX_RECORDS)
+    }
+
+    /// The bytes of a slot as they are stored; fewer if the source is cut off in it.
+    pub(crate) fn read(&self, number: u64) -> Result<Vec<u8>> {
+        if number >= self.slots() {
+            let last = self.slots().saturating_sub(1);
+            return Err(Error::not_found(format_args!(
+                "there is no record {number}: the last is {last}"
+            )));
+        }
+        let bytes = self.stream.read_up_to(number * self.record_size as u64, self.record_size);
+        bytes.map_err(|error| error.within(format_args!("record {number}")))
+    }
+
+    /// The byte ranges that hold slots which are really stored.
+    pub(crate) fn chunks(&self) -> impl Iterator<Item = Range<u64>> + use<> {
+        let end = self.slots() * self.record_size as u64;
+        self.stream
+            .stored_chunks(self.record_size as u64, CHUNK_SIZE)
+            .take_while(move |chunk| chunk.end <= end)
+    }
+
+    /// Visits each slot of a chunk.
+    #[inline]
+    pub(crate) fn visit_chunk(
+        &self,
+        chunk: Range<u64>,
+        losses: Losses,
+        buffer: &mut Vec<u8>,
+        mut visit: impl FnMut(u64, Slot<&mut [u8]>) -> Result<()>,
+    ) -> Result<()> {
+        let size = self.record_size as u64;
+        buffer.resize((chunk.end - chunk.start) as usize, 0);
+        let lost = match losses {
+            Losses::Warned => self.stream.read_or_warn("$MFT", chunk.start, buffer),
+            Losses::Silent => self.stream.read_lossy(chunk.start, buffer),
+        };
+        for (number, bytes) in (chunk.start / size..).zip(buffer.chunks_mut(self.record_size)) {
+            let is_lost = lost.iter().any(|Lost { range, .. }| {
+                range.start < (number + 1) * size && number * size < range.end
+            });
+            visit(number, if is_lost { Slot::Unreadable } else { Slot::new(bytes) })?;
+        }
+        Ok(())
+    }
+
+    /// Visits every slot that holds a file record, in order, and says how many others were
+    /// neither that nor empty.
+    pub(crate) fn scan(
+        &self,
+        mut visit: impl FnMut(u64, &Restored<&mut [u8]>) -> Result<()>,
+    ) -> Result<u64> {
+        let (mut buffer, mut lost) = (Vec::new(), 0);
+        for chunk in self.chunks() {
+            self.visit_chunk(chunk, Losses::Warned, &mut buffer, |number, slot| {
+                lost += u64::from(!matches!(slot, Slot::Record(_) | Slot::Zeroed));
+                if let Slot::Record(restored) = slot { visit(number, &restored) } else { Ok(()) }
+            })?;
+        }
+        Ok(lost)
+    }
+}

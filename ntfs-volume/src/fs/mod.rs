@@ -1,0 +1,16 @@
+//! The file system: the $MFT, streams, files, indexes, paths and system files.
+
+pub(crate) mod file;
+pub(crate) mod index;
+pub(crate) mod inspect;
+pub(crate) mod key;
+pub(crate) mod list;
+mod lookup;
+pub(crate) mod mft;
+pub(crate) mod name;
+pub(crate) mod names;
+pub(crate) mod paths;
+pub(crate) mod source;
+pub(crate) mod stream;
+pub(crate) mod system;
+pub(crate) mod volume;

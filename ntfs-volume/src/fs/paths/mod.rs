@@ -1,0 +1,184 @@
+//! Paths, from a table of directories and the rule for sequence numbers.
+
+mod resolver;
+
+pub(crate) use resolver::Resolver;
+
+use crate::fs::file::Digest;
+use crate::fs::key::Key;
+use crate::fs::mft::RecordState;
+use crate::fs::name::push_name;
+use crate::limits::MAX_PATH_DEPTH;
+use foldhash::{HashMap, HashSet};
+use ntfs_structs::{FileAttributes, FileName, FileRecord, Namespace, SystemRecord};
+use smallvec::SmallVec;
+use std::collections::hash_map::Entry;
+use std::ops::Range;
+
+const ORPHANS: &str = "/$OrphanFiles";
+
+/// How far the directories above a name can be trusted.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum PathState {
+    /// All of them exist.
+    Live,
+    /// One or more were deleted, but their records still describe them.
+    DeletedParent,
+    /// The chain breaks before the root, so the path begins with `/$OrphanFiles`.
+    Orphaned,
+}
+
+impl PathState {
+    /// Its name in output.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Live => "live",
+            Self::DeletedParent => "deleted_parent",
+            Self::Orphaned => "orphaned",
+        }
+    }
+}
+
+struct Directory {
+    parent: Key,
+    /// In [`Directories::names`].
+    name: Range<usize>,
+    is_deleted: bool,
+    is_short_name: bool,
+}
+
+/// The name and parent of each directory: all that paths need, and far less than the $MFT.
+#[derive(Default)]
+pub(crate) struct Directories {
+    entries: HashMap<Key, Directory>,
+    names: String,
+    /// Unknown while record 5 is unreadable; any reference to it is then taken for the root.
+    root_sequence: Option<u16>,
+}
+
+impl Directories {
+    /// Notes what a record says of a directory. A file's own base record says nothing.
+    #[inline]
+    pub(crate) fn add_record(&mut self, number: u64, record: &FileRecord) {
+        if record.is_directory() || record.is_extension() {
+            self.add_names(number, record);
+        }
+    }
+
+    fn add_names(&mut self, number: u64, record: &FileRecord) {
+        let mut digest = Digest::default();
+        digest.add(number, record, Vec::new());
+        let own = if record.is_extension() {
+            Key::from(record.base)
+        } else {
+            Key::of_record(number, record)
+        };
+        if own.record == SystemRecord::ROOT.0 && !record.is_extension() {
+            self.root_sequence = Some(own.sequence);
+        }
+        // A freed extension may be all that is left of a directory whose base record was reused.
+        let is_of_directory = |name: &&FileName| {
+            !record.is_extension()
+                || !record.in_use()
+                || name.attributes.contains(FileAttributes::HAS_NAME_INDEX)
+        };
+        if let Some(name) = digest.links().find(is_of_directory) {
+            let start = self.names.len();
+            push_name(name.name, &mut self.names);
+            let (parent, is_short_name) =
+                (Key::from(name.parent), name.namespace == Namespace::DOS);
+            self.insert(
+                own,
+                Directory {
+                    parent,
+                    name: start..self.names.len(),
+                    is_deleted: !record.in_use(),
+                    is_short_name,
+                },
+            );
+        }
+    }
+
+    /// A live record wins over a freed one, then a long name over an 8.3 one, then the earlier.
+    fn insert(&mut self, own: Key, new: Directory) {
+        let rank = |directory: &Directory| (directory.is_deleted, directory.is_short_name);
+        match self.entries.entry(own) {
+            Entry::Occupied(mut known) if rank(&new) < rank(known.get()) => _ = known.insert(new),
+            Entry::Occupied(_) => {}
+            Entry::Vacant(slot) => _ = slot.insert(new),
+        }
+    }
+
+    /// Moves in a table made from later records, and leaves it empty.
+    pub(crate) fn absorb(&mut self, later: &mut Self) {
+        let shift = self.names.len();
+        self.names.push_str(&later.names);
+        later.names.clear();
+        self.root_sequence = self.root_sequence.or(later.root_sequence);
+        for (own, directory) in later.entries.drain() {
+            self.insert(
+                own,
+                Directory {
+                    name: directory.name.start + shift..directory.name.end + shift,
+                    ..directory
+                },
+            );
+        }
+    }
+
+    #[inline]
+    fn is_root(&self, Key { record, sequence }: Key) -> bool {
+        record == SystemRecord::ROOT.0 && self.root_sequence.is_none_or(|root| root == sequence)
+    }
+
+    /// Appends the path of a directory: nothing for the root, and no `/` at the end.
+    /// The second value says why a chain that loops or is too long was cut.
+    pub(crate) fn push_path(
+        &self,
+        directory: Key,
+        out: &mut String,
+    ) -> (PathState, Option<String>) {
+        /// No real path is this deep, so only from here on is it worth looking for a loop.
+        const USUAL_DEPTH: usize = 64;
+        let mut chain: SmallVec<[(Key, &Directory); 16]> = SmallVec::new();
+        let (mut current, mut problem) = (directory, None);
+        while !self.is_root(current) && problem.is_none() {
+            let Some(entry) = self.entries.get(&current) else { break };
+            chain.push((current, entry));
+            current = entry.parent;
+            if chain.len() >= USUAL_DEPTH && chain.len().is_power_of_two()
+                || chain.len() > MAX_PATH_DEPTH
+            {
+                let mut seen = HashSet::default();
+                if let Some(again) = chain.iter().position(|(own, _)| !seen.insert(*own)) {
+                    problem = Some(format!(
+                        "its parents form a loop through record {}",
+                        chain[again].0.record
+                    ));
+                    chain.truncate(again);
+                } else if chain.len() > MAX_PATH_DEPTH {
+                    problem = Some(format!(
+                        "its path is deeper than the limit of {MAX_PATH_DEPTH} directories"
+                    ));
+                    chain.pop();
+                }
+            }
+        }
+        let mut state = PathState::Live;
+        if problem.is_some() || !self.is_root(current) {
+            state = PathState::Orphaned;
+            out.push_str(ORPHANS);
+        }
+        for (_, entry) in chain.iter().rev() {
+            state = state.max(if entry.is_deleted {
+                PathState::DeletedParent
+            } else {
+                PathState::Live
+            });
+            out.push('/');
+            out.push_str(&self.names[entry.name.clone()]);
+        }
+        (state, problem)
+    }
+}

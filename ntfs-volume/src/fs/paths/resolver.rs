@@ -1,0 +1,71 @@
+//! Gives paths without a pass over the $MFT, by reading the directories as they are needed.
+
+use super::Directories;
+use crate::Volume;
+use crate::fs::file::{File, Numbered};
+use crate::fs::key::Key;
+use crate::fs::mft::{Slot, header};
+use crate::fs::name::push_name;
+use foldhash::HashSet;
+use ntfs_structs::{FileReference, SystemRecord, Text};
+
+impl File<'_> {
+    /// The path by which it was found, or else that of its first name. `None` if it has no name.
+    pub fn path(&self) -> Option<String> {
+        self.found_as.clone().or_else(|| Resolver::new(self.volume).path_of_file(self))
+    }
+}
+
+pub(crate) struct Resolver<'v> {
+    volume: &'v Volume,
+    table: Directories,
+    tried: HashSet<Key>,
+}
+
+impl<'v> Resolver<'v> {
+    pub(crate) fn new(volume: &'v Volume) -> Self {
+        Self { volume, table: Directories::default(), tried: HashSet::default() }
+    }
+
+    /// The path of a directory, empty for the root.
+    pub(crate) fn directory(&mut self, directory: Key) -> String {
+        let mut next = Some(directory);
+        while let Some(current) = next.filter(|current| self.tried.insert(*current)) {
+            self.load(current);
+            next = self.table.entries.get(&current).map(|entry| entry.parent);
+        }
+        let mut path = String::new();
+        self.table.push_path(directory, &mut path);
+        path
+    }
+
+    fn load(&mut self, directory: Key) {
+        let volume = self.volume;
+        let file = volume.file(directory.record).ok();
+        for Numbered { number, restored } in file.iter().flat_map(File::records) {
+            self.table.add_record(*number, &header(restored).0);
+        }
+        if self.table.entries.contains_key(&directory) {
+            return;
+        }
+        for number in volume.extensions().claiming(directory.record) {
+            if let Ok(Slot::Record(restored)) = volume.mft.read(number).map(Slot::new) {
+                self.table.add_record(number, &header(&restored).0);
+            }
+        }
+    }
+
+    /// The path of a name in a directory.
+    pub(crate) fn path(&mut self, parent: FileReference, name: Text) -> String {
+        let mut path = self.directory(Key::from(parent)) + "/";
+        push_name(name, &mut path);
+        path
+    }
+
+    pub(crate) fn path_of_file(&mut self, file: &File) -> Option<String> {
+        if file.number() == SystemRecord::ROOT.0 {
+            return Some("/".to_owned());
+        }
+        file.digest().links().next().map(|name| self.path(name.parent, name.name))
+    }
+}

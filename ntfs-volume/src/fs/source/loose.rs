@@ -1,0 +1,150 @@
+//! Recognises a system file that was extracted from its volume.
+
+use crate::fs::mft::RecordState;
+use crate::{Error, Result};
+use ntfs_image::Image;
+use ntfs_structs::{
+    AttrDefEntry, CONTAINER_HEADER_SIZE, ContainerFormat, FILE_SIGNATURE, FileRecord,
+    INDEX_SIGNATURE, IndexRecord, Layout, MAX_RECORD_SIZE, Restored, SdsEntry,
+    UPDATE_SEQUENCE_STRIDE, USN_ALIGNMENT, USN_PAGE_SIZE, UsnRecord,
+};
+use std::fmt;
+
+/// How much is searched for a first record, behind any leading zeros.
+const SEARCH: usize = 1 << 20;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Loose {
+    Mft {
+        record_size: usize,
+        /// The number that its first slot had in the volume; more than 0 for a slice.
+        first: u64,
+    },
+    Index,
+    AttrDef,
+    Bitmap,
+    Sds,
+    Journal,
+}
+
+impl fmt::Display for Loose {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Mft { .. } => "$MFT",
+            Self::Index => "$I30",
+            Self::AttrDef => "$AttrDef",
+            Self::Bitmap => "$Bitmap",
+            Self::Sds => "$Secure:$SDS",
+            Self::Journal => "$UsnJrnl:$J",
+        })
+    }
+}
+
+impl Loose {
+    pub(crate) fn instead_of(self, wanted: impl fmt::Display) -> Error {
+        match self {
+            // It has no signature, so it is no more than the last possibility.
+            Self::Bitmap => Error::source(format_args!("the source is not recognised as {wanted}")),
+            _ => Error::source(format_args!(
+                "the source is an extracted {self}, but this needs {wanted}"
+            )),
+        }
+    }
+
+    /// By the signature in the first bytes.
+    pub(super) fn at_start(start: &[u8]) -> Option<Self> {
+        let signed = [
+            (IndexRecord::TYPE, Self::Index),
+            (AttrDefEntry::TYPE, Self::AttrDef),
+            (SdsEntry::TYPE, Self::Sds),
+            (UsnRecord::TYPE, Self::Journal),
+        ];
+        let mft = record_header(start)
+            .map(|(record_size, number)| Self::Mft { record_size, first: number.unwrap_or(0) });
+        mft.or(signed
+            .into_iter()
+            .find(|(layout, _)| layout.recognizes(start))
+            .map(|(_, found)| found))
+    }
+
+    /// For a file that begins with zeros, damage or foreign bytes.
+    pub(super) fn further_in(image: &Image) -> Result<Option<Self>> {
+        let Some((offset, bytes)) = first_data(image)? else { return Ok(None) };
+        for at in memchr::memmem::find_iter(&bytes, FILE_SIGNATURE) {
+            let Some((record_size, number)) = record_header(&bytes[at..]) else { continue };
+            let (position, size) = (offset + at as u64, record_size as u64);
+            let own_offset = number.map_or(position, |number| number * size);
+            if let Some(position @ 1..) = position.checked_sub(own_offset) {
+                return Err(Error::source(format_args!(
+                    "a $MFT begins at byte {position}, but no boot sector or partition table leads to it; \
+                     give the volume's offset, or cut the $MFT out"
+                )));
+            }
+            if position % size == 0 {
+                return Ok(Some(Self::Mft { record_size, first: (own_offset - position) / size }));
+            }
+        }
+        let is_index_record = |at: usize| {
+            let record =
+                bytes[at..].iter().copied().take(MAX_RECORD_SIZE as usize).collect::<Vec<_>>();
+            Restored::new::<IndexRecord>(record).decode::<IndexRecord>().is_ok()
+        };
+        if memchr::memmem::find_iter(&bytes, INDEX_SIGNATURE).take(64).any(is_index_record) {
+            return Ok(Some(Self::Index));
+        }
+        let step = USN_ALIGNMENT as usize;
+        let first_used = bytes.iter().position(|byte| *byte != 0).unwrap_or(0) / step * step;
+        let mut first_page =
+            (first_used..bytes.len()).step_by(step).take(USN_PAGE_SIZE as usize / step);
+        if first_page.any(|at| {
+            UsnRecord::decode_if_sound(&bytes[at..]).is_some_and(|record| record.is_recognized())
+        }) {
+            return Ok(Some(Self::Journal));
+        }
+        // A fixed VHD is a raw disk with its header at the end; one with a volume was opened as such.
+        let format = image.container_at(image.size().saturating_sub(CONTAINER_HEADER_SIZE))?;
+        if format == ContainerFormat::VHD {
+            return Err(Error::source(format.named().doc().unwrap_or_default()));
+        }
+        // The first cluster holds the boot sector, so it is always allocated.
+        let may_be_bitmap = offset == 0 && bytes[0] & 1 == 1 && !is_text(&bytes);
+        Ok(may_be_bitmap.then_some(Self::Bitmap))
+    }
+}
+
+/// The size and own number of the file record at the start of `bytes`.
+fn record_header(bytes: &[u8]) -> Option<(usize, Option<u64>)> {
+    let first_block = bytes.get(..UPDATE_SEQUENCE_STRIDE as usize).unwrap_or(bytes);
+    let restored = Restored::new::<FileRecord>(first_block.to_vec());
+    let record = restored.salvage::<FileRecord>().0;
+    let size = u64::from(record.allocated_size);
+    let agrees =
+        (size / UPDATE_SEQUENCE_STRIDE).checked_add(1) == Some(record.update_sequence_count.into());
+    let usable =
+        size.is_power_of_two() && (UPDATE_SEQUENCE_STRIDE..=MAX_RECORD_SIZE).contains(&size);
+    // A slot that was never used may have the number 0.
+    let number =
+        record.record_number.filter(|number| *number > 0 || record.in_use()).map(u64::from);
+    (record.is_recognized() && agrees && usable).then_some((size as usize, number))
+}
+
+/// The first stretch that is not all zeros, with its offset.
+fn first_data(image: &Image) -> Result<Option<(u64, Vec<u8>)>> {
+    let mut offset = 0;
+    loop {
+        offset = image.skip_hole(offset);
+        let bytes = image.read_up_to(offset, SEARCH)?;
+        match bytes.iter().position(|byte| *byte != 0) {
+            Some(first) => {
+                let start = offset + (first as u64 & !(USN_PAGE_SIZE - 1));
+                return Ok(Some((start, image.read_up_to(start, SEARCH)?)));
+            }
+            None if bytes.is_empty() => return Ok(None),
+            None => offset += bytes.len() as u64,
+        }
+    }
+}
+
+fn is_text(bytes: &[u8]) -> bool {
+    bytes.iter().all(|byte| byte.is_ascii_graphic() || byte.is_ascii_whitespace())
+}

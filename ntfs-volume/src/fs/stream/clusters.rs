@@ -1,0 +1,187 @@
+//! Reads a stream through its runs.
+
+use super::lznt1;
+use crate::{Error, Result};
+use ntfs_image::{Boot, Image};
+use ntfs_structs::Run;
+use std::ops::Range;
+use std::sync::Arc;
+
+/// The clusters of a volume, within its image.
+#[derive(Clone)]
+pub(crate) struct Disk {
+    pub image: Image,
+    pub boot: Arc<Boot>,
+    pub cluster_size: u64,
+    pub clusters: u64,
+}
+
+impl Disk {
+    /// Where a cluster lies in the image.
+    pub(crate) fn position(&self, lcn: u64) -> u64 {
+        self.boot.offset.saturating_add(self.bytes(lcn))
+    }
+
+    fn bytes(&self, clusters: u64) -> u64 {
+        clusters.saturating_mul(self.cluster_size)
+    }
+
+    /// How many bytes of a run lie within both the volume and the image.
+    pub(crate) fn stored_bytes(&self, run: &Run) -> u64 {
+        let end = self.image.size().min(self.position(self.clusters));
+        run.lcn
+            .map_or(0, |lcn| end.saturating_sub(self.position(lcn)).min(self.bytes(run.clusters)))
+    }
+}
+
+/// The map from a stream's bytes to the volume's.
+pub(crate) struct Clusters {
+    pub disk: Disk,
+    /// In stream order, without overlap. Damage may leave gaps.
+    pub runs: Vec<Run>,
+    /// Bytes from here on were never written.
+    pub initialized: u64,
+    /// The clusters in a unit of compression, if the stream is to be unpacked.
+    pub unit_clusters: Option<u64>,
+}
+
+impl Clusters {
+    pub(crate) fn compression_unit(&self) -> Option<u64> {
+        self.unit_clusters.map(|clusters| self.disk.bytes(clusters))
+    }
+
+    /// The runs from the one that holds `offset`, or the first behind it.
+    fn runs_from(&self, offset: u64) -> &[Run] {
+        let vcn = offset / self.disk.cluster_size;
+        &self.runs[self.runs.partition_point(|run| run.vcn + run.clusters <= vcn)..]
+    }
+
+    fn run_at(&self, offset: u64) -> Result<&Run> {
+        let run = self.runs_from(offset).first().filter(|run| self.disk.bytes(run.vcn) <= offset);
+        run.ok_or_else(|| {
+            Error::damaged(format_args!("no run maps VCN {}", offset / self.disk.cluster_size))
+        })
+    }
+
+    /// The cluster of the volume that holds a byte of the stream.
+    pub(crate) fn cluster_of(&self, offset: u64) -> Option<u64> {
+        let run = self.run_at(offset).ok()?;
+        Some(run.lcn? + (offset / self.disk.cluster_size - run.vcn))
+    }
+
+    /// Reads at least one byte into a buffer that is not empty.
+    pub(super) fn read_some(&self, offset: u64, buffer: &mut [u8]) -> Result<usize> {
+        let Some(written @ 1..) = self.initialized.checked_sub(offset) else {
+            buffer.fill(0);
+            return Ok(buffer.len());
+        };
+        let wanted = written.min(buffer.len() as u64) as usize;
+        match self.compression_unit() {
+            Some(unit) => self.read_compressed(offset, &mut buffer[..wanted], unit),
+            None => self.read_stored(offset, &mut buffer[..wanted]),
+        }
+    }
+
+    fn read_stored(&self, offset: u64, buffer: &mut [u8]) -> Result<usize> {
+        let (run, disk) = (self.run_at(offset)?, &self.disk);
+        let into_run = offset - disk.bytes(run.vcn);
+        let mut wanted = (disk.bytes(run.clusters) - into_run).min(buffer.len() as u64);
+        let Some(lcn) = run.lcn else {
+            buffer[..wanted as usize].fill(0);
+            return Ok(wanted as usize);
+        };
+        let in_volume = disk.bytes(disk.clusters.saturating_sub(lcn)).saturating_sub(into_run);
+        if in_volume == 0 {
+            return Err(Error::damaged(format_args!(
+                "the run of {run} leaves the volume's {} clusters",
+                disk.clusters
+            )));
+        }
+        wanted = wanted.min(in_volume);
+        let position = disk.position(lcn).saturating_add(into_run);
+        Ok(disk.image.read_some(position, &mut buffer[..wanted as usize])?)
+    }
+
+    /// A unit without clusters is zeros, a full one is plain, and one that ends in a hole is packed.
+    fn read_compressed(&self, offset: u64, buffer: &mut [u8], unit: u64) -> Result<usize> {
+        let start = offset - offset % unit;
+        let (mut stored, mut has_hole, mut position) = (0, false, start);
+        while position - start < unit {
+            let run = match self.run_at(position) {
+                Ok(run) => run,
+                // Some drivers end the run list with the data, not with the unit.
+                Err(_)
+                    if position > start
+                        && self.runs_from(position).is_empty()
+                        && position >= self.initialized =>
+                {
+                    break;
+                }
+                Err(error) => return Err(error),
+            };
+            let end = self.disk.bytes(run.vcn + run.clusters).min(start.saturating_add(unit));
+            match (run.lcn, has_hole) {
+                (None, _) => has_hole = true,
+                (Some(_), false) => stored = end - start,
+                (Some(_), true) => {
+                    return Err(Error::damaged(format_args!(
+                        "the compression unit at byte {start} has clusters behind a hole"
+                    )));
+                }
+            }
+            position = end;
+        }
+        let wanted = (position - offset).min(buffer.len() as u64) as usize;
+        if stored == 0 || !has_hole {
+            return self.read_stored(offset, &mut buffer[..wanted]);
+        }
+        let (mut packed, mut filled) = (vec![0; stored as usize], 0);
+        while filled < packed.len() {
+            filled += self.read_stored(start + filled as u64, &mut packed[filled..])?;
+        }
+        let plain = lznt1::unpack(&packed, unit as usize)
+            .map_err(|error| error.within(format_args!("the compression unit at byte {start}")))?;
+        buffer[..wanted].copy_from_slice(&plain[(offset - start) as usize..][..wanted]);
+        Ok(wanted)
+    }
+
+    pub(super) fn next_stored(&self, offset: u64) -> Option<Range<u64>> {
+        let unit = self.compression_unit().unwrap_or(1);
+        self.runs_from(offset - offset % unit).iter().find_map(|run| {
+            let (start, stored) = (self.disk.bytes(run.vcn), self.disk.stored_bytes(run));
+            let end =
+                start.checked_add(stored)?.checked_next_multiple_of(unit)?.min(self.initialized);
+            Some(start.max(offset)..end).filter(|range| stored > 0 && !range.is_empty())
+        })
+    }
+
+    /// How many of the first `size` bytes have no run, or one that leaves the volume or the image.
+    pub(crate) fn missing_bytes(&self, size: u64) -> u64 {
+        let present = self.runs.iter().map(|run| {
+            let length = if run.lcn.is_some() {
+                self.disk.stored_bytes(run)
+            } else {
+                self.disk.bytes(run.clusters)
+            };
+            length.min(size.saturating_sub(self.disk.bytes(run.vcn)))
+        });
+        size.saturating_sub(present.sum())
+    }
+
+    /// Where the last hole, or the last stored byte within the image, of the first `size` bytes ends.
+    pub(super) fn readable_end(&self, size: u64) -> u64 {
+        let ends =
+            self.runs.iter().filter(|run| self.disk.bytes(run.vcn) < size).filter_map(|run| {
+                let (start, length) = (self.disk.bytes(run.vcn), self.disk.bytes(run.clusters));
+                let stored = self.disk.stored_bytes(run);
+                let in_volume = run
+                    .lcn
+                    .is_none_or(|lcn| lcn.saturating_add(run.clusters) <= self.disk.clusters);
+                let rest_is_zeros = run.lcn.is_none()
+                    || in_volume && start.saturating_add(stored) >= self.initialized;
+                let readable = if rest_is_zeros { length } else { stored };
+                (readable > 0).then(|| start.saturating_add(readable))
+            });
+        ends.max().unwrap_or(0).min(size)
+    }
+}

@@ -1,0 +1,246 @@
+//! The value of an attribute as bytes, wherever they lie.
+
+mod clusters;
+mod lznt1;
+
+pub(crate) use clusters::{Clusters, Disk};
+
+use crate::error::Warnings;
+use crate::limits::MAX_VALUE_SIZE;
+use crate::{Error, ErrorKind, Result};
+use ntfs_image::Image;
+use std::io::Write;
+use std::ops::Range;
+use std::sync::Arc;
+
+/// After a read error, reading goes on in steps of this many bytes.
+const RETRY_STEP: u64 = 512;
+const COPY_BUFFER: u64 = 1 << 20;
+
+/// Content that can be read at any offset. Holes and bytes that were never written read as zeros,
+/// and compressed content is unpacked.
+#[derive(Clone)]
+pub struct Stream {
+    store: Store,
+    size: u64,
+    pub(crate) warnings: Warnings,
+}
+
+#[derive(Clone)]
+enum Store {
+    /// A resident value, or an extracted file.
+    Plain(Image),
+    Clusters(Arc<Clusters>),
+}
+
+/// Bytes that could not be read, with the reason for the first of them.
+pub(crate) struct Lost {
+    pub range: Range<u64>,
+    pub error: Error,
+}
+
+impl Stream {
+    pub(crate) fn whole(image: &Image, warnings: &Warnings) -> Self {
+        Self { size: image.size(), store: Store::Plain(image.clone()), warnings: warnings.clone() }
+    }
+
+    pub(crate) fn resident(bytes: &[u8], warnings: &Warnings) -> Self {
+        Self::whole(&Image::new(bytes.to_vec()), warnings)
+    }
+
+    pub(crate) fn in_clusters(clusters: Clusters, size: u64, warnings: &Warnings) -> Self {
+        Self { store: Store::Clusters(Arc::new(clusters)), size, warnings: warnings.clone() }
+    }
+
+    /// Its size in bytes.
+    pub fn size(&self) -> u64 {
+        self.size
+    }
+
+    /// Reads some bytes from `offset`, and says how many; 0 only at the end of the stream.
+    pub fn read_at(&self, offset: u64, buffer: &mut [u8]) -> Result<usize> {
+        let wanted = self.size.saturating_sub(offset).min(buffer.len() as u64) as usize;
+        match &self.store {
+            _ if wanted == 0 => Ok(0),
+            Store::Plain(image) => Ok(image.read_some(offset, &mut buffer[..wanted])?),
+            Store::Clusters(clusters) => clusters.read_some(offset, &mut buffer[..wanted]),
+        }
+    }
+
+    /// Writes the whole stream to `out`.
+    ///
+    /// Bytes that cannot be read become zeros, so that the rest keeps its place, and each such
+    /// range is a warning; a missing end is left off. Either way the result is then an error.
+    pub fn copy_to(&self, out: &mut impl Write) -> Result<()> {
+        let end = self.readable_end();
+        let mut buffer = vec![0; end.min(COPY_BUFFER) as usize];
+        let (mut offset, mut lost) = (0, 0);
+        while offset < end {
+            let buffer = &mut buffer[..(end - offset).min(COPY_BUFFER) as usize];
+            for Lost { range, error } in self.read_lossy(offset, buffer) {
+                lost += range.end - range.start;
+                self.warnings.warn(format_args!(
+                    "bytes {}-{} are given as zeros: {error}",
+                    range.start,
+                    range.end - 1
+                ));
+            }
+            out.write_all(buffer).map_err(Error::output)?;
+            offset += buffer.len() as u64;
+        }
+        if let Some(missing) = self.missing_end() {
+            return Err(missing);
+        }
+        match lost {
+            0 => Ok(()),
+            _ => {
+                Err(Error::damaged(format_args!("{lost} of {} bytes could not be read", self.size)))
+            }
+        }
+    }
+
+    /// Up to `size` bytes; fewer if the stream ends, or cannot be read further.
+    pub(crate) fn read_up_to(&self, offset: u64, size: usize) -> Result<Vec<u8>> {
+        let mut bytes = vec![0; self.size.saturating_sub(offset).min(size as u64) as usize];
+        match self.fill(offset, &mut bytes) {
+            Err((0, error)) => return Err(error),
+            Err((filled, error)) => {
+                self.warnings.warn(error);
+                bytes.truncate(filled);
+            }
+            Ok(()) => {}
+        }
+        Ok(bytes)
+    }
+
+    /// All of a value that is small enough to hold in memory.
+    pub(crate) fn read_all(&self) -> Result<Vec<u8>> {
+        if self.size > MAX_VALUE_SIZE {
+            let message =
+                format!("the value has {} bytes; the limit is {MAX_VALUE_SIZE}", self.size);
+            return Err(Error::new(ErrorKind::Limit, message));
+        }
+        let mut bytes = vec![0; self.size as usize];
+        self.fill(0, &mut bytes).map_err(|(_, error)| error)?;
+        Ok(bytes)
+    }
+
+    /// On failure, also says how many bytes were read.
+    fn fill(&self, offset: u64, buffer: &mut [u8]) -> Result<(), (usize, Error)> {
+        let mut filled = 0;
+        while filled < buffer.len() {
+            match self.read_at(offset + filled as u64, &mut buffer[filled..]) {
+                Ok(0) => {
+                    return Err((
+                        filled,
+                        Error::damaged(format_args!("the stream ends at byte {}", self.size)),
+                    ));
+                }
+                Ok(read) => filled += read,
+                Err(error) => return Err((filled, error)),
+            }
+        }
+        Ok(())
+    }
+
+    /// Fills `buffer`, with zeros where the stream cannot be read.
+    pub(crate) fn read_lossy(&self, offset: u64, buffer: &mut [u8]) -> Vec<Lost> {
+        let mut lost: Vec<Lost> = Vec::new();
+        let Err((mut position, _)) = self.fill(offset, buffer) else { return lost };
+        let step = match &self.store {
+            Store::Clusters(clusters) => clusters.compression_unit().unwrap_or(RETRY_STEP),
+            Store::Plain(_) => RETRY_STEP,
+        };
+        while position < buffer.len() {
+            let start = offset + position as u64;
+            let end = buffer.len().min(position + (step - start % step) as usize);
+            if let Err((filled, error)) = self.fill(start, &mut buffer[position..end]) {
+                buffer[position + filled..end].fill(0);
+                let range = start + filled as u64..offset + end as u64;
+                match lost.last_mut().filter(|last| last.range.end == range.start) {
+                    Some(last) => last.range.end = range.end,
+                    None => lost.push(Lost { range, error }),
+                }
+            }
+            position = end;
+        }
+        lost
+    }
+
+    /// [`read_lossy`](Self::read_lossy), with a warning for each loss in the stream called `name`.
+    pub(crate) fn read_or_warn(&self, name: &str, offset: u64, buffer: &mut [u8]) -> Vec<Lost> {
+        let lost = self.read_lossy(offset, buffer);
+        for Lost { range, error } in &lost {
+            self.warnings.warn(format_args!(
+                "{name}: bytes {}-{} are skipped: {error}",
+                range.start,
+                range.end - 1
+            ));
+        }
+        lost
+    }
+
+    /// The next bytes from `offset` on that are really stored, and lie within the image.
+    pub(crate) fn next_stored(&self, offset: u64) -> Option<Range<u64>> {
+        let range = match &self.store {
+            Store::Plain(image) => image.skip_hole(offset)..self.size,
+            Store::Clusters(clusters) => clusters.next_stored(offset)?,
+        };
+        Some(range.start..range.end.min(self.size)).filter(|range| !range.is_empty())
+    }
+
+    /// Ranges of at most `size` bytes that cover all that is stored, each beginning at a multiple
+    /// of `unit`. A claimed size costs nothing this way: only what is in the image is visited.
+    pub(crate) fn stored_chunks(
+        &self,
+        unit: u64,
+        size: u64,
+    ) -> impl Iterator<Item = Range<u64>> + use<> {
+        let (stream, mut offset) = (self.clone(), 0);
+        std::iter::from_fn(move || {
+            let stored = stream.next_stored(offset)?;
+            let start = stored.start - stored.start % unit;
+            offset = start.saturating_add(size).min(stored.end.checked_next_multiple_of(unit)?);
+            Some(start..offset.min(stream.size))
+        })
+    }
+
+    /// Behind this offset, nothing can be read.
+    fn readable_end(&self) -> u64 {
+        match &self.store {
+            Store::Plain(_) => self.size,
+            Store::Clusters(clusters) => clusters.readable_end(self.size),
+        }
+    }
+
+    /// Why the end of the stream cannot be read, if that is so.
+    pub(crate) fn missing_end(&self) -> Option<Error> {
+        let end = self.readable_end();
+        let reason =
+            self.read_at(end, &mut [0]).err().map(|error| format!(": {error}")).unwrap_or_default();
+        (end < self.size).then(|| {
+            Error::damaged(format_args!("bytes {end}-{} are missing{reason}", self.size - 1))
+        })
+    }
+
+    /// For a pass over only the stored bytes, which would not notice what is missing.
+    pub(crate) fn warn_of_missing(&self, name: impl std::fmt::Display) {
+        let Some(clusters) = self.clusters() else { return };
+        let end = self.readable_end();
+        if let missing @ 1.. = clusters.missing_bytes(end.min(clusters.initialized)) {
+            self.warnings.warn(format_args!(
+                "{name}: {missing} of its first {end} bytes are missing: they have no run, or lie outside the image"
+            ));
+        }
+        if let Some(missing) = self.missing_end() {
+            self.warnings.warn(missing.within(name));
+        }
+    }
+
+    pub(crate) fn clusters(&self) -> Option<&Clusters> {
+        match &self.store {
+            Store::Clusters(clusters) => Some(clusters),
+            Store::Plain(_) => None,
+        }
+    }
+}

@@ -1,0 +1,99 @@
+//! What a volume says of itself.
+
+use crate::{Result, Volume};
+use ntfs_structs::{
+    AttributeType, Layout, SystemRecord, VolumeFlags, VolumeInformation, VolumeName,
+};
+
+/// The geometry, label, version and use of a volume. What cannot be read, or is not in an
+/// extracted $MFT, is `None`.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Info {
+    /// The label; empty if it has none.
+    pub label: Option<String>,
+    /// The major and minor version of NTFS.
+    pub version: Option<(u8, u8)>,
+    /// Pending work and past events.
+    pub flags: Option<VolumeFlags>,
+    /// The serial number.
+    pub serial: Option<u64>,
+    /// The bytes in a sector.
+    pub sector_size: Option<u64>,
+    /// The bytes in a cluster.
+    pub cluster_size: Option<u64>,
+    /// The bytes in a file record.
+    pub record_size: u64,
+    /// The slots of the $MFT.
+    pub records: u64,
+    /// The clusters of the volume.
+    pub clusters: Option<u64>,
+    /// How many of them are allocated.
+    pub allocated_clusters: Option<u64>,
+    /// Where the volume begins in the image, in bytes.
+    pub offset: Option<u64>,
+    /// The cluster at which the $MFT begins.
+    pub mft_cluster: Option<u64>,
+}
+
+impl Info {
+    /// The versions of Windows that write this version of NTFS.
+    pub fn windows_generation(&self) -> Option<&'static str> {
+        match self.version? {
+            (1, _) => Some("Windows NT"),
+            (3, 0) => Some("Windows 2000"),
+            (3, 1) => Some("Windows XP or later"),
+            _ => None,
+        }
+    }
+}
+
+impl Volume {
+    /// Reads the boot sector, $Volume and $Bitmap. A dirty volume is warned of.
+    pub fn info(&self) -> Info {
+        let mut info = Info {
+            record_size: self.mft.record_size as u64,
+            records: self.records(),
+            ..Info::default()
+        };
+        info.label = self.warnings.ok(self.label());
+        if let Some((version, flags)) = self.warnings.ok(self.version_and_flags()) {
+            (info.version, info.flags) = (Some(version), Some(flags));
+            if flags.contains(VolumeFlags::DIRTY) {
+                self.warnings.warn("the volume is dirty: it was not unmounted cleanly or awaits chkdsk, so its structures may disagree");
+            }
+        }
+        let Some(disk) = &self.disk else {
+            self.warnings.warn("the serial number, geometry and use are not in an extracted $MFT; they need the volume's image");
+            return info;
+        };
+        let (sector, allocated) = (
+            disk.boot.sector(),
+            self.cluster_map().and_then(|map| map.count_allocated(0..map.clusters())),
+        );
+        Info {
+            serial: Some(sector.serial),
+            sector_size: Some(sector.bytes_per_sector.into()),
+            cluster_size: Some(disk.cluster_size),
+            clusters: Some(disk.clusters),
+            allocated_clusters: self.warnings.ok(allocated),
+            offset: Some(disk.boot.offset),
+            mft_cluster: Some(sector.mft_cluster),
+            ..info
+        }
+    }
+
+    pub(crate) fn label(&self) -> Result<String> {
+        let value = self.system_file(SystemRecord::VOLUME)?.value(AttributeType::VOLUME_NAME)?;
+        Ok(VolumeName::decode(&value.unwrap_or_default())?.label.to_string())
+    }
+
+    fn version_and_flags(&self) -> Result<((u8, u8), VolumeFlags)> {
+        let value = self
+            .file(SystemRecord::VOLUME.0)?
+            .stream(AttributeType::VOLUME_INFORMATION, "")?
+            .read_all()?;
+        let information = VolumeInformation::decode(&value)?;
+        Ok(((information.major_version, information.minor_version), information.flags))
+    }
+}

@@ -1,0 +1,188 @@
+//! A volume: from its boot sector to its $MFT.
+
+use crate::error::Warnings;
+use crate::fs::file::{Extensions, File, KeptFacts, Numbered};
+use crate::fs::index::UpCase;
+use crate::fs::mft::{Losses, Mft, Slot, header};
+use crate::fs::names::NameTable;
+use crate::fs::stream::Disk;
+use crate::{Error, Result, Stream};
+use ntfs_image::{Boot, Image};
+use ntfs_structs::{AttributeType, FILE_SIGNATURE, MIRRORED_RECORDS, SystemRecord};
+use std::sync::{Arc, OnceLock};
+
+/// Each round maps all pieces of the $MFT that the map so far leads to; real volumes need two or
+/// three. What is still unmapped after these is reported as missing.
+const MAX_ROUNDS: usize = 64;
+
+/// What record 0 must be for the $MFT to be mapped from it.
+#[derive(Clone, Copy, PartialEq)]
+enum Demand {
+    Sound,
+    Usable,
+}
+
+/// An NTFS volume, or what an extracted $MFT tells of one. With only the $MFT, a call that needs
+/// clusters fails with [`ErrorKind::NeedsImage`](crate::ErrorKind::NeedsImage).
+pub struct Volume {
+    pub(crate) mft: Mft,
+    /// `None` for an extracted $MFT.
+    pub(crate) disk: Option<Disk>,
+    pub(crate) warnings: Warnings,
+    // These three cost a read of their own, and most calls need none of them.
+    pub(crate) upcase: OnceLock<UpCase>,
+    pub(crate) extensions: OnceLock<Extensions>,
+    pub(crate) names: OnceLock<NameTable>,
+    pub(crate) kept_facts: KeptFacts,
+}
+
+impl Volume {
+    fn new(stream: Stream, record_size: usize, disk: Option<Disk>) -> Self {
+        let (warnings, mft) = (stream.warnings.clone(), Mft { stream, record_size });
+        Self {
+            mft,
+            disk,
+            warnings,
+            upcase: OnceLock::new(),
+            extensions: OnceLock::new(),
+            names: OnceLock::new(),
+            kept_facts: KeptFacts::default(),
+        }
+    }
+
+    pub(crate) fn from_mft(stream: Stream, record_size: usize) -> Self {
+        if let rest @ 1.. = stream.size() % record_size as u64 {
+            stream.warnings.warn(format_args!(
+                "the $MFT is cut off: its last record has {rest} of {record_size} bytes"
+            ));
+        }
+        Self::new(stream, record_size, None)
+    }
+
+    pub(crate) fn open(image: &Image, boot: Boot, warnings: &Warnings) -> Result<Self> {
+        if let Some(problem) = &boot.replaces {
+            warnings.warn(format_args!(
+                "{problem}; using the backup boot sector at the end of the volume"
+            ));
+        }
+        let (size, present) = (boot.size(), image.size().saturating_sub(boot.offset));
+        let sector = boot.sector();
+        let (cluster_size, clusters) = (u64::from(sector.cluster_size), sector.clusters);
+        if present < clusters * cluster_size {
+            warnings.warn(format_args!(
+                "the image is cut off: it has {present} of the volume's {size} bytes"
+            ));
+        }
+        let (record_size, first, mirror) =
+            (sector.record_size as usize, sector.mft_cluster, sector.mft_mirror_cluster);
+        let disk = Disk { image: image.clone(), boot: Arc::new(boot), cluster_size, clusters };
+        let mut volume = Self::new(Stream::resident(&[], warnings), record_size, Some(disk));
+        if let Err(problem) = volume.map_mft(first, Demand::Sound) {
+            // Damage in record 0 is better than nothing, but a sound mirror is better still.
+            match volume.map_mft(mirror, Demand::Sound) {
+                Ok(()) => warnings.warn(format_args!(
+                    "record 0 is unusable ({problem}); using its copy in $MFTMirr"
+                )),
+                Err(_) => volume
+                    .map_mft(first, Demand::Usable)
+                    .or_else(|_| volume.map_mft(mirror, Demand::Usable))
+                    .map_err(|_| {
+                        Error::damaged(format_args!(
+                            "record 0 is unusable ({problem}), and so is its copy in $MFTMirr"
+                        ))
+                    })?,
+            }
+        }
+        let stream = &volume.mft.stream;
+        stream.warn_of_missing("$MFT");
+        if let Some(map) = stream.clusters().filter(|map| map.initialized < stream.size()) {
+            warnings.warn(format_args!(
+                "$MFT: only {} of its {} bytes are marked as written; the rest counts as zeros",
+                map.initialized,
+                stream.size()
+            ));
+        }
+        Ok(volume)
+    }
+
+    /// Finds the clusters of the $MFT from the record 0 that lies at `cluster`.
+    fn map_mft(&mut self, cluster: u64, demand: Demand) -> Result<()> {
+        let Slot::Record(restored) = Slot::new(self.read_placed(cluster, 0)?) else {
+            return Err(Error::damaged("it is no file record"));
+        };
+        let (record, mut damage) = header(&restored);
+        for attribute in record.attributes {
+            let runs = attribute.map(|attribute| {
+                attribute.runs.iter().flat_map(|runs| runs.iter()).find_map(Result::err)
+            });
+            damage.extend(runs.unwrap_or_else(Some));
+        }
+        match damage.into_iter().next() {
+            Some(damage) if demand == Demand::Sound => return Err(damage.into()),
+            Some(damage) => self.warnings.warn(format_args!("record 0: {damage}")),
+            None => {}
+        }
+        // Each piece of $DATA may map the record that holds the next, so the map grows in rounds.
+        let mut records = vec![Numbered { number: SystemRecord::MFT.0, restored }];
+        for _ in 0..MAX_ROUNDS {
+            let mut file = File::from_records(self, records);
+            let stream = file.stream(AttributeType::DATA, "")?;
+            if stream.clusters().is_none() || stream.size() == 0 {
+                return Err(Error::damaged("its $DATA has no clusters"));
+            }
+            let grown = file
+                .load_listed(&Mft { stream: stream.clone(), ..self.mft.clone() }, Losses::Silent)
+                .is_ok_and(|added| added > 0);
+            records = file.into_records();
+            self.mft.stream = stream;
+            if !grown {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// Record `number` of a table that lies in one piece from `cluster` on.
+    pub(crate) fn read_placed(&self, cluster: u64, number: u64) -> Result<Vec<u8>> {
+        let (disk, size) = (self.disk("$MFTMirr")?, self.mft.record_size);
+        let offset = disk.position(cluster).saturating_add(number * size as u64);
+        match disk.image.read_up_to(offset, size)? {
+            bytes if bytes.is_empty() => Err(Error::damaged(format_args!(
+                "cluster {cluster} lies past the end of the image"
+            ))),
+            bytes => Ok(bytes),
+        }
+    }
+
+    /// The clusters, which are needed to read `what`.
+    pub(crate) fn disk(&self, what: impl std::fmt::Display) -> Result<&Disk> {
+        self.disk.as_ref().ok_or_else(|| Error::needs_image(what))
+    }
+
+    /// The bytes of a slot, or of its copy in $MFTMirr if it has one and is no record itself.
+    pub(crate) fn read_record(&self, number: u64) -> Result<Vec<u8>> {
+        let is_record = |bytes: &Result<Vec<u8>>| {
+            bytes.as_ref().is_ok_and(|bytes| bytes.starts_with(FILE_SIGNATURE.as_bytes()))
+        };
+        let own = self.mft.read(number);
+        if let (Some(disk), true) = (&self.disk, number < MIRRORED_RECORDS && !is_record(&own)) {
+            let copy = self.read_placed(disk.boot.sector().mft_mirror_cluster, number);
+            if is_record(&copy) {
+                self.warnings
+                    .warn(format_args!("record {number} is lost; using its copy in $MFTMirr"));
+                return copy;
+            }
+        }
+        own
+    }
+
+    /// How many slots the $MFT has, used or not.
+    pub fn records(&self) -> u64 {
+        self.mft.slots()
+    }
+
+    /// Whether the volume's clusters are at hand, and not just its $MFT.
+    pub fn has_image(&self) -> bool {
+        self.disk.is_some()
+    }
+}
