@@ -15,7 +15,7 @@ const FILE_HELP: &str = "A record number, or a path with / or \\ in any letter c
     max_term_width = 100,
     after_help = "Exit status:
   0  done, damaged rows included
-  1  the structure asked for is damaged, or `check` found an error
+  1  what was asked for is damaged or unreadable, or `check` found an error
   2  a wrong call, or input that cannot be read or recognised
 
 `ntfs help COMMAND` has examples."
@@ -190,7 +190,7 @@ pub(crate) enum Command {
 
 #[derive(Args)]
 pub(crate) struct SourceArgs {
-    /// A disk or volume image (raw, .001 or E01), a device, or the extracted system file
+    /// A disk or volume image (raw, split, E01, Ex01 or s01), a device, or the extracted system file
     #[arg(value_name = "SOURCE")]
     pub path: PathBuf,
     /// Which NTFS volume of the disk to read, from 1
@@ -233,6 +233,9 @@ pub(crate) struct OutputArgs {
     /// In CSV, put no ' before a cell that a spreadsheet would take for a formula
     #[arg(long)]
     pub raw_cells: bool,
+    /// Begin CSV with a byte-order mark, without which Excel does not take it for UTF-8
+    #[arg(long)]
+    pub bom: bool,
     #[command(flatten)]
     pub destination: DestinationArgs,
 }

@@ -38,10 +38,15 @@ impl Failure {
     pub(crate) fn report(self) -> ExitCode {
         // The reader has seen enough, as `head` does.
         let is_closed_pipe = |error: &io::Error| error.kind() == io::ErrorKind::BrokenPipe;
+        let is_not_text = |error: &io::Error| error.kind() == io::ErrorKind::InvalidData;
         let (message, status) = match self {
             Self::Output(error) if is_closed_pipe(&error) => return ExitCode::SUCCESS,
             Self::Library(error) if error.output_error().is_some_and(is_closed_pipe) => {
                 return ExitCode::SUCCESS;
+            }
+            // Rust's standard output refuses them so on a console, and nothing else gives that kind.
+            Self::Library(error) if cfg!(windows) && error.output_error().is_some_and(is_not_text) => {
+                ("a Windows console shows only UTF-8 text; write these bytes to a file with -o FILE".to_owned(), 2)
             }
             Self::Output(error) => (format!("cannot write the output: {error}"), 2),
             Self::Library(error) => match error.kind() {

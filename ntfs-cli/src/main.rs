@@ -2,17 +2,20 @@
 
 mod args;
 mod commands;
+mod cross_check;
 mod failure;
 mod output;
 mod table;
 mod tree;
 
-use clap::Parser;
+use clap::{CommandFactory, FromArgMatches};
 use failure::Outcome;
 use std::process::ExitCode;
 
 fn main() -> ExitCode {
-    match commands::run(args::Command::parse()) {
+    let matches = args::Command::command().get_matches();
+    let command = args::Command::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
+    match cross_check::check(&matches).and_then(|()| commands::run(command)) {
         Ok(Outcome::Done) => ExitCode::SUCCESS,
         Ok(Outcome::Damaged) => ExitCode::from(1),
         Err(failure) => failure.report(),

@@ -75,6 +75,7 @@ pub(crate) fn rules(field: &Field) -> Vec<String> {
     }
     let verb = if field.essential { "Must" } else { "Should" };
     rules.extend(field.valid.iter().map(|test| format!("{verb} satisfy {}.", code(test))));
+    rules.extend(field.checksum.iter().map(|sum| format!("{verb} equal {}.", code(sum))));
     rules
 }
 

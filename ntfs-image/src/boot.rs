@@ -1,11 +1,14 @@
 //! Finds a volume's boot sector, or its backup.
 
-use crate::{Error, Image, Result};
-use ntfs_structs::{BootSector, ForeignBootSector, ForeignFormat, Layout};
+use crate::partitions::{self, Partition};
+use crate::{Error, Image, ReadAt, Result, Warnings};
+use ntfs_structs::{BootSector, FILE_SIGNATURE, ForeignBootSector, ForeignFormat, Layout};
 use std::ops::Range;
 
 /// How far before the end of its space a volume's backup boot sector is looked for.
 const BACKUP_SEARCH: u64 = 1 << 20;
+
+const NO_BOOT_SECTOR: &str = "the first sector is no NTFS boot sector";
 
 /// A usable boot sector, and where its volume begins.
 #[derive(Clone)]
@@ -17,6 +20,8 @@ pub struct Boot {
     pub bytes: Vec<u8>,
     /// Why the backup had to stand in for the first sector.
     pub replaces: Option<String>,
+    /// Where its partition ends in the image, if a sound table says so.
+    pub partition_end: Option<u64>,
 }
 
 impl Boot {
@@ -30,33 +35,110 @@ impl Boot {
         size(&self.sector())
     }
 
+    /// The bytes of its partition, if the volume has clusters beyond them.
+    pub fn too_small_partition(&self) -> Option<u64> {
+        let (room, sector) = (self.partition_end?.saturating_sub(self.offset), self.sector());
+        (room < sector.clusters.saturating_mul(sector.cluster_size.into())).then_some(room)
+    }
+
+    /// `image`, with what lies behind a partition that is too small made unreadable.
+    pub fn confine(&self, image: &Image) -> Image {
+        match self.partition_end.filter(|_| self.too_small_partition().is_some()) {
+            Some(end) => Image::new(Confined { image: image.clone(), end }),
+            None => image.clone(),
+        }
+    }
+
+    /// The volume that begins at `offset`, whether or not a partition table lists it.
+    pub fn at(image: &Image, offset: u64) -> Result<Option<Self>> {
+        let tables = partitions::read(image, &Warnings::ignored()).unwrap_or_default();
+        let listed = tables.partitions.iter().find(|found| found.place.start == offset);
+        match listed.map(|partition| Self::in_partition(image, partition)) {
+            Some(Ok(Some(boot))) => Ok(Some(boot)),
+            _ => Self::find(image, offset..image.size()),
+        }
+    }
+
+    pub(crate) fn in_partition(image: &Image, partition: &Partition) -> Result<Option<Self>> {
+        let partition_end = partition.is_trusted.then_some(partition.place.end);
+        Ok(Self::find(image, partition.place.clone())?.map(|boot| Self { partition_end, ..boot }))
+    }
+
+    /// The volume whose boot sector, or its backup, a search has met at `offset`.
+    pub(crate) fn met_at(image: &Image, offset: u64, bytes: &[u8]) -> Option<Self> {
+        let sector = Some(bytes)
+            .filter(|bytes| BootSector::TYPE.recognizes(bytes))
+            .and_then(BootSector::decode_if_sound)?;
+        let has_records = |start: &u64| {
+            [sector.mft_cluster, sector.mft_mirror_cluster].into_iter().any(|cluster| {
+                let at = start.saturating_add(cluster.saturating_mul(sector.cluster_size.into()));
+                image
+                    .read_up_to(at, FILE_SIGNATURE.len())
+                    .is_ok_and(|found| found == FILE_SIGNATURE.as_bytes())
+            })
+        };
+        let start = [Some(offset), offset.checked_sub(size(&sector))]
+            .into_iter()
+            .flatten()
+            .find(has_records)?;
+        let replaces = (start != offset).then(|| NO_BOOT_SECTOR.to_owned());
+        Some(Self { offset: start, bytes: bytes.to_vec(), replaces, partition_end: None })
+    }
+
+    /// Whether its backup lies where a volume in one piece has it.
+    pub(crate) fn has_backup(&self, image: &Image) -> bool {
+        let backup = image.read_up_to(self.offset.saturating_add(self.size()), self.bytes.len());
+        backup.is_ok_and(|backup| backup == self.bytes)
+    }
+
     /// Whether these bytes begin a volume, NTFS or not, rather than a partitioned disk.
     pub(crate) fn is_volume_start(bytes: &[u8]) -> bool {
         BootSector::TYPE.recognizes(bytes) || ForeignBootSector::TYPE.recognizes(bytes)
     }
 
-    /// The NTFS volume at the start of `space`. Another known kind of volume is an error.
-    pub fn find(image: &Image, space: Range<u64>) -> Result<Option<Self>> {
+    /// The NTFS volume at the start of `space`. Another known kind of volume is an error of the
+    /// kind `Source`; one that is `Damaged` may well be NTFS.
+    pub(crate) fn find(image: &Image, space: Range<u64>) -> Result<Option<Self>> {
         let offset = space.start;
         let (problem, is_certain) = match image.read_up_to(offset, BootSector::FIXED_SIZE) {
             Ok(bytes) if BootSector::TYPE.recognizes(&bytes) => match BootSector::decode(&bytes) {
-                Ok(_) => return Ok(Some(Self { offset, bytes, replaces: None })),
+                Ok(_) => {
+                    return Ok(Some(Self { offset, bytes, replaces: None, partition_end: None }));
+                }
                 Err(damage) => (format!("the boot sector is damaged ({damage})"), true),
             },
             Ok(bytes) => match ForeignBootSector::salvage(&bytes).0.format {
-                ForeignFormat::NONE => {
-                    ("the first sector is no NTFS boot sector".to_owned(), false)
-                }
+                ForeignFormat::NONE => (NO_BOOT_SECTOR.to_owned(), false),
                 format => return Err(Error::source(format.named().doc().unwrap_or_default())),
             },
             Err(error) => (format!("the boot sector cannot be read ({error})"), true),
         };
         match backup(image, space) {
-            Some(bytes) => Ok(Some(Self { offset, bytes, replaces: Some(problem) })),
+            Some(bytes) => {
+                Ok(Some(Self { offset, bytes, replaces: Some(problem), partition_end: None }))
+            }
             None if is_certain => {
-                Err(Error::source(format_args!("{problem}, and no backup was found")))
+                Err(Error::damaged(format_args!("{problem}, and no backup was found")))
             }
             None => Ok(None),
+        }
+    }
+}
+
+struct Confined {
+    image: Image,
+    end: u64,
+}
+
+impl ReadAt for Confined {
+    fn size(&self) -> u64 {
+        self.image.size()
+    }
+
+    fn read_at(&self, offset: u64, buffer: &mut [u8]) -> std::io::Result<usize> {
+        match self.end.saturating_sub(offset).min(buffer.len() as u64) as usize {
+            0 => Err(Error::unreadable("it lies past the end of the partition", u64::MAX).into()),
+            wanted => self.image.0.read_at(offset, &mut buffer[..wanted]),
         }
     }
 }

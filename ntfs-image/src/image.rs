@@ -3,7 +3,11 @@
 use crate::{Error, Result};
 use ntfs_structs::{CONTAINER_HEADER_SIZE, ContainerFormat, ContainerHeader, Layout};
 use std::io;
+use std::ops::Range;
 use std::sync::Arc;
+
+/// How much a search reads at a time.
+const WINDOW: usize = 64 << 10;
 
 /// Bytes that can be read at any offset, from several threads.
 /// Implement it to read a container format of your own.
@@ -33,7 +37,7 @@ impl ReadAt for Vec<u8> {
 
 /// The bytes of a disk, a volume or a file. A clone shares them.
 #[derive(Clone)]
-pub struct Image(Arc<dyn ReadAt>);
+pub struct Image(pub(crate) Arc<dyn ReadAt>);
 
 impl Image {
     /// Wraps any source of bytes.
@@ -72,11 +76,37 @@ impl Image {
                 ))),
                 Ok(read) => Ok(read),
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
-                Err(error) => Err(Error::damaged(format_args!(
-                    "read error at byte {offset} of the image: {error}"
-                ))),
+                Err(error) => {
+                    let inner = error.get_ref().and_then(|inner| inner.downcast_ref::<Error>());
+                    let message = format!("read error at byte {offset} of the image: {error}");
+                    Err(Error::unreadable(message, inner.map_or(0, Error::unreadable_length)))
+                }
             };
         }
+    }
+
+    /// The first offset in `range`, a multiple of `step` from its start, at which `test` accepts the
+    /// next `size` bytes. What cannot be read is passed over.
+    pub(crate) fn search(
+        &self,
+        range: Range<u64>,
+        step: usize,
+        size: usize,
+        mut test: impl FnMut(u64, &[u8]) -> bool,
+    ) -> Option<u64> {
+        let range = range.start..range.end.min(self.size());
+        range.clone().step_by(WINDOW.max(step)).find_map(|start| {
+            let bytes = self.read_up_to(start, WINDOW.saturating_sub(step) + size).ok()?;
+            let mut places =
+                (start..range.end).step_by(step).zip(bytes.windows(size).step_by(step));
+            places.find(|(offset, bytes)| test(*offset, bytes)).map(|(offset, _)| offset)
+        })
+    }
+
+    pub(crate) fn is_readable(&self, range: Range<u64>) -> bool {
+        let piece =
+            |start: u64| self.read_up_to(start, (range.end - start).min(WINDOW as u64) as usize);
+        range.clone().step_by(WINDOW).all(|start| piece(start).is_ok())
     }
 
     /// The format of a container whose header lies at `offset`.

@@ -13,19 +13,23 @@
 //! ```
 
 mod boot;
+mod device;
 mod error;
-mod expert_witness;
+mod ewf;
 mod image;
+mod inflate;
 pub mod limits;
 mod open;
 mod partitions;
+mod pool;
 mod raw;
 mod siblings;
 mod split;
 mod survey;
 
 pub use boot::Boot;
+pub use device::is_windows_device;
 pub use error::{Error, ErrorKind, Result, Warnings};
 pub use image::{Image, ReadAt};
 pub use open::Opened;
-pub use survey::Survey;
+pub use survey::{Found, Survey};

@@ -1,7 +1,7 @@
 //! Opens an image by the name of its first file.
 
-use crate::raw::Raw;
-use crate::{Image, Result, Warnings, expert_witness, split};
+use crate::pool::file_name;
+use crate::{Image, Result, Warnings, ewf, raw, siblings, split};
 use ntfs_structs::ContainerFormat;
 use std::path::{Path, PathBuf};
 
@@ -10,25 +10,35 @@ use std::path::{Path, PathBuf};
 pub struct Opened {
     /// Its bytes.
     pub image: Image,
-    /// The files that it consists of.
+    /// The files that it consists of, also those that could not be used.
     pub files: Vec<PathBuf>,
 }
 
 impl Opened {
     /// Opens a plain file, a device, or the first segment of a split or Expert Witness image.
     pub fn new(path: &Path, warnings: &Warnings) -> Result<Self> {
-        let first = Image::new(Raw::open(path)?);
-        if is_expert_witness(&first) {
-            return expert_witness::open(path, warnings);
+        let (first, listed) = (raw::open(path)?, siblings::as_listed(path));
+        // A start that cannot be read is reported when the volume is looked for.
+        if first.container_at(0).is_ok_and(|format| format == ContainerFormat::EWF) {
+            return ewf::open(&listed, &first, warnings);
         }
-        Ok(match split::segments(path)? {
-            Some(files) => Self { image: Image::new(split::Split::open(&files, warnings)?), files },
-            None => Self { image: first, files: vec![path.to_owned()] },
+        let whole = || Self { image: first.clone(), files: vec![path.to_owned()] };
+        Ok(split::open(&listed, &first, warnings)?.unwrap_or_else(whole))
+    }
+
+    /// For an image that seems incomplete: names the files beside it that look like further
+    /// segments, and from then on counts them among [`files`](Self::files).
+    pub fn claim_lookalikes(&mut self) -> Option<String> {
+        let [only] = &self.files[..] else { return None };
+        let others = siblings::lookalikes(&siblings::as_listed(only));
+        let mut names: Vec<String> = others.iter().take(3).map(|path| file_name(path)).collect();
+        names.extend((others.len() > 3).then(|| format!("{} more", others.len() - 3)));
+        self.files.extend(others);
+        (!names.is_empty()).then(|| {
+            format!(
+                "beside it lie {}; if these are segments of one image, name them .001, .002 and so on, and open the first",
+                names.join(", ")
+            )
         })
     }
-}
-
-/// A start that cannot be read is reported when the volume is looked for.
-pub(crate) fn is_expert_witness(file: &Image) -> bool {
-    file.container_at(0).is_ok_and(|format| format == ContainerFormat::EWF)
 }

@@ -33,6 +33,13 @@ pub enum Problem {
         /// The value.
         found: String,
     },
+    /// The field is not the checksum of the bytes that it covers.
+    Checksum {
+        /// What the field holds.
+        stored: u64,
+        /// What the bytes give; `None` if they are not all there.
+        computed: Option<u64>,
+    },
     /// Blocks of a record were not written together; the text names them.
     Torn(String),
     /// Anything else, in words.
@@ -93,6 +100,10 @@ impl fmt::Display for Problem {
                 write!(f, "cut off: needs {needed} {unit}, found {available}")
             }
             Self::Constraint { expected, found } => write!(f, "expected {expected}, found {found}"),
+            Self::Checksum { stored, computed: Some(computed) } => {
+                write!(f, "wrong checksum: it is {stored:#x}, but the bytes give {computed:#x}")
+            }
+            Self::Checksum { .. } => f.write_str("the bytes of this checksum are not all there"),
             Self::Torn(blocks) => write!(f, "torn write: {blocks}"),
             Self::Invalid(reason) => f.write_str(reason),
         }

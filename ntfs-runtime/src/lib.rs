@@ -6,6 +6,7 @@
 //! byte, damaged or not.
 
 mod catalog;
+mod checksum;
 mod damage;
 mod layout;
 mod read;
@@ -16,6 +17,7 @@ mod tree;
 mod types;
 
 pub use catalog::{Catalog, Inspection, Type};
+pub use checksum::Checksum;
 pub use damage::{Damage, Problem};
 pub use layout::Layout;
 pub use ntfs_derive::Inspect;

@@ -1,6 +1,6 @@
 //! What the tests that are generated from a schema's examples call.
 
-use crate::{Node, Role, Type, Value};
+use crate::{Node, Problem, Role, Type, Value};
 use std::collections::BTreeMap;
 use std::ops::Range;
 
@@ -127,6 +127,13 @@ fn stored_outside(root: &Node, range: &Range<usize>) -> BTreeMap<String, String>
         node.children.is_empty() && stored && outside
     });
     leaves
-        .map(|(path, node)| (path, format!("{:?} {} {:?}", node.range, node.value, node.damage)))
+        .map(|(path, node)| {
+            // A checksum is there to notice such a change.
+            let damage = node
+                .damage
+                .as_ref()
+                .filter(|damage| !matches!(damage.problem(), Problem::Checksum { .. }));
+            (path, format!("{:?} {} {damage:?}", node.range, node.value))
+        })
         .collect()
 }

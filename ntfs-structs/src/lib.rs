@@ -17,6 +17,7 @@
 include!(concat!(env!("OUT_DIR"), "/schema.rs"));
 
 pub use ntfs_runtime::{
-    Bytes, Catalog, Damage, EnumValue, FileTime, Fixups, FlagSet, Guid, Inspect, Inspection, Items,
-    Layout, Lazy, List, Member, Node, Problem, Restored, Role, Run, Runs, Text, Topic, Type, Value,
+    Bytes, Catalog, Checksum, Damage, EnumValue, FileTime, Fixups, FlagSet, Guid, Inspect,
+    Inspection, Items, Layout, Lazy, List, Member, Node, Problem, Restored, Role, Run, Runs, Text,
+    Topic, Type, Value,
 };

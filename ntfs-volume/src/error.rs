@@ -1,6 +1,8 @@
 //! Errors, and warnings that let a call go on.
 
 use ntfs_structs::Damage;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 use std::{fmt, io};
 
 /// The result of a call that can fail.
@@ -12,6 +14,8 @@ pub struct Error {
     kind: ErrorKind,
     message: String,
     cause: Option<io::Error>,
+    /// For a read error: how many bytes are known to fail alike, which may be 0.
+    pub(crate) unreadable: Option<u64>,
 }
 
 /// The kind of an [`Error`].
@@ -36,7 +40,7 @@ pub enum ErrorKind {
 
 impl Error {
     pub(crate) fn new(kind: ErrorKind, message: impl fmt::Display) -> Self {
-        Self { kind, message: message.to_string(), cause: None }
+        Self { kind, message: message.to_string(), cause: None, unreadable: None }
     }
 
     pub(crate) fn source(message: impl fmt::Display) -> Self {
@@ -58,12 +62,17 @@ impl Error {
 
     pub(crate) fn output(cause: io::Error) -> Self {
         let message = format!("cannot write the output: {cause}");
-        Self { kind: ErrorKind::Output, message, cause: Some(cause) }
+        Self { kind: ErrorKind::Output, message, cause: Some(cause), unreadable: None }
     }
 
     /// Says where it happened.
     pub(crate) fn within(self, place: impl fmt::Display) -> Self {
         Self { message: format!("{place}: {}", self.message), ..self }
+    }
+
+    /// For a read error that is known to hold for no more than `length` bytes.
+    pub(crate) fn for_at_most(self, length: u64) -> Self {
+        Self { unreadable: self.unreadable.map(|known| known.min(length)), ..self }
     }
 
     /// Its kind.
@@ -98,7 +107,11 @@ impl From<ntfs_image::Error> for Error {
             ntfs_image::ErrorKind::Limit => ErrorKind::Limit,
             _ => ErrorKind::Damaged,
         };
-        Self::new(kind, error)
+        let is_read_error = error.kind() == ntfs_image::ErrorKind::Unreadable;
+        Self {
+            unreadable: is_read_error.then(|| error.unreadable_length()),
+            ..Self::new(kind, error)
+        }
     }
 }
 
@@ -106,11 +119,12 @@ impl From<ntfs_image::Error> for Error {
 #[derive(Clone)]
 pub(crate) struct Warnings {
     pub receiver: ntfs_image::Warnings,
+    pub has_read_errors: Arc<AtomicBool>,
 }
 
 impl Warnings {
     pub(crate) fn new(receiver: impl Fn(&str) + Send + Sync + 'static) -> Self {
-        Self { receiver: ntfs_image::Warnings::new(receiver) }
+        Self { receiver: ntfs_image::Warnings::new(receiver), has_read_errors: Arc::default() }
     }
 
     pub(crate) fn warn(&self, message: impl fmt::Display) {

@@ -85,7 +85,7 @@ fn content_that_is_elsewhere_or_encrypted_is_refused() {
         ("/reparse/wof.dll", "WOF has packed it (xpress_8k)", 12),
         ("/reparse/cloud.docx", "cloud file", 30_000),
         ("/reparse/dedup.iso", "Deduplication", 30_000),
-        ("/docs/big.txt", "encrypted", 140_000),
+        ("/docs/big.txt", "encrypted", 140_288),
     ] {
         assert_eq!(saved.run("cat", &[path]).exits(2).says(reason).says("--raw").stdout, "");
         assert_eq!(saved.run("cat", &[path, "--raw"]).exits(0).bytes.len(), stored);
@@ -137,4 +137,75 @@ fn an_entry_whose_record_has_gone_to_another_file_opens_nothing() {
     assert!(
         listed["size"].is_null() && listed["damage"].as_str().unwrap().contains("another file")
     );
+}
+
+#[test]
+fn the_stream_and_the_recall_flags_decide_whether_content_is_here() {
+    let (mut image, placeholder) = (Image::features(), "/reparse/cloud.docx");
+    image.set_attribute(
+        placeholder,
+        Ty::REPARSE_POINT,
+        "value.tag",
+        &0x8000_7777_u32.to_le_bytes(),
+    );
+    image
+        .save()
+        .run("cat", &[placeholder])
+        .exits(2)
+        .says("tag 0x80007777")
+        .says("not on the volume");
+
+    // The same file, with its eight clusters on the volume.
+    image.set_attribute(placeholder, Ty::DATA, "runs", &[0x11, 8, 4, 0]);
+    for (field, value) in [("last_vcn", 7_u64), ("initialized_size", 30_000)] {
+        image.set_attribute(
+            placeholder,
+            Ty::DATA,
+            &format!("non_resident_header.{field}"),
+            &value.to_le_bytes(),
+        );
+    }
+    image.set_attribute(
+        placeholder,
+        Ty::REPARSE_POINT,
+        "value.tag",
+        &0x9000_601A_u32.to_le_bytes(),
+    );
+    assert!(image.save().run("cat", &[placeholder]).clean().bytes == image.bytes[16_384..46_384]);
+    let mut flagged = |path, flags: u32| {
+        let saved = image
+            .set_attribute(path, Ty::STANDARD_INFORMATION, "value.attributes", &flags.to_le_bytes())
+            .save();
+        saved.run("cat", &[path])
+    };
+    flagged(placeholder, 0x40_0400).exits(2).says("recall_on_data_access");
+    flagged("/content/sparse.bin", 0x1200).exits(2).says("offline");
+    flagged("/docs/big.txt", 0x1000).clean();
+}
+
+#[test]
+fn a_link_names_its_target() {
+    let saved = Image::features().save();
+    let rows = saved.rows("mft", &[]);
+    for tag in ["mount_point", "symlink", "lx_symlink"] {
+        let link = row(&rows, "reparse_tag", tag);
+        let (path, target) =
+            (link["path"].as_str().unwrap(), link["reparse_target"].as_str().unwrap());
+        let message = format!("is a link ({tag}) to {target}");
+        saved.run("ls", &[path]).exits(0).says(&message);
+        saved.run("cat", &[path]).exits(2).says(&message);
+        saved.run("cat", &[&format!("{path}/below")]).exits(2).says(&message);
+    }
+}
+
+#[test]
+fn raw_gives_whole_cipher_blocks_and_needs_no_compression_unit() {
+    let (mut image, packed) = (Image::features(), "/content/packed/mixed.bin");
+    let stored = image.save().run("cat", &[packed, "--raw"]).bytes;
+    image.set_attribute("/content/download.exe", Ty::DATA, "flags", &[0, 0x40]);
+    let saved =
+        image.set_attribute(packed, Ty::DATA, "non_resident_header.compression_unit", &[0]).save();
+    assert_eq!(saved.run("cat", &["/content/download.exe", "--raw"]).clean().bytes.len(), 3072);
+    assert!(saved.run("cat", &[packed, "--raw"]).clean().bytes == stored);
+    saved.run("cat", &[packed]).exits(1).says("no compression unit");
 }

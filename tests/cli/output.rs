@@ -41,6 +41,7 @@ fn no_part_of_the_source_is_written_by_any_name() {
     std::fs::write(saved.beside("disk.001"), first).unwrap();
     std::fs::write(saved.beside("disk.002"), second).unwrap();
     std::fs::hard_link(saved.beside("disk.002"), saved.beside("hard")).unwrap();
+    #[cfg_attr(not(unix), allow(unused_mut))]
     let mut names = vec!["disk.001", "./disk.002", "hard"];
     #[cfg(unix)]
     {
@@ -158,7 +159,7 @@ fn a_bodyfile_line_has_eleven_fields_whatever_the_name() {
             && body.lines().all(|line| line.split('|').count() == 11)
     );
     for part in [
-        "0|/names/pipe%7C100%25.txt|",
+        "0|/names/pipe%7C100%.txt|",
         "0|/names/line%0Abreak.txt ($FILE_NAME)|",
         "0|/content/download.exe:big|",
         "0|/gone/below/lost.txt ($FILE_NAME) (deleted)|",
@@ -228,4 +229,39 @@ fn a_character_device_is_written_only_if_it_is_known_to_keep_nothing() {
     saved.run("ls", &["-o", "/dev/null"]).clean();
     // On macOS and the BSDs, disks are devices of this kind.
     saved.run("ls", &["-o", "/dev/zero"]).exits(2).says("devices are never written");
+}
+
+#[test]
+fn csv_gets_a_byte_order_mark_on_request() {
+    let saved = Image::new("cluster-512").save();
+    assert_eq!(
+        saved.run("mft", &["--bom"]).stdout,
+        format!("\u{FEFF}{}", saved.run("mft", &[]).stdout)
+    );
+    saved.run("ls", &["--bom"]).exits(2).says("only for --format csv");
+}
+
+#[test]
+fn a_name_that_promises_another_format_is_warned_of() {
+    let saved = Image::new("cluster-512").save();
+    saved
+        .run("mft", &["-o", &saved.beside("a.JSON")])
+        .exits(0)
+        .says("the output is csv, though its name ends in .json");
+    saved.run("record", &["5", "-o", &saved.beside("a.html")]).exits(0).says("the output is text");
+    saved.run("mft", &["-o", &saved.beside("b.json"), "--format", "csv"]).clean();
+    saved.run("mft", &["-o", &saved.beside("b.csv")]).clean();
+}
+
+#[test]
+fn a_bodyfile_escapes_only_the_percent_signs_that_mactime_decodes() {
+    let mut image = Image::features();
+    let name: Vec<u8> = "%4O%4f%a.".encode_utf16().flat_map(u16::to_le_bytes).collect();
+    image.set_attribute(
+        "/docs/hello.txt",
+        ntfs_volume::structs::AttributeType::FILE_NAME,
+        "value.name",
+        &name,
+    );
+    assert!(image.save().run("mft", &["--format", "body"]).stdout.contains("|/docs/%4O%254f%a.|"));
 }

@@ -1,6 +1,6 @@
 //! `slack`.
 
-use crate::support::{Image, column, manifest, reference, row, save};
+use crate::support::{Image, column, manifest, reference, resident, row, save};
 use ntfs_volume::structs::AttributeType as Ty;
 use serde_json::{Value, json};
 use std::collections::{HashMap, HashSet};
@@ -239,4 +239,75 @@ fn an_extracted_mft_has_the_record_slack_and_a_bodyfile_has_each_row() {
     assert_eq!(loose.jsonl("slack", &[]).says("needs the volume's image").rows(), in_records);
     let body = saved.run("slack", &["--format", "body"]).stdout;
     assert_eq!(body.lines().filter(|line| line.split('|').count() == 11).count(), rows.len());
+}
+
+#[test]
+fn what_a_later_structure_lies_over_is_not_believed() {
+    let mut image = Image::features();
+    let [docs, hello] = ["/docs", "/docs/hello.txt"].map(|path| reference(image.number(path), 1));
+    let mut ended = entry(hello, docs, "hello.txt", YEAR_2150);
+    ended[32..40].copy_from_slice(&[0xFF, 0xFF, 0xFF, 0xFF, 0x82, 0x79, 0x47, 0x11]);
+    let found = &planted(&mut image, &ended)[0];
+    assert_eq!(
+        json!([
+            found["record"],
+            found["created"],
+            found["modified"],
+            found["changed"],
+            found["state"]
+        ]),
+        json!([null, null, null, "2150-01-01T00:00:00.0000001Z", "live_copy"])
+    );
+
+    let bitmap = resident(Ty::BITMAP, 4, &[1, 0, 0, 0, 0, 0, 0, 0]);
+    let big = reference(image.number("/docs/big.txt"), 1);
+    image.set_attribute("/docs/big.txt", Ty::FILE_NAME, "value.name_length", &[4]);
+    for (file, name, shown, state) in [
+        (big, "big.", "big\u{FFFD}", "live_copy"),
+        (big, "old.", "old\u{FFFD}", "renamed"),
+        ([0; 8], "big.", "big\u{FFFD}", "unknown"),
+    ] {
+        let found =
+            &planted(&mut image, &[&entry(file, docs, name, YEAR_2150)[..88], &bitmap].concat())[0];
+        assert_eq!(
+            json!([found["name"], found["state"], found["lost_units"]]),
+            json!([shown, state, 1])
+        );
+    }
+}
+
+#[test]
+fn the_end_of_a_name_makes_no_file_reference() {
+    let mut image = Image::features();
+    let docs = reference(image.number("/docs"), 1);
+    // The second entry's reference is the last letter of the first, and stale padding: record 68.
+    let bytes = [
+        &entry([0; 8], docs, "abcD", YEAR_2150)[..88],
+        &entry(reference(68, 1), docs, "other", YEAR_2150),
+    ]
+    .concat();
+    let rows = planted(&mut image, &bytes);
+    assert_eq!(
+        json!([rows[0]["name"], rows[1]["record"], rows[1]["state"]]),
+        json!(["abc\u{FFFD}", null, "unknown"])
+    );
+}
+
+#[test]
+fn the_reason_says_whether_the_name_or_the_directory_differs() {
+    let mut image = Image::features();
+    let [docs, empty] =
+        ["/docs", "/docs/deep/er/empty.txt"].map(|path| reference(image.number(path), 1));
+    let rows = planted(
+        &mut image,
+        &["empty.txt", "full.txt"].map(|name| entry(empty, docs, name, YEAR_2150)).concat(),
+    );
+    let reasons: Vec<&str> = column(&rows, "reason")
+        .into_iter()
+        .map(|reason| &reason[reason.find("is").unwrap()..])
+        .collect();
+    assert_eq!(
+        reasons,
+        ["is now in /docs/deep/er/", "is now named empty.txt, and is now in /docs/deep/er/"]
+    );
 }

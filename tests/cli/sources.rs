@@ -1,42 +1,14 @@
 //! Disks, split images, other formats, and volumes whose first structures are lost.
 
+use crate::support::disks::{DATA, disk, put_gpt, table};
 use crate::support::{Image, Saved, column, ntfs, save, unpack};
 use ntfs_volume::structs::AttributeType;
 
-fn table(entries: &[(u8, u32, u32)]) -> Vec<u8> {
-    let mut sector = vec![0; 446];
-    for (ty, first, count) in entries {
-        sector.extend([[0; 4], [*ty, 0, 0, 0], first.to_le_bytes(), count.to_le_bytes()].concat());
-    }
-    sector.resize(510, 0);
-    [sector, vec![0x55, 0xAA]].concat()
-}
-
-fn disk(parts: &[(usize, &[u8])]) -> Vec<u8> {
-    let mut bytes = vec![0; parts.iter().map(|(offset, part)| offset + part.len()).max().unwrap()];
-    parts.iter().for_each(|(offset, part)| bytes[*offset..][..part.len()].copy_from_slice(part));
-    bytes
-}
-
 /// A GPT disk with one volume at 1 MiB.
 fn gpt_disk(volume: &[u8], sector_size: usize, slots: u32) -> Vec<u8> {
-    let header = [
-        &b"EFI PART"[..],
-        &[0; 64],
-        &2_u64.to_le_bytes(),
-        &slots.to_le_bytes(),
-        &128_u32.to_le_bytes(),
-    ]
-    .concat();
-    let [first, end] =
-        [1 << 20, (1 << 20) + volume.len()].map(|offset| (offset / sector_size) as u64);
-    let entry = [&[1; 32][..], &first.to_le_bytes(), &(end - 1).to_le_bytes()].concat();
-    disk(&[
-        (0, &table(&[(0xEE, 1, u32::MAX)])),
-        (sector_size, &header),
-        (2 * sector_size + 128, &entry),
-        (1 << 20, volume),
-    ])
+    let mut bytes = disk(&[(1 << 20, volume), ((2 << 20) + volume.len() - 1, &[0])]);
+    put_gpt(&mut bytes, sector_size, slots, &[(DATA, 1 << 20..(1 << 20) + volume.len())]);
+    bytes
 }
 
 fn label(saved: &Saved, rest: &[&str]) -> String {

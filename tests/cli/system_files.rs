@@ -171,6 +171,11 @@ fn every_form_of_ace_has_its_sddl() {
             format!("0400 2400 00000100 01000000 {system} 0101000000000001 00000000"),
             "(0x4;;SD;;;WD;SY)",
         ),
+        (
+            "0000 1400 06000000 0101000100000000 07000000".to_owned(),
+            "(A;;DCLC;;;S-1-0x000100000000-7)",
+        ),
+        ("0000 1400 00000002 0101000000000012 01000000".to_owned(), "(A;;0x2000000;;;AS)"),
         ("7f00 0c00 00000000 deadbeef".to_owned(), "(0x7f;;;;;;(#deadbeef))"),
     ] {
         let size = 8 + ace.replace(' ', "").len() / 2;
@@ -180,4 +185,32 @@ fn every_form_of_ace_has_its_sddl() {
         let rows = save(dump.as_bytes()).rows("decode", &["--as", "$SECURITY_DESCRIPTOR"]);
         assert_eq!(row(&rows, "path", "sddl")["value"], format!("D:AI{expected}"));
     }
+}
+
+#[test]
+fn foreign_bytes_in_a_journal_give_no_rows() {
+    let image = Image::features();
+    let stream = image.volume().find("/$Extend/$UsnJrnl").unwrap().content("$J").unwrap();
+    let mut journal = vec![0; 12_288];
+    stream.read_at(1 << 30, &mut journal).unwrap();
+    // It decodes, but is longer than its name and would swallow the real records behind it.
+    let mut lookalike = journal[..80].to_vec();
+    lookalike[1] = 1;
+    let (lone, pair) = (&journal[160..240], &journal[400..560]);
+    let bytes = [&journal, &lookalike, &[9; 8][..], lone, &[9; 8], pair, &[9; 8]].concat();
+    let run = save(&bytes)
+        .jsonl("usn", &[])
+        .exits(0)
+        .says("bytes 12288-12463 are skipped")
+        .says("may be stale");
+    assert_eq!(
+        crate::support::column(&run.rows()[99..], "name"),
+        ["name 99.txt", "name 5.txt", "name 6.txt"]
+    );
+}
+
+#[test]
+fn record_decodes_the_stream_of_upcase() {
+    let rows = Image::features().save().rows("record", &["/$UpCase"]);
+    assert_eq!(row(&rows, "path", "info.crc")["value"], 0xDADC_7E77_6B1B_690C_u64);
 }

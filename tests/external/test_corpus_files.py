@@ -191,3 +191,65 @@ def test_known_counts(corpus):
     bitmap = corpus / "bitmap/small.bitmap"
     allocated = sum(row["clusters"] for row in rows("bitmap", bitmap) if row["allocated"])
     assert allocated == int.from_bytes(bitmap.read_bytes(), "little").bit_count()
+
+
+def test_nothing_in_real_slack_rests_on_what_was_overwritten(corpus):
+    left = rows("slack", corpus / "mft/xp-system.mft")
+    cut = [row for row in left if row["lost_units"]]
+    assert (len(left), len(cut), sum(row["state"] == "renamed" for row in left)) == (4758, 25, 49)
+    assert all(row["name"].endswith("\ufffd") and row["state"] != "renamed" for row in cut)
+    for row in left + rows("slack", corpus / "collections/win7/$MFT"):
+        assert "°" not in row["name"]
+        assert not any(
+            (row[time] or "").startswith("5546") for time in ("created", "modified", "changed", "accessed")
+        )
+
+
+@pytest.mark.parametrize(
+    "foreign", ["logfile/win7.logfile", "secure/win10.sds", "mft/xp-system.mft", "indx/secure.sii"]
+)
+def test_foreign_bytes_behind_a_journal_give_no_rows(corpus, tmp_path, foreign):
+    journal = (corpus / "usn/small.j").read_bytes()
+    (tmp_path / "J").write_bytes(journal.ljust(32768, b"\0") + (corpus / foreign).read_bytes())
+    assert rows("usn", tmp_path / "J") == rows("usn", corpus / "usn/small.j")
+
+
+def test_an_extracted_sii_lists_the_ids_of_its_sds(corpus):
+    entries = rows("index", corpus / "indx/secure.sii")
+    assert len(entries) > 1000
+    assert all(entry["security_id"] == entry["location_security_id"] for entry in entries)
+
+
+def test_the_values_that_have_no_name(corpus):
+    """No public source names these. Any other bare number means that the schema lacks a name."""
+    bare = set()
+
+    def note(column, value):
+        for name in value if isinstance(value, list) else [value]:
+            if isinstance(name, str) and re.fullmatch("0x[0-9a-f]+", name):
+                bare.add((column, name))
+
+    tables = [*(corpus / "mft").glob("*.mft"), corpus / "collections/win7/$MFT"]
+    volumes = list((corpus / "volumes").iterdir())
+    for source in tables + volumes:
+        for row in rows("mft", source):
+            note("attributes", row["attributes"])
+            note("reparse_tag", row["reparse_tag"])
+        note("flags", rows("info", source)[0]["flags"])
+    for source in volumes:
+        for record in range(min(rows("info", source)[0]["records"], 64)):
+            for field in rows("record", source, record, ok=(0, 1)):
+                note(field["path"].rsplit(".", 1)[-1], field["value"])
+    for journal in [*(corpus / "usn").glob("*.j"), corpus / "collections/win7/$J"]:
+        for row in rows("usn", journal):
+            for column in ("reasons", "sources", "attributes"):
+                note(column, row[column])
+    stream = (corpus / "secure/win10.sds").read_bytes()
+    for descriptor in rows("secure", corpus / "secure/win10.sds")[::256]:
+        for field in rows(
+            "decode", "-", "--as", "SdsEntry", data=stream[descriptor["offset"] :][:20_000], ok=(0, 1)
+        ):
+            note(field["path"].rsplit(".", 1)[-1], field["value"] if not field["damage"] else None)
+    # A view index has no type; $Txf has a flag of its own; some masks set all bits, also the unassigned.
+    unassigned = [("mask", hex(1 << bit)) for bit in [*range(9, 16), *range(21, 24)]]
+    assert bare == {("indexed_type", "0x0"), ("attributes", "0x80000000"), *unassigned}

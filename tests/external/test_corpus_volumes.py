@@ -117,6 +117,20 @@ def test_known_answers_of_the_small_index(corpus):
     assert [name for name, state in states if state != "live_copy"] == ["BBBBBBBBBBBBB-del.txt"]
 
 
+def test_onedrive_files_that_are_on_the_disk_are_read(corpus):
+    volume, refused = image(corpus, "win10-onedrive"), []
+    files = [row for row in rows("ls", volume, "/OneDrive") if not row["is_directory"]]
+    for row in files:
+        if content := ntfs("cat", volume, row["path"], ok=(0, 2)):
+            assert content == run("icat", volume, row["record"])
+        else:
+            refused.append(row["name"])
+    assert (len(files), refused) == (7, ["created-online.txt"])
+    settings = {field["path"]: field["value"] for field in rows("record", volume, "/$Extend/$UsnJrnl")}
+    stored = run("icat", volume, "44-128-5")
+    assert settings["max.maximum_size"] == int.from_bytes(stored[:8], "little") > 0
+
+
 def test_three_sets_of_times(corpus):
     volume = image(corpus, "win10-three-times")
     (row,) = [row for row in rows("mft", volume) if row["path"] == "/test/test.txt"]

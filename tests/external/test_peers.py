@@ -17,46 +17,6 @@ def refusal(*arguments):
 
 
 @pytest.mark.parametrize(
-    ("compression", "format_"), [("none", "encase6"), ("best", "encase6"), ("fast", "ftk")]
-)
-def test_e01_from_ewfacquire(features, tmp_path, compression, format_):
-    folder = tmp_path / "case [1]"
-    folder.mkdir()
-    run("ewfacquire", "-uq", "-c", compression, "-f", format_, "-S", "1MiB", "-t", folder / "disk", features)
-    (folder / "disk.exe").write_bytes(b"MZ, and no segment")
-    (folder / "disk.bak").write_bytes((folder / "disk.E01").read_bytes())
-    first, segments = folder / "disk.E01", sorted(folder.glob("disk.E*"))
-    for arguments in (["mft"], ["check", "--notes"], ["cat", "/content/packed/mixed.bin"]):
-        assert ntfs(arguments[0], first, *arguments[1:]) == ntfs(arguments[0], features, *arguments[1:])
-    assert "part of the source" in refusal("ls", first, "-o", segments[-1], "--force")
-    if compression == "none":
-        assert len(segments) > 5
-        segments[-1].unlink()
-        done = subprocess.run([NTFS, "ls", first], capture_output=True, text=True, check=True)
-        assert "a later segment is missing" in done.stderr
-        segments[1].unlink()
-        done = subprocess.run([NTFS, "info", first], capture_output=True, text=True, check=False)
-        assert "a later segment is missing" in done.stderr
-        assert "segment" in refusal("ls", segments[2])
-        first.write_bytes(first.read_bytes()[:500_000])
-        assert "E01 image" in refusal("ls", first)
-
-
-@pytest.mark.parametrize("compression", ["none", "best"])
-def test_a_changed_byte_in_an_e01_never_gives_other_content(features, tmp_path, compression):
-    run("ewfacquire", "-uq", "-c", compression, "-t", tmp_path / "disk", features)
-    image, whole = tmp_path / "disk.E01", ntfs("mft", features)
-    sound, noticed = image.read_bytes(), 0
-    for position in range(4000, min(len(sound), 400_000), 3001):
-        image.write_bytes(sound[:position] + bytes([sound[position] ^ 1]) + sound[position + 1 :])
-        done = subprocess.run([NTFS, "mft", image], capture_output=True, check=False)
-        has_said_so = b"read error" in done.stderr or b"E01" in done.stderr.replace(b"disk.E01", b"")
-        assert done.stdout == whole or has_said_so, position
-        noticed += has_said_so
-    assert noticed
-
-
-@pytest.mark.parametrize(
     ("format_", "name"),
     [("vpc", "VHD"), ("vhdx", "VHDX"), ("vmdk", "VMDK"), ("qcow2", "QCOW2"), ("vdi", "VDI")],
 )

@@ -1,16 +1,19 @@
 //! `index`: the nodes as a drawing, or the entries as rows.
 
-use super::open;
 use crate::args::{Format, Listing};
 use crate::failure::{Outcome, Result};
 use crate::output::{self, ACCENT, Destination, ERROR, FAINT, STRONG, printable};
 use crate::table::{Heading, Table};
 use ntfs_volume::structs::Value;
-use ntfs_volume::{Index, IndexNode};
+use ntfs_volume::{Index, IndexNode, Source};
 use std::io::Write;
 
-pub(super) fn run(listing: &Listing, file: Option<&str>, name: Option<&str>) -> Result {
-    let source = open(&listing.source)?;
+pub(super) fn run(
+    source: &Source,
+    listing: &Listing,
+    file: Option<&str>,
+    name: Option<&str>,
+) -> Result {
     let index = source.index(file, name)?;
     let mut outcome = Outcome::Done;
     let mut report = |error: &dyn std::fmt::Display| {

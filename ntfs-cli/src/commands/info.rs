@@ -1,15 +1,18 @@
 //! `info`.
 
-use super::open;
 use crate::args::{Format, Listing};
 use crate::failure::{Outcome, Result};
 use crate::output::{Destination, FAINT, printable};
 use crate::table::{Table, columns};
-use ntfs_volume::Info;
+use ntfs_volume::{Info, Source};
 use std::io::Write;
 
 fn version(info: &Info) -> Option<String> {
     info.version.map(|(major, minor)| format!("{major}.{minor}"))
+}
+
+fn records(info: &Info) -> Option<u64> {
+    Some(info.records).filter(|records| *records > 0)
 }
 
 columns!(Info, info, text: [], {
@@ -24,14 +27,13 @@ columns!(Info, info, text: [], {
     windows_generation: info.windows_generation(),
     serial_hex: info.serial.map(|serial| format!("{serial:016x}")).as_ref(),
     allocated_clusters: info.allocated_clusters,
-    records: info.records,
+    records: records(info),
     mft_cluster: info.mft_cluster,
     offset: info.offset,
 });
 
-pub(super) fn run(listing: &Listing) -> Result {
-    let source = open(&listing.source)?;
-    let info = source.volume()?.info();
+pub(super) fn run(source: &Source, listing: &Listing) -> Result {
+    let info = source.info()?;
     if listing.format != Format::Text {
         let mut table = Table::of::<Info>(listing.format, &listing.output, source.files())?;
         table.push(&info)?;
@@ -78,7 +80,7 @@ fn lines(info: &Info) -> [(&'static str, Option<String>); 12] {
         ("record size", Some(bytes(info.record_size))),
         ("clusters", info.clusters.map(space)),
         ("allocated", info.allocated_clusters.map(space)),
-        ("records", Some(info.records.to_string())),
+        ("records", records(info).map(|records| records.to_string())),
         ("$MFT cluster", info.mft_cluster.map(|cluster| cluster.to_string())),
     ]
 }

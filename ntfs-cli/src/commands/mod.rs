@@ -9,7 +9,7 @@ mod mft;
 mod slack;
 mod tables;
 
-use crate::args::{Command, DestinationArgs, SourceArgs};
+use crate::args::{Command, DestinationArgs, Listing, SourceArgs};
 use crate::failure::{Outcome, Result};
 use crate::output::{self, Destination};
 use ntfs_volume::{ErrorKind, Select, Source};
@@ -19,29 +19,35 @@ pub(crate) fn run(command: Command) -> Result {
         Command::Decode { path, layout, input, view } => {
             decode::decode(&path, layout.as_deref(), input, &view)
         }
-        Command::Record { source, file, view } => decode::record(&open(&source)?, &file, &view),
-        Command::Info(listing) => info::run(&listing),
-        Command::Ls { listing, file, recursive } => {
-            tables::ls(&listing, file.as_deref(), recursive)
+        Command::Record { source, file, view } => {
+            read(&source, |source| decode::record(source, &file, &view))
         }
+        Command::Info(listing) => list(&listing, info::run),
+        Command::Ls { listing, file, recursive } => list(&listing, |source, listing| {
+            tables::ls(source, listing, file.as_deref(), recursive)
+        }),
         Command::Cat { source, file, raw, destination } => {
             cat(&open(&source)?, &file, raw, &destination)
         }
-        Command::Index { listing, file, name } => {
-            index::run(&listing, file.as_deref(), name.as_deref())
+        Command::Index { listing, file, name } => list(&listing, |source, listing| {
+            index::run(source, listing, file.as_deref(), name.as_deref())
+        }),
+        Command::Attrdef(listing) => list(&listing, tables::attrdef),
+        Command::Objid(listing) => list(&listing, tables::objid),
+        Command::Secure(listing) => list(&listing, tables::secure),
+        Command::Usn(listing) => list(&listing, tables::usn),
+        Command::Bitmap { listing, cluster } => {
+            list(&listing, |source, listing| tables::bitmap(source, listing, cluster))
         }
-        Command::Attrdef(listing) => tables::attrdef(&listing),
-        Command::Objid(listing) => tables::objid(&listing),
-        Command::Secure(listing) => tables::secure(&listing),
-        Command::Usn(listing) => tables::usn(&listing),
-        Command::Bitmap { listing, cluster } => tables::bitmap(&listing, cluster),
         Command::Mft { source, format, threads, output } => {
-            mft::run(&open(&source)?, format, threads, &output)
+            read(&source, |source| mft::run(source, format, threads, &output))
         }
         Command::Slack { source, file, format, output } => {
-            slack::run(&open(&source)?, file.as_deref(), format, &output)
+            read(&source, |source| slack::run(source, file.as_deref(), format, &output))
         }
-        Command::Check { listing, notes } => tables::check(&listing, notes),
+        Command::Check { listing, notes } => {
+            list(&listing, |source, listing| tables::check(source, listing, notes))
+        }
         Command::Explain { name, format, output } => explain::run(name.as_deref(), format, &output),
         Command::Completions { shell, destination } => manual::completions(shell, &destination),
         Command::Man(destination) => manual::man(&destination),
@@ -55,6 +61,22 @@ fn open(args: &SourceArgs) -> Result<Source> {
         _ => Select::Only,
     };
     Ok(Source::open(&args.path, select, output::warning)?)
+}
+
+/// Runs a command on a source. One that had to pass over a read error has not succeeded.
+fn read(args: &SourceArgs, command: impl FnOnce(&Source) -> Result) -> Result {
+    let source = open(args)?;
+    match command(&source)? {
+        Outcome::Done if source.has_read_errors() => {
+            output::error("parts of the source could not be read, so the output is incomplete");
+            Ok(Outcome::Damaged)
+        }
+        outcome => Ok(outcome),
+    }
+}
+
+fn list(listing: &Listing, command: impl FnOnce(&Source, &Listing) -> Result) -> Result {
+    read(&listing.source, |source| command(source, listing))
 }
 
 fn cat(source: &Source, name: &str, raw: bool, destination: &DestinationArgs) -> Result {

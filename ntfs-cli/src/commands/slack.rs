@@ -13,7 +13,7 @@ columns!(LeftOver, found, text: [state, found_in, record, size, modified, direct
     found_in: found.found_in.name(),
     offset: found.offset,
     state: found.state.name(),
-    size: found.size,
+    size: (!found.is_size_lost).then_some(found.size),
     created: found.times[0],
     modified: found.times[1],
     changed: found.times[2],
@@ -24,6 +24,7 @@ columns!(LeftOver, found, text: [state, found_in, record, size, modified, direct
     namespace: found.namespace.named(),
     is_directory: found.is_directory,
     reason: &found.reason,
+    lost_units: found.lost_units,
 });
 
 fn push_body_line(found: &LeftOver, out: &mut Vec<u8>) {

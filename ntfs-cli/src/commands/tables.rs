@@ -1,6 +1,5 @@
 //! The commands that are a library call and a list of columns.
 
-use super::open;
 use crate::args::{Format, Listing};
 use crate::failure::{Outcome, Result};
 use crate::output;
@@ -10,14 +9,14 @@ use ntfs_volume::{
     ClusterBit, Descriptor, Extent, Finding, JournalEntry, ListEntry, ObjectIdRow, Severity, Source,
 };
 
-/// Opens the source and a table for rows of kind `R`, and has `fill` write them.
+/// Opens a table for rows of kind `R`, and has `fill` write them.
 fn list<R: Columns>(
+    source: &Source,
     listing: &Listing,
-    fill: impl FnOnce(&Source, &mut Table) -> ntfs_volume::Result<()>,
+    fill: impl FnOnce(&mut Table) -> ntfs_volume::Result<()>,
 ) -> Result {
-    let source = open(&listing.source)?;
     let mut table = Table::of::<R>(listing.format, &listing.output, source.files())?;
-    fill(&source, &mut table)?;
+    fill(&mut table)?;
     table.finish().map(|()| Outcome::Done)
 }
 
@@ -36,8 +35,13 @@ columns!(ListEntry<'_>, entry, text: [record, kind, size, modified, path, damage
     damage: entry.damage.as_ref(),
 });
 
-pub(super) fn ls(listing: &Listing, file: Option<&str>, recursive: bool) -> Result {
-    list::<ListEntry>(listing, |source, table| {
+pub(super) fn ls(
+    source: &Source,
+    listing: &Listing,
+    file: Option<&str>,
+    recursive: bool,
+) -> Result {
+    list::<ListEntry>(source, listing, |table| {
         source.list(file, recursive, |entry| table.push(entry))
     })
 }
@@ -51,8 +55,8 @@ columns!(AttrDefEntry<'_>, entry, text: [type_hex, name, minimum_size, maximum_s
     type_hex: &format!("{:#x}", entry.r#type),
 });
 
-pub(super) fn attrdef(listing: &Listing) -> Result {
-    list::<AttrDefEntry>(listing, |source, table| {
+pub(super) fn attrdef(source: &Source, listing: &Listing) -> Result {
+    list::<AttrDefEntry>(source, listing, |table| {
         source.attribute_definitions(|entry| table.push(entry))
     })
 }
@@ -67,8 +71,8 @@ columns!(ObjectIdRow, entry, text: [object_id, record, sequence, birth_volume_id
     birth_domain_id: entry.birth_domain_id,
 });
 
-pub(super) fn objid(listing: &Listing) -> Result {
-    list::<ObjectIdRow>(listing, |source, table| {
+pub(super) fn objid(source: &Source, listing: &Listing) -> Result {
+    list::<ObjectIdRow>(source, listing, |table| {
         source.volume()?.object_ids(|entry| table.push(entry))
     })
 }
@@ -82,8 +86,8 @@ columns!(Descriptor, descriptor, text: [security_id, owner, sddl, damage], {
     damage: descriptor.damage.as_ref(),
 });
 
-pub(super) fn secure(listing: &Listing) -> Result {
-    list::<Descriptor>(listing, |source, table| {
+pub(super) fn secure(source: &Source, listing: &Listing) -> Result {
+    list::<Descriptor>(source, listing, |table| {
         source.security_descriptors(|descriptor| table.push(descriptor))
     })
 }
@@ -103,8 +107,8 @@ columns!(JournalEntry<'_>, entry, text: [usn, time, record, reasons, name, path]
     version: entry.record.major_version,
 });
 
-pub(super) fn usn(listing: &Listing) -> Result {
-    list::<JournalEntry>(listing, |source, table| source.journal(|entry| table.push(entry)))
+pub(super) fn usn(source: &Source, listing: &Listing) -> Result {
+    list::<JournalEntry>(source, listing, |table| source.journal(|entry| table.push(entry)))
 }
 
 columns!(Extent, extent, text: [], {
@@ -121,8 +125,7 @@ columns!((u64, ClusterBit), found, text: [], {
     bit: found.1.bit,
 });
 
-pub(super) fn bitmap(listing: &Listing, cluster: Option<u64>) -> Result {
-    let source = open(&listing.source)?;
+pub(super) fn bitmap(source: &Source, listing: &Listing, cluster: Option<u64>) -> Result {
     let map = source.cluster_map()?;
     if let Some(cluster) = cluster {
         let found = (cluster, map.cluster(cluster)?);
@@ -156,9 +159,9 @@ columns!(Finding, finding, text: [severity, rule, record, message], {
     message: &finding.message,
 });
 
-pub(super) fn check(listing: &Listing, with_notes: bool) -> Result {
+pub(super) fn check(source: &Source, listing: &Listing, with_notes: bool) -> Result {
     let (mut errors, mut notes) = (0, 0);
-    list::<Finding>(listing, |source, table| {
+    list::<Finding>(source, listing, |table| {
         source.volume()?.check(with_notes, |finding| {
             *if finding.rule.severity() == Severity::Error { &mut errors } else { &mut notes } += 1;
             table.push(finding)

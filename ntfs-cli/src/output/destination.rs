@@ -1,6 +1,6 @@
 //! Standard output, or the file behind `-o`, which must never be evidence.
 
-use super::evidence::{Evidence, is_storage};
+use super::evidence::{Evidence, is_sink, is_storage};
 use crate::args::DestinationArgs;
 use crate::failure::{Failure, Result};
 use anstream::{AutoStream, ColorChoice};
@@ -43,8 +43,7 @@ impl Destination {
             _ if is_storage(path) => {
                 return Err(refuse("this is a device, and devices are never written"));
             }
-            // A pipe, a terminal or /dev/null: there is nothing to replace.
-            Ok(found) if !found.is_file() => {
+            _ if is_sink(path) => {
                 let file = File::options()
                     .write(true)
                     .open(path)

@@ -47,7 +47,22 @@ pub(super) fn is_storage(path: &Path) -> bool {
 
 #[cfg(not(unix))]
 pub(super) fn is_storage(path: &Path) -> bool {
-    path.to_string_lossy().starts_with(r"\\.\")
+    std::path::absolute(path).is_ok_and(|path| ntfs_image::is_windows_device(&path))
+        && !is_sink(path)
+}
+
+/// Whether this is a pipe, a terminal or the null device, where there is nothing to replace.
+#[cfg(unix)]
+pub(super) fn is_sink(path: &Path) -> bool {
+    path.metadata().is_ok_and(|found| !found.is_file() && !found.is_dir()) && !is_storage(path)
+}
+
+/// Windows has no metadata for these, and turns `NUL` into `\\.\NUL` in any folder.
+#[cfg(not(unix))]
+pub(super) fn is_sink(path: &Path) -> bool {
+    let full = std::path::absolute(path).unwrap_or_default().to_string_lossy().to_lowercase();
+    let name = full.strip_prefix(r"\\.\").or(full.strip_prefix(r"\\?\"));
+    name.is_some_and(|name| ["nul", "con", "conout$"].contains(&name) || name.starts_with(r"pipe\"))
 }
 
 /// All the devices and image files on which a folder or device lies.

@@ -54,7 +54,7 @@ impl Line<'_> {
     }
 }
 
-/// mactime turns `%XX` back into the byte.
+/// mactime turns `%XX` back into the byte. Other readers do not, so any other `%` stays.
 #[inline]
 fn push_name(name: &str, out: &mut Vec<u8>) {
     if name.bytes().fold(true, |plain, byte| {
@@ -67,10 +67,14 @@ fn push_name(name: &str, out: &mut Vec<u8>) {
             "mactime leaves out names with a line break, such as {name}"
         ));
     }
-    for character in name.chars() {
+    for (at, character) in name.char_indices() {
         let mut buffer = [0; 4];
         let bytes = character.encode_utf8(&mut buffer).as_bytes();
-        match character.is_control() || matches!(character, '|' | '%' | '\u{2028}' | '\u{2029}') {
+        let looks_escaped = matches!(name.as_bytes()[at..], [b'%', high, low, ..] if high.is_ascii_hexdigit() && low.is_ascii_hexdigit());
+        match looks_escaped
+            || character.is_control()
+            || matches!(character, '|' | '\u{2028}' | '\u{2029}')
+        {
             true => bytes.iter().for_each(|byte| _ = write!(out, "%{byte:02X}")),
             false => out.extend_from_slice(bytes),
         }

@@ -78,7 +78,9 @@ impl Table {
         let encoder = Encoder::new(format, heading, !args.raw_cells, out.is_terminal());
         let aligner = (format == Format::Text).then(|| Aligner::new(heading.names, heading.shown));
         let header = match format {
-            Format::Csv => heading.names.join(",") + "\n",
+            Format::Csv => {
+                format!("{}{}\n", if args.bom { "\u{FEFF}" } else { "" }, heading.names.join(","))
+            }
             Format::Json => "[".to_owned(),
             _ => String::new(),
         };

@@ -4,7 +4,7 @@ use super::syntax::{self, Parsed};
 use super::{Checker, one_line};
 use crate::diagnostic::Span;
 use crate::load::raw::{At, Key, NumberOrText};
-use crate::model::{Expression, Function, Operator, Struct, Term, Type};
+use crate::model::{Checksum, Expression, Function, Operator, Struct, Term, Type};
 use quote::ToTokens;
 use std::fmt;
 use syn::{Expr, Lit, Stmt, UnOp};
@@ -49,11 +49,20 @@ pub(super) struct Context<'c> {
     pub remaining: bool,
     /// Whether it may use only essential fields.
     pub drives_layout: bool,
+    /// Whether it is a `checksum`.
+    pub sums: bool,
 }
 
 impl<'c> Context<'c> {
     pub(super) fn of(owner: &'c Struct) -> Self {
-        Self { owner, all_names: &[], params: true, remaining: false, drives_layout: false }
+        Self {
+            owner,
+            all_names: &[],
+            params: true,
+            remaining: false,
+            drives_layout: false,
+            sums: false,
+        }
     }
 }
 
@@ -255,13 +264,23 @@ impl Typing<'_, '_, '_> {
             return self.unsupported(call);
         };
         let function = Function::ALL.into_iter().find(|function| function.name() == name);
+        let sum = Checksum::ALL.into_iter().find(|sum| sum.0 == name);
         let (wanted, result): (&[Kind], _) = match function {
             Some(Function::Min | Function::Max | Function::Align) => (&[NUMBER, NUMBER], NUMBER),
             Some(Function::PowerOfTwo) => (&[NUMBER], Kind::Bool),
             Some(Function::StartsWith) => (&[Kind::Bytes, Kind::Bytes], Kind::Bool),
+            None if sum.is_some() && !self.context.sums => {
+                let hint =
+                    format!("put it on the field that stores the sum: `checksum = \"{name}(…)\"`");
+                return self.fail(callee, format!("`{name}` has no meaning here"), hint);
+            }
+            None if sum.is_some() => (&[NUMBER, NUMBER], NUMBER),
             None if name == "present" => (&[NUMBER], Kind::Bool),
             None => {
                 let known = Function::ALL.map(Function::name).into_iter().chain(["present"]);
+                let known = known.chain(
+                    Checksum::ALL.map(|sum| sum.0).into_iter().filter(|_| self.context.sums),
+                );
                 return self.checker.diagnostics.unknown(
                     self.parsed.span(callee),
                     ("function", &name),
@@ -276,6 +295,10 @@ impl Typing<'_, '_, '_> {
                 call.args.len()
             );
             return self.fail(call, message, "see the reference of the schema language");
+        }
+        if let Some(sum) = sum {
+            let [from, to] = [0, 1].map(|index| self.expect(&call.args[index], &NUMBER));
+            return Some((Term::Sum(sum, from?.into(), to?.into()), result));
         }
         let Some(function) = function else { return Some((self.presence(&call.args[0])?, result)) };
         let args: Vec<_> =

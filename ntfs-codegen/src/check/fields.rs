@@ -50,7 +50,32 @@ impl Checker<'_, '_> {
         // A missing marker has been reported; taking it as true spares errors that follow from it.
         let essential = raw.essential.as_deref().copied().unwrap_or(true);
         let (name, hex) = (raw.name.as_deref()?.clone(), raw.hex.as_deref() == Some(&true));
-        Some(Field { name, doc, essential, hex, ty: ty?, condition, valid: None, stored, value })
+        Some(Field {
+            name,
+            doc,
+            essential,
+            hex,
+            ty: ty?,
+            condition,
+            valid: None,
+            checksum: None,
+            stored,
+            value,
+        })
+    }
+
+    /// The `checksum` of the field that was added last.
+    pub(super) fn checksum(
+        &mut self,
+        context: Context,
+        written: &At<String>,
+    ) -> Option<Expression> {
+        let field = context.owner.fields.last().filter(|field| field.stored.is_some())?;
+        if !matches!(field.ty, Type::Integer(integer) if !integer.signed) || field.is_list() {
+            let hint = "put `checksum` on the unsigned integer that stores the sum";
+            return self.diagnostics.fail(written.span(), "this field cannot be a checksum", hint);
+        }
+        self.expression(Context { sums: true, ..context }, written, Kind::Number(None))
     }
 
     fn derived(&mut self, context: Context, ty: &Type, written: &At<String>) -> Option<Expression> {
@@ -308,6 +333,7 @@ impl Checker<'_, '_> {
             key("terminator", &raw.terminator),
             key("args", &raw.args),
             key("valid", &raw.valid),
+            key("checksum", &raw.checksum),
             key("value", &raw.value),
             key("hex", &raw.hex),
         ];

@@ -100,6 +100,18 @@ impl Checker<'_, '_> {
         let (value, mask) = (*registration.tag as u64, registration.case.mask.unwrap_or(u64::MAX));
         let same_name =
             |known: &Named| known.name.to_shouty_snake_case() == label.to_shouty_snake_case();
+        let declared = self.declared.get(tag_type.as_str()).map(|found| found.kind);
+        if matches!(declared, Some(Kind::Names(raw, _)) if raw.provisional) {
+            let is_registered = |known: &Named| {
+                let mut others = self.registered.iter();
+                others.any(|other| {
+                    other.registry == registration.registry && *other.tag as u64 == known.value
+                })
+            };
+            names.values.retain(|known| {
+                is_registered(known) || known.value & mask != value && !same_name(known)
+            });
+        }
         if let Some(known) =
             names.values.iter().find(|known| known.value == value || same_name(known))
         {

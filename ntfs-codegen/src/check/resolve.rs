@@ -1,6 +1,6 @@
 //! Resolves the names in an expression: `length`, `flags.sparse`, `header.size`, `AceType.allow`.
 
-use super::expression::{Kind, Typing};
+use super::expression::{Context, Kind, Typing};
 use super::syntax;
 use crate::model::{Access, Field, Literal, Member, Named, ScalarKind, Term, Type};
 use proc_macro2::Ident;
@@ -27,6 +27,9 @@ impl Typing<'_, '_, '_> {
             ([], _) if root == "remaining" => {
                 let hint = "it counts from a field's offset: use it in `size`, `count`, `args`, or the `if` of a field with an `offset`";
                 return self.fail(tree, "`remaining` has no meaning here", hint);
+            }
+            ([], _) if root == "position" && self.context.sums && !self.is_own(&root) => {
+                return Some((Term::Position, Kind::Number(None)));
             }
             ([value], _)
                 if model.scalars.get(&root).is_some_and(|found| found.kind != ScalarKind::Bits) =>
@@ -60,6 +63,14 @@ impl Typing<'_, '_, '_> {
                 self.fail(member, format!("`{}` has no such member", found.ty), hint)
             }
         }
+    }
+
+    /// Whether the struct has a field or parameter of this name, which then hides a keyword.
+    fn is_own(&self, name: &str) -> bool {
+        let Context { owner, all_names, .. } = self.context;
+        owner.field(name).is_some()
+            || all_names.iter().any(|own| own.as_str() == name)
+            || owner.params.iter().any(|own| own.name == name)
     }
 
     /// The value of `set` that `value`, `"value"` or `Set::value` was meant to be.
@@ -174,6 +185,7 @@ impl Typing<'_, '_, '_> {
         }
         let declared = self.checker.declared.contains_key(name.as_str());
         let checked = self.checker.model.constants.contains_key(&name)
+            || self.checker.model.tables.contains_key(&name)
             || self.checker.model.scalars.contains_key(&name);
         let failed = declared
             && !checked

@@ -2,8 +2,8 @@
 
 use super::names::{self, Unique};
 use super::{Checker, Declaration, Kind};
-use crate::load::raw::{self, Key, NumberOrText};
-use crate::model::{Constant, Integer, Literal, Named, Scalar, ScalarKind, Type};
+use crate::load::raw::{self, ConstantValue, Key};
+use crate::model::{Constant, Integer, Literal, Named, Scalar, ScalarKind, Table, Type};
 use heck::ToShoutySnakeCase;
 
 impl Checker<'_, '_> {
@@ -26,8 +26,12 @@ impl Checker<'_, '_> {
                 let heading = self.heading(declaration, &raw.doc);
                 let written = raw.value.as_ref()?;
                 let value = match &**written {
-                    NumberOrText::Text(text) => Literal::Text(text.clone()),
-                    NumberOrText::Number(number) => Literal::Number(self.fits(
+                    ConstantValue::Table(entries) => {
+                        self.model.tables.insert(name, Table { heading, entries: entries.clone() });
+                        return Some(());
+                    }
+                    ConstantValue::Text(text) => Literal::Text(text.clone()),
+                    ConstantValue::Number(number) => Literal::Number(self.fits(
                         (*number).into(),
                         Integer::unsigned(8),
                         written.span(),

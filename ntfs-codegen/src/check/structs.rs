@@ -39,8 +39,9 @@ impl<'r> Checker<'r, '_> {
             }
             let context = Context { all_names: &all_names, ..Context::of(&checked) };
             let valid = self.condition(context, &raw.valid);
+            let checksum = raw.checksum.as_ref().and_then(|sum| self.checksum(context, sum));
             if let Some(field) = checked.fields.last_mut() {
-                field.valid = valid;
+                (field.valid, field.checksum) = (valid, checksum);
             }
         }
         if complete
@@ -138,6 +139,16 @@ impl<'r> Checker<'r, '_> {
                     "write `{field}`",
                 );
             };
+            let (path, style) = path.split_once(':').unwrap_or((path, "hex"));
+            let least = style.strip_prefix("hex from ").map(str::parse::<u64>);
+            if style != "hex" && !matches!(least, Some(Ok(_))) {
+                let hint = "write `{field:hex}`, or with a decimal number `{field:hex from 256}`";
+                return self.diagnostics.fail(
+                    summary.span(),
+                    format!("unknown style `{style}`"),
+                    hint,
+                );
+            }
             self.check_path(owner, path, summary.span())?;
         }
         Some(summary.to_string())

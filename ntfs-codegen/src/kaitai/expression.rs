@@ -60,6 +60,8 @@ impl Writer<'_> {
             Term::Text(text) => string(text),
             Term::Bytes(bytes) => byte_array(bytes),
             Term::Remaining => format!("(ksy_end > {0} ? ksy_end - {0} : 0)", self.position),
+            Term::Position => self.position.to_owned(),
+            Term::Sum(..) => unreachable!("checksums are not exported"),
             Term::Field(path) | Term::NumberField(path) => self.access(path),
             Term::Flag(path, bit) => format!("(({} & {bit:#x}) != 0)", self.access(path)),
             Term::BitField(path, mask) => {

@@ -53,6 +53,9 @@ pub(super) fn field(
         Some(_) => lose("a constraint that is only a warning"),
         None => {}
     }
+    if field.checksum.is_some() {
+        lose("the test of the checksum");
+    }
     entry.insert(
         "doc".into(),
         format!("{} {}", field.doc, if field.essential { "Essential." } else { "Not essential." })

@@ -211,6 +211,8 @@ pub(crate) struct Field {
     pub args: Key<Table<At<NumberOrText>>>,
     /// A condition that must hold: damage if the field is essential, else a warning.
     pub valid: Key<String>,
+    /// What the field must equal, such as "crc32(0, position)". In those bytes it counts as zeros.
+    pub checksum: Key<String>,
     /// An expression that makes this a derived field, which has no bytes.
     pub value: Key<String>,
     /// Whether people read the number best in hex.
@@ -320,6 +322,9 @@ pub(crate) struct Names {
     /// The unsigned integer type that stores it.
     #[schemars(required)]
     pub r#type: Key<String>,
+    /// Whether a value gives way to a struct that registers its number or its name.
+    #[serde(default)]
+    pub provisional: bool,
     /// The known values; for flags, one bit each.
     #[serde(default)]
     pub values: Vec<Named>,
@@ -373,7 +378,15 @@ pub(crate) struct Constant {
     /// What it is.
     #[schemars(required)]
     pub doc: Key<String>,
-    /// A number that is not negative, or a text.
+    /// A number that is not negative, a text, or for programs a table of texts.
     #[schemars(required)]
-    pub value: Key<NumberOrText>,
+    pub value: Key<ConstantValue>,
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(untagged)]
+pub(crate) enum ConstantValue {
+    Number(i64),
+    Text(String),
+    Table(BTreeMap<String, String>),
 }

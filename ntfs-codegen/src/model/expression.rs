@@ -27,6 +27,10 @@ pub(crate) enum Term {
     Bytes(Vec<u8>),
     /// The bytes from the field's offset to the end of its struct.
     Remaining,
+    /// Where the field begins.
+    Position,
+    /// The sum of the struct's bytes from one offset up to another.
+    Sum(Checksum, Box<Term>, Box<Term>),
     /// An integer, time, enum, flag set or set of bit fields, as a number.
     NumberField(Access),
     /// Text, bytes or a derived yes or no.
@@ -118,4 +122,13 @@ impl Function {
             Self::StartsWith => "starts_with",
         }
     }
+}
+
+/// The name of a checksum's function, which in CamelCase is the runtime's name for it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Checksum(pub &'static str);
+
+impl Checksum {
+    pub(crate) const ALL: [Self; 5] =
+        [Self("crc32"), Self("crc32c"), Self("adler32"), Self("byte_sum"), Self("rotating_sum")];
 }

@@ -13,6 +13,7 @@ pub(crate) struct Field {
     pub ty: Type,
     pub condition: Option<Expression>,
     pub valid: Option<Expression>,
+    pub checksum: Option<Expression>,
     /// Exactly one of `stored` and `value` is there.
     pub stored: Option<Stored>,
     pub value: Option<Expression>,

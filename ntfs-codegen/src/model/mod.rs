@@ -3,7 +3,7 @@
 mod expression;
 mod field;
 
-pub(crate) use expression::{Access, Expression, Function, Member, Operator, Term};
+pub(crate) use expression::{Access, Checksum, Expression, Function, Member, Operator, Term};
 pub(crate) use field::{Field, Integer, Offset, Repeat, Stored, Type};
 
 use std::collections::BTreeMap;
@@ -15,6 +15,8 @@ pub(crate) struct Model {
     /// Enums, flag sets and bit fields.
     pub scalars: BTreeMap<String, Scalar>,
     pub constants: BTreeMap<String, Constant>,
+    /// The constants that are tables, which expressions cannot use.
+    pub tables: BTreeMap<String, Table>,
 }
 
 impl Model {
@@ -185,4 +187,10 @@ pub(crate) struct Named {
 pub(crate) struct Constant {
     pub heading: Heading,
     pub value: Literal,
+}
+
+#[derive(Debug)]
+pub(crate) struct Table {
+    pub heading: Heading,
+    pub entries: BTreeMap<String, String>,
 }

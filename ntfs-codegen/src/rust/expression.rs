@@ -3,6 +3,7 @@
 
 use super::tokens::{hex, ident, number};
 use crate::model::{Access, Function, Operator, Term};
+use heck::ToUpperCamelCase;
 use proc_macro2::{Literal, TokenStream};
 use quote::{format_ident, quote};
 
@@ -32,6 +33,12 @@ impl Emitter {
             Term::Remaining => {
                 let offset = &self.offset;
                 quote!(_scope.remaining(#offset))
+            }
+            Term::Position => self.offset.clone(),
+            Term::Sum(kind, from, to) => {
+                let kind = format_ident!("{}", kind.0.to_upper_camel_case());
+                let (from, to) = (self.term(from), self.term(to));
+                quote!(_scope.sum(::ntfs_runtime::Checksum::#kind, #from, #to)?)
             }
             Term::Field(path) => access(path),
             Term::NumberField(path) => {

@@ -22,6 +22,18 @@ pub(super) fn field(model: &Model, field: &Field, length: Option<&Expression>) -
             assert(_scope.check((#label, #essential), (&#name, #source), #needs, || Some(#test)))
         });
     }
+    if let Some(checksum) = &field.checksum {
+        let (essential, needs) = (field.essential, needs([checksum], &[]));
+        let sum = Emitter { offset: quote!(_scope.field_start()) }.term(&checksum.term);
+        let stored = if field.may_be_absent() {
+            quote!(#name.map(rt::int))
+        } else {
+            quote!(Some(rt::int(#name)))
+        };
+        directives.push(
+            quote!(assert(_scope.verify(#label, #essential, #stored, #needs, || Some(#sum)))),
+        );
+    }
     if let Some(length) = length {
         let (needs, length) = (needs([length], &[]), emitter.term(&length.term));
         directives.push(quote!(assert(_scope.limit(#label, #needs, || Some(#length)))));

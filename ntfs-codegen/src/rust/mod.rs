@@ -30,6 +30,7 @@ pub(crate) fn generate(model: &Model) -> String {
     };
     let items = std::iter::once(preamble)
         .chain(model.constants.values().map(scalars::constant))
+        .chain(model.tables.values().map(scalars::table))
         .chain(model.scalars.values().map(scalars::scalar))
         .chain(model.structs.values().map(|found| structs::structure(model, found)))
         .chain(model.choices.values().map(|found| choices::choice(model, found)))

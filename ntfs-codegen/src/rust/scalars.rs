@@ -1,7 +1,7 @@
 //! Enums, flag sets and bit fields, each a newtype over its integer so that no bit is lost.
 
 use super::tokens::{docs, hex, ident, number};
-use crate::model::{Constant, Literal, Named, Scalar, ScalarKind};
+use crate::model::{Constant, Literal, Named, Scalar, ScalarKind, Table};
 use heck::ToShoutySnakeCase;
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
@@ -15,6 +15,12 @@ pub(super) fn constant(found: &Constant) -> TokenStream {
             quote!(#docs pub const #name: u64 = #value;)
         }
     }
+}
+
+pub(super) fn table(found: &Table) -> TokenStream {
+    let (docs, name) = (docs([&found.heading.doc]), ident(&found.heading.name));
+    let entries = found.entries.iter().map(|(key, text)| quote!((#key, #text)));
+    quote!(#docs pub const #name: &[(&str, &str)] = &[#(#entries),*];)
 }
 
 pub(super) fn scalar(found: &Scalar) -> TokenStream {

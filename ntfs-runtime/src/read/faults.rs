@@ -15,7 +15,6 @@ impl Scope<'_, '_> {
     #[inline(never)]
     pub(super) fn place(self, field: &'static str, range: Range<usize>) {
         let base = self.input.offset();
-        self.state.start.set(range.start);
         // An empty field may be said to lie anywhere.
         let within = |at: usize| base + at.min(self.state.end.get());
         self.note(field, |entry| entry.range = within(range.start)..within(range.end));
@@ -57,15 +56,13 @@ impl Scope<'_, '_> {
         self,
         field: &'static str,
         essential: bool,
-        found: String,
-        expected: &'static str,
+        problem: Problem,
         needs: Needs,
     ) {
         if self.any_unread(needs) || self.any_unread(&[field]) {
             return;
         }
-        let damage =
-            self.damage(field, self.state.start.get(), Problem::Constraint { expected, found });
+        let damage = self.damage(field, self.state.start.get(), problem);
         self.note(field, |entry| match essential {
             true => _ = entry.damage.get_or_insert(damage),
             false => entry.warning = Some(damage),

@@ -5,8 +5,9 @@
 
 use super::trace::Trace;
 use crate::types::fixups::FixupState;
-use crate::{Bytes, Inspect, Node, Problem};
+use crate::{Bytes, Checksum, Inspect, Node, Problem};
 use binrw::{BinRead, Endian};
+use std::borrow::Cow;
 use std::cell::{Cell, RefCell};
 use std::io::{self, Cursor, Read, Seek, SeekFrom};
 use std::ops::Range;
@@ -37,6 +38,8 @@ pub(super) struct State {
     pub reach: Cell<usize>,
     /// Where the field that was read last begins.
     pub start: Cell<usize>,
+    /// Where that field ends.
+    pub cursor: Cell<usize>,
     pub structure: Cell<&'static str>,
     pub has_failed: Cell<bool>,
 }
@@ -152,10 +155,56 @@ impl<'a> Scope<'a, '_> {
     ) -> bool {
         if (essential || self.is_tracing()) && value.is_present() && test() != Some(true) {
             self.on_fault(|scope| {
-                scope.broken_constraint(field, essential, Node::show(value), expected, needs)
+                let problem = Problem::Constraint { expected, found: Node::show(value) };
+                scope.broken_constraint(field, essential, problem, needs)
             });
         }
         true
+    }
+
+    /// Evaluates a field's `checksum`; `stored` is `None` if the field is absent. Always true.
+    #[inline(always)]
+    pub fn verify(
+        self,
+        field: &'static str,
+        essential: bool,
+        stored: Option<i128>,
+        needs: Needs,
+        compute: impl Fn() -> Option<i128>,
+    ) -> bool {
+        if let Some(stored) = stored.filter(|_| essential || self.is_tracing())
+            && let computed = compute()
+            && computed != Some(stored)
+        {
+            let (stored, computed) = (stored as u64, computed.map(|sum| sum as u64));
+            let problem = Problem::Checksum { stored, computed };
+            self.on_fault(|scope| scope.broken_constraint(field, essential, problem, needs));
+        }
+        true
+    }
+
+    /// The sum of the structure's bytes `from..to`, in which the field just read counts as zeros.
+    pub fn sum(self, kind: Checksum, from: i128, to: i128) -> Option<i128> {
+        let (from, to) = (usize::try_from(from).ok()?, usize::try_from(to).ok()?);
+        let mut bytes = Cow::from(self.readable().as_slice().get(from..to)?);
+        let within = |at: usize| at.clamp(from, to) - from;
+        let own = within(self.state.start.get())..within(self.state.cursor.get());
+        if !own.is_empty() {
+            bytes.to_mut()[own].fill(0);
+        }
+        Some(kind.of(&bytes).into())
+    }
+
+    /// Where the field that was just read begins.
+    #[inline(always)]
+    pub fn field_start(self) -> i128 {
+        self.state.start.get() as i128
+    }
+
+    /// Where the field that was just read ends.
+    #[inline(always)]
+    pub fn field_end(self) -> i128 {
+        self.state.cursor.get() as i128
     }
 
     /// Applies the structure's `length`, right after the last field that it needs. Always true.
@@ -206,6 +255,8 @@ impl<'a> Scope<'a, '_> {
     /// Records that `field` was read from `range`.
     #[inline(always)]
     pub(crate) fn took(self, field: &'static str, range: Range<usize>) {
+        self.state.start.set(range.start);
+        self.state.cursor.set(range.end);
         if !range.is_empty() {
             self.state.reach.set(self.state.reach.get().max(range.end));
         }

@@ -222,7 +222,12 @@ fn summarize(node: &Node, template: &str) -> Option<String> {
     let mut line = pieces.next()?.to_owned();
     for piece in pieces {
         let (path, literal) = piece.split_once('}')?;
+        let (path, style) = path.split_once(':').unwrap_or((path, ""));
         match node.find(path) {
+            Some(field) if field.damage.is_none() && is_in_hex(field, style) => {
+                let Value::Unsigned(number) = field.value else { return None };
+                line += &format!("{number:#0digits$x}", digits = 2 + 2 * field.range.len());
+            }
             Some(list) if list.is_list => {
                 list.children.iter().for_each(|element| line += &format!("-{}", text(element)));
             }
@@ -233,4 +238,11 @@ fn summarize(node: &Node, template: &str) -> Option<String> {
         line += if line.ends_with(' ') { literal.trim_start() } else { literal };
     }
     Some(line.trim().to_owned())
+}
+
+/// Whether a summary's `{field:hex}` or `{field:hex from 256}` applies to this value.
+fn is_in_hex(field: &Node, style: &str) -> bool {
+    let least = style.strip_prefix("hex").map(|rest| rest.trim_start_matches(" from ").parse());
+    let Value::Unsigned(number) = field.value else { return false };
+    least.is_some_and(|least| number >= least.unwrap_or(0))
 }

@@ -194,7 +194,9 @@ impl Node {
         let explained = |node: &Self| node.damage.as_ref().is_some_and(explains);
         if self.children.iter().any(|child| child.any(&explained)) {
             self.damage = None;
-        } else if !self.essential && matches!(damage.problem(), Problem::Constraint { .. }) {
+        } else if !self.essential
+            && matches!(damage.problem(), Problem::Constraint { .. } | Problem::Checksum { .. })
+        {
             self.warning = self.damage.take();
         }
     }

@@ -24,7 +24,6 @@ pub(super) fn link_hash(file: u64, parent: Key, name: Text) -> u64 {
 
 pub(super) struct Summary {
     facts: Facts,
-    pub first_name: Option<String>,
     /// In the order of their hashes.
     links: SmallVec<[Link; 2]>,
 }
@@ -52,8 +51,7 @@ impl Summary {
         });
         let mut links: SmallVec<[_; 2]> = links.collect();
         links.sort_unstable();
-        let first_name = digest.links().next().map(|link| link.name.to_string());
-        Self { facts: file.facts(&digest), first_name, links }
+        Self { facts: file.facts(&digest), links }
     }
 
     /// When the file got this name, if it has it.

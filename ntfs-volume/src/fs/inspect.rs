@@ -4,8 +4,9 @@ use crate::fs::file::File;
 use crate::fs::system::sddl;
 use crate::{ErrorKind, Result, Volume};
 use ntfs_structs::{
-    AttributeType, AttributeValue, CATALOG, FileRecord, Inspection, Layout, Node,
-    SecurityDescriptor, Type, Value,
+    AttributeType, AttributeValue, CATALOG, FileRecord, Inspection, JOURNAL_PATH,
+    JOURNAL_SETTINGS_STREAM, Layout, Node, SecurityDescriptor, SystemRecord, Type,
+    UPCASE_INFO_STREAM, UpCaseInfo, UsnMax, Value,
 };
 
 /// The types whose non-resident values are bulk data, or are better seen with other calls.
@@ -51,7 +52,7 @@ fn with_sddl(mut inspection: Inspection) -> Inspection {
 
 impl Volume {
     /// Every field of a record, whatever its slot holds; then, one at a time, those of its
-    /// extension records and of its non-resident values that have a layout.
+    /// extension records, and of its non-resident values and system streams that have a layout.
     pub fn inspect_record(&self, number: u64) -> Result<impl Iterator<Item = Part>> {
         let record = move |number, key, title| -> Result<Part> {
             Ok(Part {
@@ -73,15 +74,35 @@ impl Volume {
                 format!("extension record {number}"),
             ))
         });
+        let streams = file.as_ref().and_then(File::stream_part);
         let values = file.iter().flat_map(File::non_resident_values).collect::<Vec<_>>();
         let values = values
             .into_iter()
             .filter_map(move |(ty, name)| self.warnings.ok(file.as_ref()?.value_part(ty, &name)));
-        Ok(std::iter::once(base).chain(extensions).chain(values))
+        Ok(std::iter::once(base).chain(extensions).chain(streams).chain(values))
     }
 }
 
 impl File<'_> {
+    /// The stream of a system file that has a layout of its own. Any other file may use those names.
+    fn stream_part(&self) -> Option<Part> {
+        let has = |stream: &str| self.digest().streams.iter().any(|own| own.name == stream);
+        let (name, layout) = match self.number() == SystemRecord::UP_CASE.0 {
+            true if has(UPCASE_INFO_STREAM) => (UPCASE_INFO_STREAM, UpCaseInfo::TYPE),
+            false if has(JOURNAL_SETTINGS_STREAM) && self.path()? == JOURNAL_PATH => {
+                (JOURNAL_SETTINGS_STREAM, UsnMax::TYPE)
+            }
+            _ => return None,
+        };
+        let bytes = self.stream(AttributeType::DATA, name).and_then(|stream| stream.read_all());
+        let inspection = layout.inspect(&self.volume.warnings.ok(bytes)?);
+        Some(Part {
+            key: name.trim_start_matches('$').to_lowercase(),
+            title: format!("stream {name}"),
+            inspection,
+        })
+    }
+
     fn non_resident_values(&self) -> Vec<(AttributeType, String)> {
         let first_pieces = self.attributes().flatten().filter(|attribute| {
             let has_layout =

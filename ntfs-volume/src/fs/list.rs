@@ -9,7 +9,7 @@ use crate::limits::MAX_PATH_DEPTH;
 use crate::{Error, ErrorKind, Index, Result, Source, Volume};
 use foldhash::HashSet;
 use ntfs_structs::{
-    DIRECTORY_INDEX, DirectoryEntry, FileAttributes, FileName, FileReference, Namespace,
+    DIRECTORY_INDEX, DirectoryEntry, FileAttributes, FileName, FileReference, IndexKind, Namespace,
     StandardInformation, SystemRecord, Text,
 };
 use std::io;
@@ -116,7 +116,7 @@ impl Source {
         recursive: bool,
         mut visit: impl FnMut(&ListEntry) -> io::Result<()>,
     ) -> Result<()> {
-        let Content::Loose(Loose::Index, _) = &self.content else {
+        let Content::Loose(Loose::Index(IndexKind::DIRECTORY), _) = &self.content else {
             let volume = self.volume()?;
             return volume.list(&volume.find(file.unwrap_or("/"))?, recursive, visit);
         };
@@ -143,6 +143,9 @@ impl Volume {
         mut visit: impl FnMut(&ListEntry) -> io::Result<()>,
     ) -> Result<()> {
         let mut path = top.path().unwrap_or_default();
+        if let Some(link) = top.link() {
+            self.warnings.warn(format_args!("{path} is {link}"));
+        }
         if !top.is_directory() {
             let (name, file) = (
                 path.rsplit('/').next().unwrap_or_default().to_owned(),

@@ -57,10 +57,14 @@ impl Volume {
         let (mut file, mut path) = (self.file(SystemRecord::ROOT.0)?, String::new());
         for step in steps.filter(|step| !matches!(*step, "" | ".")) {
             let here = if path.is_empty() { "/" } else { &path };
-            if !file.is_directory() {
-                return Err(Error::not_found(format_args!("{here} is not a directory")));
-            }
-            let child = self.child_named(&file, step).map_err(|error| error.within(here))?;
+            let child = match file.is_directory() {
+                true => self.child_named(&file, step).map_err(|error| error.within(here)),
+                false => Err(Error::not_found(format_args!("{here} is not a directory"))),
+            };
+            let child = child.map_err(|error| match file.link() {
+                Some(link) => Error::not_found(format_args!("{here} is {link}")),
+                None => error,
+            })?;
             path = format!("{path}/{}", child.name);
             file = self.file(child.file.record).map_err(|error| error.within(&path))?;
             let record = file.record();

@@ -65,14 +65,8 @@ impl Volume {
                 "{problem}; using the backup boot sector at the end of the volume"
             ));
         }
-        let (size, present) = (boot.size(), image.size().saturating_sub(boot.offset));
         let sector = boot.sector();
         let (cluster_size, clusters) = (u64::from(sector.cluster_size), sector.clusters);
-        if present < clusters * cluster_size {
-            warnings.warn(format_args!(
-                "the image is cut off: it has {present} of the volume's {size} bytes"
-            ));
-        }
         let (record_size, first, mirror) =
             (sector.record_size as usize, sector.mft_cluster, sector.mft_mirror_cluster);
         let disk = Disk { image: image.clone(), boot: Arc::new(boot), cluster_size, clusters };

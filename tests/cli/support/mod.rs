@@ -1,6 +1,8 @@
 //! Running the binary, and the fixtures.
 
 mod counting;
+pub(crate) mod disks;
+pub(crate) mod ewf;
 mod exercise;
 mod image;
 
@@ -110,21 +112,29 @@ impl Run {
 }
 
 /// Bytes in a file, for as long as this lives.
-pub(crate) struct Saved(tempfile::TempDir);
+pub(crate) struct Saved {
+    folder: tempfile::TempDir,
+    name: String,
+}
 
 pub(crate) fn save(bytes: &[u8]) -> Saved {
-    let saved = Saved(tempfile::tempdir().unwrap());
+    let saved = Saved::empty("source");
     std::fs::write(saved.path(), bytes).unwrap();
     saved
 }
 
 impl Saved {
+    /// A folder in which `name` is yet to be written.
+    pub(crate) fn empty(name: &str) -> Self {
+        Self { folder: tempfile::tempdir().unwrap(), name: name.to_owned() }
+    }
+
     pub(crate) fn path(&self) -> String {
-        self.beside("source")
+        self.beside(&self.name)
     }
 
     pub(crate) fn beside(&self, name: &str) -> String {
-        self.0.path().join(name).to_str().unwrap().to_owned()
+        self.folder.path().join(name).to_str().unwrap().to_owned()
     }
 
     pub(crate) fn run(&self, name: &str, rest: &[&str]) -> Run {

@@ -11,6 +11,11 @@ pub(super) fn check(volume: &Volume, report: &mut Report) -> Result<()> {
     let Some(disk) = &volume.disk else { return Ok(()) };
     let boot = &*disk.boot;
     let own = SystemRecord::BOOT.0;
+    if let Some(room) = boot.too_small_partition() {
+        let message =
+            format!("the volume has {} bytes, but its partition only {room}", boot.size());
+        report.add(Rule::PartitionSize, own, message)?;
+    }
     let backup =
         disk.image.read_up_to(boot.offset.saturating_add(boot.size()), BootSector::FIXED_SIZE);
     match (boot, report.needed(own, "the backup boot sector", backup.map_err(Into::into))?) {

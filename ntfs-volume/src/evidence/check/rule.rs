@@ -108,4 +108,6 @@ rules! {
     OddField = "odd_field", Note;
     /// $Bitmap marks clusters as allocated that no file holds.
     ClusterUnclaimed = "cluster_unclaimed", Note;
+    /// The volume is larger than its partition.
+    PartitionSize = "partition_size", Error;
 }

@@ -2,15 +2,15 @@
 
 use super::TimeHints;
 use super::census::RecordKind;
-use crate::fs::file::{Base, Digest, Extensions, File, Numbered};
+use crate::fs::file::{Base, Digest, Extensions, File, Numbered, Reparse};
 use crate::fs::key::Key;
 use crate::fs::mft::{RecordState, header};
 use crate::fs::name::push_name;
 use crate::fs::paths::{Directories, PathState};
 use crate::{Result, Volume};
 use ntfs_structs::{
-    AttributeType, FileName, FileRecord, Guid, Layout, ReparseData, ReparsePoint, ReparseTag,
-    Restored, StandardInformation, SystemRecord, Text, ZONE_IDENTIFIER_STREAM,
+    AttributeType, FileName, FileRecord, Guid, Layout, ReparsePoint, ReparseTag, Restored,
+    StandardInformation, SystemRecord, Text, ZONE_IDENTIFIER_STREAM,
 };
 
 /// One name of a file with one of its data streams. Every file has a row for the unnamed stream,
@@ -162,7 +162,7 @@ impl<'t> Rows<'t> {
         }
         let reparse = match digest.has_non_resident_reparse {
             true => self.non_resident_reparse(number),
-            false => digest.reparse.as_ref().map(tag_and_target),
+            false => digest.reparse.as_ref().map(Reparse::of),
         };
         let mut links = digest.links();
         let mut link = links.next();
@@ -195,8 +195,8 @@ impl<'t> Rows<'t> {
                 standard_information: digest.standard.as_ref(),
                 file_name: link,
                 object_id: digest.object_id,
-                reparse_tag: reparse.as_ref().map(|(tag, _)| *tag).or(cached_tag),
-                reparse_target: reparse.as_ref().and_then(|(_, target)| target.as_deref()),
+                reparse_tag: reparse.as_ref().map(|reparse| reparse.tag).or(cached_tag),
+                reparse_target: reparse.as_ref().and_then(|reparse| reparse.target.as_deref()),
                 zone_identifier: zone.as_deref(),
                 time_hints: digest
                     .standard
@@ -232,7 +232,7 @@ impl<'t> Rows<'t> {
     }
 
     #[cold]
-    fn non_resident_reparse(&self, number: u64) -> Option<(ReparseTag, Option<String>)> {
+    fn non_resident_reparse(&self, number: u64) -> Option<Reparse> {
         // A deleted file's clusters may hold anything by now.
         let file = self
             .volume
@@ -240,19 +240,8 @@ impl<'t> Rows<'t> {
             .ok()
             .filter(|file| self.volume.has_image() && file.in_use())?;
         let bytes = self.volume.warnings.ok(file.value(AttributeType::REPARSE_POINT))??;
-        Some(tag_and_target(&ReparsePoint::salvage(&bytes).0))
+        Some(Reparse::of(&ReparsePoint::salvage(&bytes).0))
     }
-}
-
-fn tag_and_target(reparse: &ReparsePoint) -> (ReparseTag, Option<String>) {
-    let target = match reparse.data.salvage().0 {
-        ReparseData::MountPoint(link) => Some(link.target),
-        ReparseData::SymbolicLink(link) => Some(link.target),
-        ReparseData::LxSymlink(link) => Some(link.target),
-        ReparseData::AppExecLink(link) => Some(link.target),
-        _ => None,
-    };
-    (reparse.tag, target.map(|target| target.to_string()))
 }
 
 #[inline]

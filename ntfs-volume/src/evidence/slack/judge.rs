@@ -6,23 +6,50 @@
 use super::LeftOverState::{self, Deleted, LiveCopy, Renamed, Unknown};
 use super::births::Births;
 use super::carve::Carved;
-use crate::Index;
 use crate::evidence::summary::{Summaries, Summary};
 use crate::fs::key::Key;
 use crate::fs::name::name_hash;
+use crate::fs::paths::Resolver;
+use crate::{Index, Volume};
 use foldhash::{HashMap, HashSet};
-use ntfs_structs::{DirectoryEntry, FileReference};
-use std::cell::OnceCell;
+use ntfs_structs::{DirectoryEntry, FileName, FileReference, Namespace};
+use std::cell::{OnceCell, RefCell};
+use std::rc::Rc;
 
 pub(super) enum Judge<'v> {
-    Volume(Summaries<'v>, OnceCell<Births>),
+    Volume(Box<ByMft<'v>>),
     /// For an extracted $I30: the file behind the hash of each live name, and all those files.
-    Index(HashMap<u64, Key>, HashSet<Key>),
+    Index {
+        names: HashMap<u64, Key>,
+        files: HashSet<Key>,
+    },
 }
 
-type Verdict = (LeftOverState, String);
+pub(super) struct ByMft<'v> {
+    files: Summaries<'v>,
+    births: OnceCell<Births>,
+    paths: RefCell<Resolver<'v>>,
+}
 
-impl Judge<'_> {
+pub(super) struct Verdict {
+    pub state: LeftOverState,
+    pub reason: String,
+}
+
+impl LeftOverState {
+    fn because(self, reason: impl Into<String>) -> Verdict {
+        Verdict { state: self, reason: reason.into() }
+    }
+}
+
+const NAME_IS_CUT: &str = "the end of the name is overwritten";
+
+impl<'v> Judge<'v> {
+    pub(super) fn of_volume(volume: &'v Volume) -> Self {
+        let (files, paths) = (Summaries::new(volume), Resolver::new(volume).into());
+        Self::Volume(Box::new(ByMft { files, births: OnceCell::new(), paths }))
+    }
+
     /// Also gives the directory that the live entries name as their parent.
     pub(super) fn of_index(index: &Index) -> (Self, Option<Key>) {
         let (mut names, mut directory) = (HashMap::default(), None);
@@ -34,91 +61,147 @@ impl Judge<'_> {
             }
         }
         let files = names.values().copied().collect();
-        (Self::Index(names, files), directory)
+        (Self::Index { names, files }, directory)
     }
 
-    pub(super) fn state(&self, found: &Carved) -> Verdict {
+    pub(super) fn verdict(&self, found: &Carved) -> Verdict {
         let (names, files) = match self {
-            Self::Volume(files, births) => return by_mft(files, births, found),
-            Self::Index(names, files) => (names, files),
+            Self::Volume(by_mft) => return by_mft.verdict(found),
+            Self::Index { .. } if found.lost_units > 0 => return Unknown.because(NAME_IS_CUT),
+            Self::Index { names, files } => (names, files),
         };
-        let (state, reason) = match (
-            names.get(&name_hash(0, found.name.name)),
-            found.file.map(Key::from),
-        ) {
+        match (names.get(&name_hash(0, found.name.name)), found.file.map(Key::from)) {
             (Some(live), file) if file.is_none_or(|file| file == *live) => {
-                (LiveCopy, "a live entry has this name")
+                LiveCopy.because("a live entry has this name")
             }
             (_, Some(file)) if files.contains(&file) => {
-                (Renamed, "a live entry has this file under another name")
+                Renamed.because("a live entry has this file under another name")
             }
-            (Some(_), _) => (Unknown, "another file has this name now"),
-            (None, _) => (
-                Unknown,
+            (Some(_), _) => Unknown.because("another file has this name now"),
+            (None, _) => Unknown.because(
                 "it is not in this index; only the $MFT can tell whether it was moved or deleted",
             ),
+        }
+    }
+}
+
+impl ByMft<'_> {
+    fn verdict(&self, found: &Carved) -> Verdict {
+        let by_reference = match found.file.map(|file| self.by_reference(found, file)) {
+            Some(verdict) if matches!(verdict.state, LiveCopy | Renamed) => return verdict,
+            other => other,
         };
-        (state, reason.to_owned())
+        let Some(parent) = found.parent else {
+            return Unknown.because("its file and its directory are overwritten");
+        };
+        let bearers = self.bearers(found, parent);
+        let has = if found.lost_units > 0 { "may have" } else { "has" };
+        match (by_reference, bearers.iter().find(|file| file.in_use)) {
+            (Some(Verdict { reason, .. }), Some(live)) => {
+                Unknown.because(format!("{reason}, but record {} {has} this name now", live.number))
+            }
+            (Some(verdict), None) => verdict,
+            (None, _) if found.lost_units > 0 => {
+                Unknown.because(format!("{NAME_IS_CUT}, and so is its file reference"))
+            }
+            (None, Some(live)) => LiveCopy.because(format!("record {} has this name", live.number)),
+            (None, None) => self.by_creation_time(found, parent, &bearers),
+        }
     }
-}
 
-fn by_mft(files: &Summaries, births: &OnceCell<Births>, found: &Carved) -> Verdict {
-    let by_reference = found.file.map(|file| by_reference(files, found, file));
-    if let Some(verdict @ (LiveCopy | Renamed, _)) = by_reference {
-        return verdict;
+    /// The files, live or deleted, that have or may have this name.
+    fn bearers(&self, found: &Carved, parent: Key) -> Vec<Rc<Summary>> {
+        if found.lost_units == 0 {
+            return self.files.files_named(parent, found.name.name);
+        }
+        let in_directory = self.files.volume.files_claiming(parent.record);
+        let fitting =
+            in_directory.filter(|file| file.names().iter().any(|name| found.may_be(name)));
+        fitting.filter_map(|file| self.files.get(file.number()).ok()).collect()
     }
-    let Some(parent) = found.parent else {
-        return (Unknown, "its file and its directory are overwritten".to_owned());
-    };
-    let bearers = files.files_named(parent, found.name.name);
-    match (by_reference, bearers.iter().find(|file| file.in_use)) {
-        (Some((_, reason)), Some(live)) => {
-            return (Unknown, format!("{reason}, but record {} has this name now", live.number));
-        }
-        (Some(verdict), None) => return verdict,
-        (None, Some(live)) => return (LiveCopy, format!("record {} has this name", live.number)),
-        (None, None) => {}
-    }
-    // The name alone proves nothing: its file may have been renamed, and another have come and gone.
-    let (births, created) = (births.get_or_init(|| Births::of(files.volume)), found.times[0]);
-    let is_same_file = |free: &Summary| {
-        let times = [free.named(parent, found.name.name), free.standard.map(|own| own.created)];
-        created.is_set() && times.contains(&Some(created)) && !births.is_of_live_file(created)
-    };
-    match (bearers.iter().find(|free| is_same_file(free)), bearers.first()) {
-        (Some(free), _) => {
-            (Deleted, format!("the free record {} has this name and creation time", free.number))
-        }
-        _ if births.rules_out(created) => {
-            (Deleted, "no live file has this name, or can have had this creation time".to_owned())
-        }
-        (None, Some(free)) => (
-            Unknown,
-            format!("the free record {} has this name, but may be another file", free.number),
-        ),
-        (None, None) => {
-            (Unknown, "its file reference is overwritten, and no record has this name".to_owned())
-        }
-    }
-}
 
-fn by_reference(files: &Summaries, found: &Carved, reference: FileReference) -> Verdict {
-    let number = reference.record;
-    let Ok(file) = files.get(number) else {
-        return (Unknown, format!("record {number} cannot be read"));
-    };
-    let has_name = found.parent.and_then(|parent| file.named(parent, found.name.name)).is_some();
-    let is_same = file.sequence == reference.sequence;
-    // Sequence numbers wrap, so "later" means less than half a turn ahead.
-    let is_later = (1..=u16::MAX / 2).contains(&file.sequence.wrapping_sub(reference.sequence));
-    match (file.in_use, &file.first_name) {
-        (true, _) if is_same && has_name => (LiveCopy, format!("record {number} has this name")),
-        _ if file.damage.is_some() => (Unknown, format!("record {number} is damaged")),
-        (true, Some(name)) if is_same => (Renamed, format!("record {number} is now named {name}")),
-        (false, _) if is_later || is_same => (Deleted, format!("record {number} is free")),
-        (true, _) if is_later => (Deleted, format!("record {number} has gone to another file")),
-        _ => {
-            (Unknown, format!("record {number} has sequence {}, which does not fit", file.sequence))
+    /// The name alone proves nothing: its file may have been renamed, and another have come and gone.
+    fn by_creation_time(&self, found: &Carved, parent: Key, free: &[Rc<Summary>]) -> Verdict {
+        let (births, created) =
+            (self.births.get_or_init(|| Births::of(self.files.volume)), found.times[0]);
+        let is_same_file = |free: &Summary| {
+            let times = [free.named(parent, found.name.name), free.standard.map(|own| own.created)];
+            created.is_set() && times.contains(&Some(created)) && !births.is_of_live_file(created)
+        };
+        match (free.iter().find(|free| is_same_file(free)), free.first()) {
+            (Some(free), _) => Deleted.because(format!(
+                "the free record {} has this name and creation time",
+                free.number
+            )),
+            _ if births.rules_out(created) => {
+                Deleted.because("no live file has this name, or can have had this creation time")
+            }
+            (None, Some(free)) => Unknown.because(format!(
+                "the free record {} has this name, but may be another file",
+                free.number
+            )),
+            (None, None) => {
+                Unknown.because("its file reference is overwritten, and no record has this name")
+            }
         }
+    }
+
+    fn by_reference(&self, found: &Carved, reference: FileReference) -> Verdict {
+        let number = reference.record;
+        let Ok(file) = self.files.get(number) else {
+            return Unknown.because(format!("record {number} cannot be read"));
+        };
+        let has_name = found.lost_units == 0
+            && found.parent.and_then(|parent| file.named(parent, found.name.name)).is_some();
+        let is_same = file.sequence == reference.sequence;
+        // Sequence numbers wrap, so "later" means less than half a turn ahead.
+        let is_later = (1..=u16::MAX / 2).contains(&file.sequence.wrapping_sub(reference.sequence));
+        match file.in_use {
+            true if is_same && has_name => {
+                LiveCopy.because(format!("record {number} has this name"))
+            }
+            _ if file.damage.is_some() => Unknown.because(format!("record {number} is damaged")),
+            true if is_same => self.by_present_names(found, number),
+            false if is_later || is_same => Deleted.because(format!("record {number} is free")),
+            true if is_later => {
+                Deleted.because(format!("record {number} has gone to another file"))
+            }
+            _ => Unknown.because(format!(
+                "record {number} has sequence {}, which does not fit",
+                file.sequence
+            )),
+        }
+    }
+
+    /// For a file that lives on, but not under exactly this name: says what differs.
+    fn by_present_names(&self, found: &Carved, number: u64) -> Verdict {
+        let file = self.files.volume.file(number).ok();
+        let names = file.as_ref().map(|file| file.names()).unwrap_or_default();
+        if let Some(name) = names.iter().find(|name| found.may_be(name)) {
+            return LiveCopy.because(format!(
+                "{NAME_IS_CUT}; the rest fits {}, which record {number} has",
+                name.name
+            ));
+        }
+        let is_alias = |name: &FileName| name.namespace == Namespace::DOS;
+        let is_here = |name: &FileName| Some(name.parent.into()) == found.parent;
+        let is_unchanged = |name: &FileName| found.fits(name);
+        let nearest = names.iter().max_by_key(|name| {
+            (is_unchanged(name), is_here(name), is_alias(name) == is_alias(&found.name))
+        });
+        let Some(name) = nearest else {
+            return Unknown.because(format!("record {number} has no name"));
+        };
+        let renamed = match (is_alias(&found.name), is_alias(name)) {
+            _ if is_unchanged(name) => None,
+            (true, true) => Some(format!("now has the 8.3 alias {}", name.name)),
+            (true, false) => Some(format!("is now named {} without an 8.3 alias", name.name)),
+            (false, _) => Some(format!("is now named {}", name.name)),
+        };
+        let moved = (!is_here(name)).then(|| {
+            format!("is now in {}/", self.paths.borrow_mut().directory(name.parent.into()))
+        });
+        let changes: Vec<String> = renamed.into_iter().chain(moved).collect();
+        Renamed.because(format!("record {number} {}", changes.join(", and ")))
     }
 }

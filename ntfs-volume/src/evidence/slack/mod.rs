@@ -3,8 +3,8 @@
 mod births;
 mod carve;
 mod judge;
+mod overlays;
 
-use super::summary::Summaries;
 use crate::fs::file::{File, Numbered};
 use crate::fs::key::Key;
 use crate::fs::mft::{RecordState, header};
@@ -12,12 +12,11 @@ use crate::fs::name::push_name;
 use crate::fs::paths::Resolver;
 use crate::fs::source::{Content, Loose};
 use crate::{Error, ErrorKind, Index, Result, Source, Volume};
-use judge::Judge;
+use judge::{Judge, Verdict};
 use ntfs_structs::{
-    AttributeType, Bytes, DIRECTORY_INDEX, FileRecord, FileReference, FileTime, IndexRecord,
-    IndexRoot, Layout, Namespace,
+    AttributeType, Bytes, DIRECTORY_INDEX, FileRecord, FileReference, FileTime, IndexKind,
+    IndexRecord, IndexRoot, Layout, Namespace,
 };
-use std::cell::OnceCell;
 use std::io;
 
 /// Where a left-over name was found.
@@ -77,7 +76,7 @@ pub struct LeftOver {
     pub directory: Option<String>,
     /// That directory's record.
     pub parent_record: Option<u64>,
-    /// The name.
+    /// The name. Each unit that was overwritten is given as U+FFFD.
     pub name: String,
     /// Whether it is a long name or an 8.3 alias.
     pub namespace: Namespace,
@@ -98,6 +97,10 @@ pub struct LeftOver {
     pub reason: String,
     /// The file's size when the entry was last updated.
     pub size: u64,
+    /// Whether something lies over the size, which is then 0.
+    pub is_size_lost: bool,
+    /// How many UTF-16 units at the end of the name something else lies over.
+    pub lost_units: usize,
     /// Its times then: created, modified, changed and accessed.
     pub times: [FileTime; 4],
 }
@@ -131,7 +134,7 @@ impl Source {
         file: Option<&str>,
         visit: impl FnMut(&LeftOver) -> io::Result<()>,
     ) -> Result<()> {
-        if let Content::Loose(Loose::Index, _) = &self.content {
+        if let Content::Loose(Loose::Index(IndexKind::DIRECTORY), _) = &self.content {
             let index = self.index(file, None)?;
             let (judge, directory) = Judge::of_index(&index);
             return Search { judge, resolver: None, records: crate::limits::MAX_RECORDS, visit }
@@ -142,7 +145,7 @@ impl Source {
             self.warnings.warn("an extracted $MFT has only the slack of file records; that of index records needs the volume's image");
         }
         let mut search = Search {
-            judge: Judge::Volume(Summaries::new(volume), OnceCell::new()),
+            judge: Judge::of_volume(volume),
             resolver: Some(Resolver::new(volume)),
             records: volume.records(),
             visit,
@@ -243,9 +246,17 @@ impl<V: FnMut(&LeftOver) -> io::Result<()>> Search<'_, V> {
 
     fn area(&mut self, area: &Area) -> Result<()> {
         for found in carve::names(area, self.records) {
-            let (state, reason) = self.judge.state(&found);
+            let verdict = self.judge.verdict(&found);
+            // What is contested counts only if a live file bears it out.
+            let (found, Verdict { state, reason }) = match found.without_contested() {
+                Some(rest) if verdict.state != LeftOverState::LiveCopy => {
+                    (rest, self.judge.verdict(&rest))
+                }
+                _ => (found, verdict),
+            };
             let mut name = String::new();
-            push_name(found.name.name, &mut name);
+            push_name(found.surviving_name(), &mut name);
+            name.extend(std::iter::repeat_n(char::REPLACEMENT_CHARACTER, found.lost_units));
             let directory = self
                 .resolver
                 .as_mut()
@@ -264,10 +275,12 @@ impl<V: FnMut(&LeftOver) -> io::Result<()>> Search<'_, V> {
                 file: found.file,
                 found_in: area.found_in,
                 holder: area.holder,
-                offset: area.base + found.range.start as u64,
+                offset: area.base + found.start as u64,
                 state,
                 reason,
-                size: found.name.data_size,
+                size: found.size.unwrap_or(0),
+                is_size_lost: found.size.is_none(),
+                lost_units: found.lost_units,
                 times: found.times,
             };
             (self.visit)(&left_over).map_err(Error::output)?;

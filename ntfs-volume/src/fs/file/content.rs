@@ -5,40 +5,44 @@ use crate::fs::stream::{Clusters, Disk};
 use crate::limits::MAX_COMPRESSION_UNIT;
 use crate::{Error, ErrorKind, Result, Stream};
 use ntfs_structs::{
-    Attribute, AttributeFlags, AttributeType, Compression, Layout, ReparseData, ReparsePoint,
-    ReparseTag, Run, Text, WOF_STREAM, WofProvider,
+    Attribute, AttributeFlags, AttributeType, Compression, EFS_BLOCK_SIZE, Run, Text, WOF_STREAM,
 };
 
-/// The tags, besides those with a layout, under which the unnamed stream is only a placeholder.
-const KEPT_ELSEWHERE: [ReparseTag; 6] = [
-    ReparseTag::SINGLE_INSTANCE,
-    ReparseTag::WIM,
-    ReparseTag::DEDUP,
-    ReparseTag::CONTAINER,
-    ReparseTag::PROJECTED,
-    ReparseTag::HSM,
-];
+/// Which bytes of a stream are wanted.
+#[derive(Clone, Copy, PartialEq)]
+enum View {
+    /// What a program would read.
+    Content,
+    /// What its clusters hold.
+    Stored,
+}
 
 impl File<'_> {
     /// What a program would read from the data stream `name`; `""` is the unnamed one.
     /// The name of an index, such as `$I30`, gives its records.
     ///
-    /// Content that is encrypted or kept elsewhere is refused, since its clusters hold only
-    /// ciphertext or zeros. For a deleted file, clusters that are in use again are warned of.
+    /// A link is refused, and so is content that is encrypted or kept elsewhere, since its clusters
+    /// hold only ciphertext or zeros. For a deleted file, clusters that are in use again are warned of.
     pub fn content(&self, name: &str) -> Result<Stream> {
         self.warn_of_damage();
-        let pieces = self.data_pieces(name)?;
-        let reason = match pieces[0].flags.contains(AttributeFlags::ENCRYPTED) {
-            true => Some("it is encrypted with EFS, and the key is not on the volume".to_owned()),
-            false if name.is_empty() => self.kept_elsewhere()?.map(|(reason, _)| reason),
-            false => None,
-        };
-        if let Some(reason) = reason {
+        let refuse = |reason: &str| {
             let message =
                 format!("the content of record {} cannot be given: {reason}", self.number());
-            return Err(Error::new(ErrorKind::Unavailable, message));
+            Err(Error::new(ErrorKind::Unavailable, message))
+        };
+        if let Some(link) = self.link().filter(|_| name.is_empty()) {
+            return refuse(&format!("it is {link}"));
         }
-        self.join(&pieces, true).inspect(|stream| _ = self.warn_of_reuse(stream))
+        let pieces = self.data_pieces(name)?;
+        if pieces[0].flags.contains(AttributeFlags::ENCRYPTED) {
+            return refuse("it is encrypted with EFS, and the key is not on the volume");
+        }
+        let stream = self.join(&pieces, View::Content)?;
+        if let Some(reason) = name.is_empty().then(|| self.why_elsewhere(&stream)).flatten() {
+            return refuse(&reason);
+        }
+        self.warn_of_reuse(&stream);
+        Ok(stream)
     }
 
     /// The bytes that are stored for the data stream `name`: still encrypted or compressed, and
@@ -47,7 +51,8 @@ impl File<'_> {
     pub fn raw_content(&self, name: &str) -> Result<Stream> {
         self.warn_of_damage();
         let mut pieces = self.data_pieces(name)?;
-        if let (true, Ok(Some((_, true)))) = (name.is_empty(), self.kept_elsewhere())
+        if name.is_empty()
+            && self.wof_method().is_some()
             && let Ok(packed) = self.pieces(AttributeType::DATA, WOF_STREAM)
         {
             self.volume.warnings.warn(format_args!(
@@ -55,12 +60,12 @@ impl File<'_> {
             ));
             pieces = packed;
         }
-        self.join(&pieces, false).inspect(|stream| _ = self.warn_of_reuse(stream))
+        self.join(&pieces, View::Stored).inspect(|stream| _ = self.warn_of_reuse(stream))
     }
 
     /// The value of any attribute, with its pieces joined. `name` may be in any letter case.
     pub fn stream(&self, ty: AttributeType, name: &str) -> Result<Stream> {
-        self.join(&self.pieces(ty, name)?, true)
+        self.join(&self.pieces(ty, name)?, View::Content)
     }
 
     /// The value of an attribute that is small enough to read whole, if the file has it.
@@ -120,7 +125,7 @@ impl File<'_> {
         Error::new(kind, format_args!("record {number} has no {wanted}{hint}"))
     }
 
-    fn join(&self, pieces: &[Attribute], interpret: bool) -> Result<Stream> {
+    fn join(&self, pieces: &[Attribute], view: View) -> Result<Stream> {
         let (first, warnings) = (&pieces[0], &self.volume.warnings);
         let place = || format!("the {} of record {}", first.r#type, self.number());
         let Some(header) = first.non_resident_header else {
@@ -137,15 +142,13 @@ impl File<'_> {
             )));
         }
         let unit_clusters = match first.compression {
-            None => None,
-            Some(Compression::LZNT1) => Some(
-                unit_clusters(header.compression_unit, &disk)
-                    .map_err(|error| error.within(place()))?,
-            ),
-            Some(_) if !interpret => None,
+            None => Ok(None),
+            Some(Compression::LZNT1) => unit_clusters(header.compression_unit, &disk)
+                .map(Some)
+                .map_err(|error| error.within(place())),
             Some(method) => {
                 let message = format!("{} is compressed with the unknown method {method}", place());
-                return Err(Error::new(ErrorKind::Unavailable, message));
+                Err(Error::new(ErrorKind::Unavailable, message))
             }
         };
         let runs = join_runs(pieces, &disk, |problem| {
@@ -153,52 +156,27 @@ impl File<'_> {
         });
         // Byte offsets are signed in NTFS, which keeps sums of them from overflowing here.
         let size = header.data_size.min(i64::MAX as u64);
-        let (size, initialized, unit_clusters) = match (interpret, unit_clusters) {
-            (true, _) => (size, header.initialized_size, unit_clusters),
-            (false, Some(unit)) => {
-                let mapped = runs
-                    .last()
-                    .map_or(0, |run| (run.vcn + run.clusters).saturating_mul(disk.cluster_size));
-                (
-                    size.next_multiple_of(unit * disk.cluster_size).min(mapped.max(size)),
-                    u64::MAX,
-                    None,
-                )
+        if view == View::Content {
+            let (initialized, unit_clusters) = (header.initialized_size.min(size), unit_clusters?);
+            return Ok(Stream::in_clusters(
+                Clusters { disk, runs, initialized, unit_clusters },
+                size,
+                warnings,
+            ));
+        }
+        let mapped =
+            runs.last().map_or(0, |run| (run.vcn + run.clusters).saturating_mul(disk.cluster_size));
+        // What was packed or encrypted is of use only in whole blocks.
+        let whole = match unit_clusters {
+            Ok(Some(unit)) => size.next_multiple_of(unit * disk.cluster_size),
+            Ok(None) if first.flags.contains(AttributeFlags::ENCRYPTED) => {
+                size.next_multiple_of(EFS_BLOCK_SIZE)
             }
-            (false, None) => (size, u64::MAX, None),
+            Ok(None) => size,
+            Err(_) => i64::MAX as u64,
         };
-        Ok(Stream::in_clusters(Clusters { disk, runs, initialized, unit_clusters }, size, warnings))
-    }
-
-    /// Why the unnamed stream is not the content, and whether WofCompressedData is.
-    fn kept_elsewhere(&self) -> Result<Option<(String, bool)>> {
-        let Some(bytes) = self.value(AttributeType::REPARSE_POINT)? else { return Ok(None) };
-        let reparse = ReparsePoint::salvage(&bytes).0;
-        Ok(match reparse.data.salvage().0 {
-            ReparseData::WofReparse(wof) => {
-                Some(match wof.method.filter(|_| wof.provider == WofProvider::FILE) {
-                    Some(method) => {
-                        (format!("WOF has packed it ({method}) into the stream {WOF_STREAM}"), true)
-                    }
-                    None => ("WOF keeps it in a Windows image elsewhere".to_owned(), false),
-                })
-            }
-            ReparseData::CloudReparse(_) => {
-                Some(("it is a cloud file, whose content may be on a server".to_owned(), false))
-            }
-            _ if KEPT_ELSEWHERE.contains(&reparse.tag) => {
-                let doc = reparse.tag.named().doc().unwrap_or_default();
-                Some((
-                    format!(
-                        "it has the reparse tag {}. {}",
-                        reparse.tag,
-                        doc.trim_end_matches('.')
-                    ),
-                    false,
-                ))
-            }
-            _ => None,
-        })
+        let clusters = Clusters { disk, runs, initialized: u64::MAX, unit_clusters: None };
+        Ok(Stream::in_clusters(clusters, whole.min(mapped.max(size)), warnings))
     }
 
     fn warn_of_reuse(&self, stream: &Stream) -> Option<()> {

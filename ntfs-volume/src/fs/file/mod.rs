@@ -4,10 +4,12 @@ mod content;
 mod digest;
 mod extensions;
 mod facts;
+mod reparse;
 
 pub(crate) use digest::{Digest, value_size};
 pub(crate) use extensions::{Base, Extension, Extensions};
 pub(crate) use facts::{Facts, KeptFacts};
+pub(crate) use reparse::Reparse;
 
 use crate::fs::mft::{RecordState, Slot, header};
 use crate::{Error, Result, Volume};

@@ -1,12 +1,14 @@
-//! An extracted or carved $I30: index records without their root and bitmap.
+//! An extracted or carved index: records without their root and bitmap.
 
 use super::{Index, Placing};
 use crate::Stream;
 use foldhash::{HashMap, HashSet};
 use ntfs_structs::{
-    CollationRule, DIRECTORY_INDEX, FileName, INDEX_SIGNATURE, IndexRecord, Layout,
-    MAX_RECORD_SIZE, Restored, UPDATE_SEQUENCE_STRIDE,
+    CollationRule, DIRECTORY_INDEX, INDEX_SIGNATURE, IndexKind, IndexRecord, MAX_RECORD_SIZE,
+    Restored, UPDATE_SEQUENCE_STRIDE,
 };
+
+use std::cmp::Ordering;
 
 const SEARCH_WINDOW: usize = 1 << 20;
 
@@ -19,16 +21,25 @@ pub(super) struct Map {
     pub tops_first: Vec<u64>,
 }
 
-pub(super) fn open(stream: &Stream) -> Index<'static> {
-    stream.warnings.warn(
-        "an extracted $I30 lacks its root and bitmap, which are in the $MFT: \
+pub(super) fn open(stream: &Stream, kind: IndexKind) -> Index<'static> {
+    let (name, rule) = match kind {
+        IndexKind::SECURITY_IDS => ("$SII", CollationRule::U32),
+        IndexKind::SECURITY_HASHES => ("$SDH", CollationRule::SECURITY_HASH),
+        IndexKind::OBJECT_IDS => ("$O", CollationRule::U32_SEQUENCE),
+        IndexKind::REPARSE_POINTS => ("$R", CollationRule::U32_SEQUENCE),
+        IndexKind::QUOTAS => ("$Q", CollationRule::U32),
+        IndexKind::QUOTA_OWNERS => ("$O", CollationRule::SID),
+        _ => (DIRECTORY_INDEX, CollationRule::FILE_NAME),
+    };
+    stream.warnings.warn(format_args!(
+        "an extracted {name} lacks its root and bitmap, which are in the $MFT: \
          entries in the root are missing, and freed records cannot be told from live ones",
-    );
+    ));
     let (offsets, record_size) = find_records(stream);
     let mut index = Index {
         volume: None,
-        name: DIRECTORY_INDEX.to_owned(),
-        rule: CollationRule::FILE_NAME,
+        name: name.to_owned(),
+        rule,
         record_size,
         root: None,
         allocation: Some(stream.clone()),
@@ -42,14 +53,13 @@ pub(super) fn open(stream: &Stream) -> Index<'static> {
         let Ok(node) = index.read_node(offset, 1) else { continue };
         by_vcn.extend(node.vcn.filter(|vcn| !by_vcn.contains_key(vcn)).map(|vcn| (vcn, offset)));
         children.extend(node.entries.iter().filter_map(|item| item.child));
-        let name = node
-            .entries
-            .first()
-            .map(|item| FileName::salvage(&item.key()).0.name.units().collect());
-        first_keys.push((node.vcn, index.upcase().sort_key(name.unwrap_or_default()).0, offset));
+        let key = node.entries.first().map(|item| item.key().to_vec()).unwrap_or_default();
+        first_keys.push((node.vcn, key, offset));
     }
-    first_keys.sort_by_cached_key(|(vcn, name, _)| {
-        (vcn.is_some_and(|vcn| children.contains(&vcn)), name.clone())
+    let is_child = |vcn: &Option<u64>| vcn.is_some_and(|vcn| children.contains(&vcn));
+    first_keys.sort_by(|(vcn, key, _), (other_vcn, other_key, _)| {
+        let by_key = || index.compare(key, other_key).unwrap_or(Ordering::Equal);
+        is_child(vcn).cmp(&is_child(other_vcn)).then_with(by_key)
     });
     let tops_first = first_keys.into_iter().map(|(.., offset)| offset).collect();
     index.placing = Placing::Extracted(Map { offsets, by_vcn, tops_first });

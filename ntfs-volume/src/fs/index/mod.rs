@@ -18,7 +18,7 @@ use crate::fs::source::{Content, Loose};
 use crate::fs::system::Bits;
 use crate::{Error, ErrorKind, Result, Source, Stream, Volume};
 use ntfs_structs::{
-    AttributeType, CollationRule, DIRECTORY_INDEX, IndexRoot, Layout, MAX_RECORD_SIZE, NodeFlags,
+    AttributeType, CollationRule, IndexRoot, Layout, MAX_RECORD_SIZE, NodeFlags,
     SMALL_INDEX_VCN_UNIT, UPDATE_SEQUENCE_STRIDE,
 };
 
@@ -60,16 +60,15 @@ impl<'v> File<'v> {
 }
 
 impl Source {
-    /// The index `name` of `file`, or the extracted $I30 that the source is.
+    /// The index `name` of `file`, or the extracted index that the source is.
     /// By default the file is the root, and the index is the file's only one.
     pub fn index(&self, file: Option<&str>, name: Option<&str>) -> Result<Index<'_>> {
-        if let Content::Loose(Loose::Index, stream) = &self.content {
-            if file.is_some()
-                || name.is_some_and(|name| !name.eq_ignore_ascii_case(DIRECTORY_INDEX))
-            {
-                return Err(Loose::Index.instead_of("a volume to find a file or another index in"));
+        if let Content::Loose(found @ Loose::Index(kind), stream) = &self.content {
+            let index = extracted::open(stream, *kind);
+            if file.is_some() || name.is_some_and(|name| !name.eq_ignore_ascii_case(index.name())) {
+                return Err(self.is_not(*found, "a volume to find a file or another index in"));
             }
-            return Ok(extracted::open(stream));
+            return Ok(index);
         }
         let file = self.volume()?.find(file.unwrap_or("/"))?;
         file.warn_of_damage();

@@ -1,17 +1,23 @@
 //! Recognises a system file that was extracted from its volume.
 
 use crate::fs::mft::RecordState;
+use crate::fs::system::is_plausible;
 use crate::{Error, Result};
 use ntfs_image::Image;
 use ntfs_structs::{
     AttrDefEntry, CONTAINER_HEADER_SIZE, ContainerFormat, FILE_SIGNATURE, FileRecord,
-    INDEX_SIGNATURE, IndexRecord, Layout, MAX_RECORD_SIZE, Restored, SdsEntry,
-    UPDATE_SEQUENCE_STRIDE, USN_ALIGNMENT, USN_PAGE_SIZE, UsnRecord,
+    INDEX_SIGNATURE, IndexKind, IndexRecord, Layout, LogRecordPage, MAX_RECORD_SIZE, RestartPage,
+    Restored, SdsEntry, UPDATE_SEQUENCE_STRIDE, USN_ALIGNMENT, USN_PAGE_SIZE, UnknownIndexEntry,
+    UsnRecord,
 };
 use std::fmt;
 
 /// How much is searched for a first record, behind any leading zeros.
 const SEARCH: usize = 1 << 20;
+
+pub(super) const NOT_RECOGNISED: &str = "not recognised: this is no NTFS volume, no disk with a partition table, and no \
+    extracted $MFT, index, $AttrDef, $Boot, $LogFile, $SDS or $J. If a volume lies further in, give its offset; if \
+    this is a segment, open the first; `decode` reads single structures";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Loose {
@@ -20,7 +26,9 @@ pub(crate) enum Loose {
         /// The number that its first slot had in the volume; more than 0 for a slice.
         first: u64,
     },
-    Index,
+    Index(IndexKind),
+    Boot,
+    LogFile,
     AttrDef,
     Bitmap,
     Sds,
@@ -31,7 +39,15 @@ impl fmt::Display for Loose {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {
             Self::Mft { .. } => "$MFT",
-            Self::Index => "$I30",
+            Self::Index(kind) => {
+                return write!(
+                    f,
+                    "{}",
+                    kind.named().doc().unwrap_or("index").trim_end_matches('.')
+                );
+            }
+            Self::Boot => "$Boot",
+            Self::LogFile => "$LogFile",
             Self::AttrDef => "$AttrDef",
             Self::Bitmap => "$Bitmap",
             Self::Sds => "$Secure:$SDS",
@@ -44,7 +60,16 @@ impl Loose {
     pub(crate) fn instead_of(self, wanted: impl fmt::Display) -> Error {
         match self {
             // It has no signature, so it is no more than the last possibility.
-            Self::Bitmap => Error::source(format_args!("the source is not recognised as {wanted}")),
+            Self::Bitmap => Error::source(NOT_RECOGNISED),
+            Self::Boot => Error::source(format_args!(
+                "this is an extracted {self}, and not {wanted}; `info` and `decode` read it"
+            )),
+            Self::LogFile => Error::source(format_args!(
+                "this is an extracted {self}, and not {wanted}; `decode` shows its pages"
+            )),
+            Self::Index(_) => Error::source(format_args!(
+                "this is an extracted {self}, and not {wanted}; `index` lists its entries"
+            )),
             _ => Error::source(format_args!(
                 "the source is an extracted {self}, but this needs {wanted}"
             )),
@@ -54,7 +79,9 @@ impl Loose {
     /// By the signature in the first bytes.
     pub(super) fn at_start(start: &[u8]) -> Option<Self> {
         let signed = [
-            (IndexRecord::TYPE, Self::Index),
+            (IndexRecord::TYPE, Self::Index(index_kind(start))),
+            (RestartPage::TYPE, Self::LogFile),
+            (LogRecordPage::TYPE, Self::LogFile),
             (AttrDefEntry::TYPE, Self::AttrDef),
             (SdsEntry::TYPE, Self::Sds),
             (UsnRecord::TYPE, Self::Journal),
@@ -89,15 +116,24 @@ impl Loose {
                 bytes[at..].iter().copied().take(MAX_RECORD_SIZE as usize).collect::<Vec<_>>();
             Restored::new::<IndexRecord>(record).decode::<IndexRecord>().is_ok()
         };
-        if memchr::memmem::find_iter(&bytes, INDEX_SIGNATURE).take(64).any(is_index_record) {
-            return Ok(Some(Self::Index));
+        if let Some(at) = memchr::memmem::find_iter(&bytes, INDEX_SIGNATURE)
+            .take(64)
+            .find(|at| is_index_record(*at))
+        {
+            return Ok(Some(Self::Index(index_kind(&bytes[at..]))));
+        }
+        let is_log_page = |page: &[u8]| {
+            LogRecordPage::TYPE.recognizes(page) || RestartPage::TYPE.recognizes(page)
+        };
+        if bytes.chunks(UPDATE_SEQUENCE_STRIDE as usize).take(64).any(is_log_page) {
+            return Ok(Some(Self::LogFile));
         }
         let step = USN_ALIGNMENT as usize;
         let first_used = bytes.iter().position(|byte| *byte != 0).unwrap_or(0) / step * step;
         let mut first_page =
             (first_used..bytes.len()).step_by(step).take(USN_PAGE_SIZE as usize / step);
         if first_page.any(|at| {
-            UsnRecord::decode_if_sound(&bytes[at..]).is_some_and(|record| record.is_recognized())
+            UsnRecord::decode_if_sound(&bytes[at..]).is_some_and(|record| is_plausible(&record))
         }) {
             return Ok(Some(Self::Journal));
         }
@@ -110,6 +146,14 @@ impl Loose {
         let may_be_bitmap = offset == 0 && bytes[0] & 1 == 1 && !is_text(&bytes);
         Ok(may_be_bitmap.then_some(Self::Bitmap))
     }
+}
+
+/// The kind of the index record at the start of `bytes`, by its first entry.
+fn index_kind(bytes: &[u8]) -> IndexKind {
+    let restored =
+        Restored::new::<IndexRecord>(bytes[..bytes.len().min(MAX_RECORD_SIZE as usize)].to_vec());
+    let entries = restored.salvage::<IndexRecord>().0.entries;
+    UnknownIndexEntry::salvage(&entries.bytes()).0.kind
 }
 
 /// The size and own number of the file record at the start of `bytes`.

@@ -1,25 +1,29 @@
 //! What the user hands over: a disk, a volume, or a system file that was extracted from one.
 
 mod loose;
+mod recognize;
 
 pub(crate) use loose::Loose;
 
 use crate::error::Warnings;
-use crate::{Error, ErrorKind, Result, Stream, Volume};
-use ntfs_image::{Boot, Image, Opened, ReadAt, Survey};
-use ntfs_structs::{ContainerFormat, ContainerHeader, Layout};
+use crate::{Error, Result, Stream, Volume};
+use ntfs_image::{Image, Opened, ReadAt};
+use recognize::Recognizer;
+use std::fmt;
 use std::path::{Path, PathBuf};
+use std::sync::atomic::Ordering;
 
 /// Which volume of a disk to open.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Select {
-    /// The only NTFS volume. If there are several, the error lists them.
+    /// The only NTFS volume. If there are or may be several, the error lists them.
     #[default]
     Only,
     /// The NTFS volumes are numbered from 1, in the order in which they lie on the disk.
     Partition(usize),
-    /// The volume that begins at this byte.
+    /// The volume that begins at this byte. Only this way is one read past the end of a partition
+    /// that is too small for it.
     Offset(u64),
 }
 
@@ -37,7 +41,7 @@ pub(crate) enum Content {
 
 impl Source {
     /// Opens, for reading only, a raw or E01 image (by its first segment), a device, or an
-    /// extracted $MFT, $I30, $AttrDef, $Bitmap, $SDS or $J.
+    /// extracted $MFT, index, $AttrDef, $Bitmap, $Boot, $SDS or $J.
     ///
     /// `warn` is told of all damage that this call and later ones get past.
     pub fn open(
@@ -46,10 +50,15 @@ impl Source {
         warn: impl Fn(&str) + Send + Sync + 'static,
     ) -> Result<Self> {
         let (path, warnings) = (path.as_ref(), Warnings::new(warn));
-        let opened = Opened::new(path, &warnings.receiver)
-            .map_err(Error::from)
-            .and_then(|opened| Self::new(opened.image, opened.files, select, warnings));
-        opened.map_err(|error| error.within(path.display()))
+        let in_file = |error: Error| error.within(path.display());
+        let mut opened =
+            Opened::new(path, &warnings.receiver).map_err(|error| in_file(error.into()))?;
+        let mut recognizer = Recognizer::new(opened.image.clone(), select, &warnings);
+        let content = recognizer.content();
+        if let Some(hint) = recognizer.is_cut_off.then(|| opened.claim_lookalikes()).flatten() {
+            warnings.warn(format_args!("{} is incomplete, and {hint}", path.display()));
+        }
+        Ok(Self { content: content.map_err(in_file)?, warnings, files: opened.files })
     }
 
     /// Like [`open`](Self::open), for bytes from anywhere.
@@ -58,15 +67,24 @@ impl Source {
         select: Select,
         warn: impl Fn(&str) + Send + Sync + 'static,
     ) -> Result<Self> {
-        Self::new(Image::new(reader), Vec::new(), select, Warnings::new(warn))
+        let warnings = Warnings::new(warn);
+        let content = Recognizer::new(Image::new(reader), select, &warnings).content()?;
+        Ok(Self { content, warnings, files: Vec::new() })
     }
 
-    fn new(image: Image, files: Vec<PathBuf>, select: Select, warnings: Warnings) -> Result<Self> {
-        let content = recognize(&image, select, &warnings).map_err(|error| match error.kind() {
-            ErrorKind::Limit => error,
-            _ => Error::source(error),
-        })?;
-        Ok(Self { content, warnings, files })
+    /// Whether a call has needed bytes that the medium or the container could not give. What that
+    /// call handed out is then incomplete, and its warnings say where.
+    pub fn has_read_errors(&self) -> bool {
+        self.warnings.has_read_errors.load(Ordering::Relaxed)
+    }
+
+    /// The error for a call that needs something else than this extracted file.
+    pub(crate) fn is_not(&self, found: Loose, wanted: impl fmt::Display) -> Error {
+        let error = found.instead_of(wanted);
+        match self.files.first() {
+            Some(path) => error.within(path.display()),
+            None => error,
+        }
     }
 
     /// The files that it consists of: the image, or all its segments.
@@ -78,7 +96,7 @@ impl Source {
     pub fn volume(&self) -> Result<&Volume> {
         match &self.content {
             Content::Volume(volume) => Ok(volume),
-            Content::Loose(found, _) => Err(found.instead_of("a volume or a $MFT")),
+            Content::Loose(found, _) => Err(self.is_not(*found, "a volume or a $MFT")),
         }
     }
 
@@ -91,81 +109,9 @@ impl Source {
         match &self.content {
             Content::Volume(volume) => open(volume).map_err(|error| error.within(wanted)),
             Content::Loose(found, stream) if *found == wanted => Ok(stream.clone()),
-            Content::Loose(found, _) => Err(found.instead_of(format_args!("a volume or {wanted}"))),
-        }
-    }
-}
-
-fn recognize(image: &Image, select: Select, warnings: &Warnings) -> Result<Content> {
-    let open = |boot: Boot| Ok(Content::Volume(Box::new(Volume::open(image, boot, warnings)?)));
-    if image.size() == 0 {
-        return Err(Error::source("the file is empty"));
-    }
-    if let Select::Offset(offset) = select {
-        let boot = Boot::find(image, offset..image.size())?;
-        return open(boot.ok_or_else(|| {
-            Error::source(format_args!("no NTFS boot sector lies at byte {offset}"))
-        })?);
-    }
-    let start =
-        image.read_up_to(0, 4096).inspect_err(|error| warnings.warn(error)).unwrap_or_default();
-    let format = ContainerHeader::salvage(&start).0.format;
-    if format != ContainerFormat::NONE {
-        return Err(Error::source(format.named().doc().unwrap_or_default()));
-    }
-    let mut found = Loose::at_start(&start);
-    let mut others = Vec::new();
-    if found.is_none() {
-        let survey = Survey::of(image, &warnings.receiver)?;
-        if !survey.volumes.is_empty() {
-            return open(choose(image, survey.volumes, select)?);
-        }
-        others = survey.others;
-        if others.is_empty() {
-            found = Loose::further_in(image)?;
-        }
-    }
-    match (found, select) {
-        (Some(found), Select::Partition(_)) => Err(found.instead_of("a disk with partitions")),
-        (Some(Loose::Mft { record_size, first }), _) => {
-            if first > 0 {
-                warnings.warn(format_args!(
-                    "this is a part of a $MFT, from record {first} on; records are numbered by \
-                     their place in this file, so paths and references are wrong"
-                ));
+            Content::Loose(found, _) => {
+                Err(self.is_not(*found, format_args!("a volume or {wanted}")))
             }
-            let volume = Volume::from_mft(Stream::whole(image, warnings), record_size);
-            Ok(Content::Volume(Box::new(volume)))
         }
-        (Some(found), _) => Ok(Content::Loose(found, Stream::whole(image, warnings))),
-        (None, _) if !others.is_empty() => Err(Error::source(format_args!(
-            "this disk has no NTFS volume:\n  {}",
-            others.join("\n  ")
-        ))),
-        (None, _) => Err(Error::source(
-            "not recognised: this is no NTFS volume, no disk with a partition table, and no extracted $MFT, $I30, \
-             $AttrDef, $Bitmap, $SDS or $J. If a volume lies further in, give its offset",
-        )),
     }
-}
-
-fn choose(image: &Image, mut volumes: Vec<Boot>, select: Select) -> Result<Boot> {
-    let problem = match (select, volumes.len()) {
-        (Select::Partition(number @ 1..), count) if number <= count => {
-            return Ok(volumes.swap_remove(number - 1));
-        }
-        (Select::Partition(number), _) => format!("there is no NTFS volume {number}"),
-        (_, 1) => return Ok(volumes.swap_remove(0)),
-        (_, count) => format!("this disk has {count} NTFS volumes"),
-    };
-    let quiet = Warnings::new(|_| ());
-    let lines = volumes.into_iter().zip(1..).map(|(boot, number)| {
-        let (offset, size) = (boot.offset, boot.size());
-        let label = Volume::open(image, boot, &quiet).and_then(|volume| volume.label());
-        format!(
-            "\n  --partition {number}  (--offset {offset})  {size} bytes  \"{}\"",
-            label.unwrap_or_default()
-        )
-    });
-    Err(Error::source(format_args!("{problem}; choose one:{}", lines.collect::<String>())))
 }

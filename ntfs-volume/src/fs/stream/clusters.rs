@@ -85,7 +85,8 @@ impl Clusters {
     fn read_stored(&self, offset: u64, buffer: &mut [u8]) -> Result<usize> {
         let (run, disk) = (self.run_at(offset)?, &self.disk);
         let into_run = offset - disk.bytes(run.vcn);
-        let mut wanted = (disk.bytes(run.clusters) - into_run).min(buffer.len() as u64);
+        let in_run = disk.bytes(run.clusters) - into_run;
+        let mut wanted = in_run.min(buffer.len() as u64);
         let Some(lcn) = run.lcn else {
             buffer[..wanted as usize].fill(0);
             return Ok(wanted as usize);
@@ -99,7 +100,8 @@ impl Clusters {
         }
         wanted = wanted.min(in_volume);
         let position = disk.position(lcn).saturating_add(into_run);
-        Ok(disk.image.read_some(position, &mut buffer[..wanted as usize])?)
+        let read = disk.image.read_some(position, &mut buffer[..wanted as usize]);
+        read.map_err(|error| Error::from(error).for_at_most(in_run.min(in_volume)))
     }
 
     /// A unit without clusters is zeros, a full one is plain, and one that ends in a hole is packed.
@@ -139,7 +141,7 @@ impl Clusters {
         while filled < packed.len() {
             filled += self.read_stored(start + filled as u64, &mut packed[filled..])?;
         }
-        let plain = lznt1::unpack(&packed, unit as usize)
+        let plain = lznt1::unpack(&packed, unit.min(self.initialized - start) as usize)
             .map_err(|error| error.within(format_args!("the compression unit at byte {start}")))?;
         buffer[..wanted].copy_from_slice(&plain[(offset - start) as usize..][..wanted]);
         Ok(wanted)
@@ -153,6 +155,29 @@ impl Clusters {
                 start.checked_add(stored)?.checked_next_multiple_of(unit)?.min(self.initialized);
             Some(start.max(offset)..end).filter(|range| stored > 0 && !range.is_empty())
         })
+    }
+
+    /// The first of `size` bytes that lies behind the end of the volume's partition.
+    pub(super) fn first_past_partition(&self, size: u64) -> Option<u64> {
+        let room = self.disk.boot.too_small_partition()?;
+        let first = self.runs.iter().find_map(|run| {
+            let inside = room.saturating_sub(self.disk.bytes(run.lcn?));
+            (inside < self.disk.bytes(run.clusters))
+                .then(|| self.disk.bytes(run.vcn).saturating_add(inside))
+        });
+        first.filter(|first| *first < size.min(self.initialized))
+    }
+
+    /// Whether some of the first `size` bytes were never written, or lie in a hole.
+    pub(crate) fn has_hole(&self, size: u64) -> bool {
+        // A packed unit ends in a hole too, but does not begin in one.
+        let unit = self.compression_unit().unwrap_or(1);
+        let mut holes = self.runs.iter().filter(|run| run.lcn.is_none());
+        self.initialized < size
+            || holes.any(|run| {
+                let first = self.disk.bytes(run.vcn).checked_next_multiple_of(unit);
+                first.is_some_and(|first| first < size.min(self.disk.bytes(run.vcn + run.clusters)))
+            })
     }
 
     /// How many of the first `size` bytes have no run, or one that leaves the volume or the image.

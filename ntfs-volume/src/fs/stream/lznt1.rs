@@ -5,7 +5,7 @@ use ntfs_structs::{LZNT1_CHUNK_SIZE, Layout, Lznt1Chunk};
 
 const CHUNK: usize = LZNT1_CHUNK_SIZE as usize;
 
-/// The `size` plain bytes of one compression unit.
+/// The first `size` plain bytes of one compression unit. What follows their chunks may be stale.
 pub(super) fn unpack(mut packed: &[u8], size: usize) -> Result<Vec<u8>> {
     let mut plain = Vec::with_capacity(size);
     while plain.len() < size && packed.len() >= Lznt1Chunk::FIXED_SIZE {
@@ -97,6 +97,13 @@ mod tests {
             error.to_string(),
             "LZNT1 chunk 0: a token reaches 2 bytes back, but there are only 1"
         );
+    }
+
+    #[test]
+    fn what_follows_the_last_chunk_needed_is_not_looked_at() {
+        let packed = [&[0x03, 0xB0, 0x02, 0x41, 0xFC, 0x0F][..], b"stale text"].concat();
+        assert_eq!(unpack(&packed, 4000).unwrap(), [b'A'; 4000]);
+        assert!(unpack(&packed, CHUNK + 1).unwrap_err().to_string().contains("signature == 3"));
     }
 
     #[test]

@@ -1,6 +1,7 @@
 //! The value of an attribute as bytes, wherever they lie.
 
 mod clusters;
+mod copy;
 mod lznt1;
 
 pub(crate) use clusters::{Clusters, Disk};
@@ -9,13 +10,12 @@ use crate::error::Warnings;
 use crate::limits::MAX_VALUE_SIZE;
 use crate::{Error, ErrorKind, Result};
 use ntfs_image::Image;
-use std::io::Write;
 use std::ops::Range;
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 
 /// After a read error, reading goes on in steps of this many bytes.
 const RETRY_STEP: u64 = 512;
-const COPY_BUFFER: u64 = 1 << 20;
 
 /// Content that can be read at any offset. Holes and bytes that were never written read as zeros,
 /// and compressed content is unpacked.
@@ -60,43 +60,17 @@ impl Stream {
     /// Reads some bytes from `offset`, and says how many; 0 only at the end of the stream.
     pub fn read_at(&self, offset: u64, buffer: &mut [u8]) -> Result<usize> {
         let wanted = self.size.saturating_sub(offset).min(buffer.len() as u64) as usize;
-        match &self.store {
+        let read = match &self.store {
             _ if wanted == 0 => Ok(0),
-            Store::Plain(image) => Ok(image.read_some(offset, &mut buffer[..wanted])?),
+            Store::Plain(image) => {
+                image.read_some(offset, &mut buffer[..wanted]).map_err(Error::from)
+            }
             Store::Clusters(clusters) => clusters.read_some(offset, &mut buffer[..wanted]),
+        };
+        if read.as_ref().is_err_and(|error| error.unreadable.is_some()) {
+            self.warnings.has_read_errors.store(true, Ordering::Relaxed);
         }
-    }
-
-    /// Writes the whole stream to `out`.
-    ///
-    /// Bytes that cannot be read become zeros, so that the rest keeps its place, and each such
-    /// range is a warning; a missing end is left off. Either way the result is then an error.
-    pub fn copy_to(&self, out: &mut impl Write) -> Result<()> {
-        let end = self.readable_end();
-        let mut buffer = vec![0; end.min(COPY_BUFFER) as usize];
-        let (mut offset, mut lost) = (0, 0);
-        while offset < end {
-            let buffer = &mut buffer[..(end - offset).min(COPY_BUFFER) as usize];
-            for Lost { range, error } in self.read_lossy(offset, buffer) {
-                lost += range.end - range.start;
-                self.warnings.warn(format_args!(
-                    "bytes {}-{} are given as zeros: {error}",
-                    range.start,
-                    range.end - 1
-                ));
-            }
-            out.write_all(buffer).map_err(Error::output)?;
-            offset += buffer.len() as u64;
-        }
-        if let Some(missing) = self.missing_end() {
-            return Err(missing);
-        }
-        match lost {
-            0 => Ok(()),
-            _ => {
-                Err(Error::damaged(format_args!("{lost} of {} bytes could not be read", self.size)))
-            }
-        }
+        read
     }
 
     /// Up to `size` bytes; fewer if the stream ends, or cannot be read further.
@@ -147,16 +121,17 @@ impl Stream {
     pub(crate) fn read_lossy(&self, offset: u64, buffer: &mut [u8]) -> Vec<Lost> {
         let mut lost: Vec<Lost> = Vec::new();
         let Err((mut position, _)) = self.fill(offset, buffer) else { return lost };
-        let step = match &self.store {
-            Store::Clusters(clusters) => clusters.compression_unit().unwrap_or(RETRY_STEP),
-            Store::Plain(_) => RETRY_STEP,
-        };
+        let unit = self.clusters().and_then(Clusters::compression_unit);
+        let step = unit.unwrap_or(RETRY_STEP);
         while position < buffer.len() {
             let start = offset + position as u64;
-            let end = buffer.len().min(position + (step - start % step) as usize);
+            let mut end = buffer.len().min(position + (step - start % step) as usize);
             if let Err((filled, error)) = self.fill(start, &mut buffer[position..end]) {
-                buffer[position + filled..end].fill(0);
-                let range = start + filled as u64..offset + end as u64;
+                let first = position + filled;
+                let known = error.unreadable.filter(|_| unit.is_none()).unwrap_or(0);
+                end = end.max(first + known.min((buffer.len() - first) as u64) as usize);
+                buffer[first..end].fill(0);
+                let range = offset + first as u64..offset + end as u64;
                 match lost.last_mut().filter(|last| last.range.end == range.start) {
                     Some(last) => last.range.end = range.end,
                     None => lost.push(Lost { range, error }),

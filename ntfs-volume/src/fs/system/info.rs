@@ -1,8 +1,9 @@
 //! What a volume says of itself.
 
-use crate::{Result, Volume};
+use crate::fs::source::{Content, Loose};
+use crate::{Result, Source, Volume};
 use ntfs_structs::{
-    AttributeType, Layout, SystemRecord, VolumeFlags, VolumeInformation, VolumeName,
+    AttributeType, BootSector, Layout, SystemRecord, VolumeFlags, VolumeInformation, VolumeName,
 };
 
 /// The geometry, label, version and use of a volume. What cannot be read, or is not in an
@@ -24,7 +25,7 @@ pub struct Info {
     pub cluster_size: Option<u64>,
     /// The bytes in a file record.
     pub record_size: u64,
-    /// The slots of the $MFT.
+    /// The slots of the $MFT; 0 for an extracted $Boot.
     pub records: u64,
     /// The clusters of the volume.
     pub clusters: Option<u64>,
@@ -36,7 +37,31 @@ pub struct Info {
     pub mft_cluster: Option<u64>,
 }
 
+impl Source {
+    /// [`Volume::info`], or what an extracted $Boot tells.
+    pub fn info(&self) -> Result<Info> {
+        let Content::Loose(Loose::Boot, stream) = &self.content else {
+            return Ok(self.volume()?.info());
+        };
+        self.warnings.warn("this is an extracted $Boot; the label, version and use need the volume's image or its $MFT");
+        let bytes = stream.read_up_to(0, BootSector::FIXED_SIZE)?;
+        Ok(Info::default().with_geometry(&BootSector::decode(&bytes)?))
+    }
+}
+
 impl Info {
+    fn with_geometry(self, sector: &BootSector) -> Self {
+        Self {
+            serial: Some(sector.serial),
+            sector_size: Some(sector.bytes_per_sector.into()),
+            cluster_size: Some(sector.cluster_size.into()),
+            record_size: sector.record_size.into(),
+            clusters: Some(sector.clusters),
+            mft_cluster: Some(sector.mft_cluster),
+            ..self
+        }
+    }
+
     /// The versions of Windows that write this version of NTFS.
     pub fn windows_generation(&self) -> Option<&'static str> {
         match self.version? {
@@ -67,19 +92,11 @@ impl Volume {
             self.warnings.warn("the serial number, geometry and use are not in an extracted $MFT; they need the volume's image");
             return info;
         };
-        let (sector, allocated) = (
-            disk.boot.sector(),
-            self.cluster_map().and_then(|map| map.count_allocated(0..map.clusters())),
-        );
+        let allocated = self.cluster_map().and_then(|map| map.count_allocated(0..map.clusters()));
         Info {
-            serial: Some(sector.serial),
-            sector_size: Some(sector.bytes_per_sector.into()),
-            cluster_size: Some(disk.cluster_size),
-            clusters: Some(disk.clusters),
             allocated_clusters: self.warnings.ok(allocated),
             offset: Some(disk.boot.offset),
-            mft_cluster: Some(sector.mft_cluster),
-            ..info
+            ..info.with_geometry(&disk.boot.sector())
         }
     }
 

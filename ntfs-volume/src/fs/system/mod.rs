@@ -12,6 +12,7 @@ pub(crate) use bitmap::Bits;
 pub use bitmap::{ClusterBit, ClusterMap, Extent};
 pub use info::Info;
 pub use journal::JournalEntry;
+pub(crate) use journal::is_plausible;
 pub use object_ids::ObjectIdRow;
 pub(crate) use sddl::sddl;
 pub use secure::Descriptor;

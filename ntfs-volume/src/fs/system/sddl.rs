@@ -1,95 +1,16 @@
 //! Writes a security descriptor in the Security Descriptor Definition Language, as Windows does.
 
 use ntfs_structs::{
-    AccessMask as Right, Ace, AceBody, AceFlags, AceType, Acl, Damage,
-    DescriptorControl as Control, FullRights, Guid, SecurityDescriptor, Sid, Value,
+    Ace, AceBody, AceType, Acl, Damage, DescriptorControl as Control, FlagSet, FullRights, Guid,
+    SDDL_ACE_FLAGS, SDDL_ACE_TYPES, SDDL_FULL_RIGHTS, SDDL_LABEL_RIGHTS, SDDL_RIGHTS, SDDL_SIDS,
+    SecurityDescriptor, Sid, Value,
 };
 
-/// The SIDs that are the same on every machine and have two letters of their own.
-const ALIASES: [(&str, &str); 36] = [
-    ("S-1-1-0", "WD"),
-    ("S-1-3-0", "CO"),
-    ("S-1-3-1", "CG"),
-    ("S-1-3-4", "OW"),
-    ("S-1-5-2", "NU"),
-    ("S-1-5-4", "IU"),
-    ("S-1-5-6", "SU"),
-    ("S-1-5-7", "AN"),
-    ("S-1-5-9", "ED"),
-    ("S-1-5-10", "PS"),
-    ("S-1-5-11", "AU"),
-    ("S-1-5-12", "RC"),
-    ("S-1-5-18", "SY"),
-    ("S-1-5-19", "LS"),
-    ("S-1-5-20", "NS"),
-    ("S-1-5-33", "WR"),
-    ("S-1-5-32-544", "BA"),
-    ("S-1-5-32-545", "BU"),
-    ("S-1-5-32-546", "BG"),
-    ("S-1-5-32-547", "PU"),
-    ("S-1-5-32-548", "AO"),
-    ("S-1-5-32-549", "SO"),
-    ("S-1-5-32-550", "PO"),
-    ("S-1-5-32-551", "BO"),
-    ("S-1-5-32-552", "RE"),
-    ("S-1-5-32-555", "RD"),
-    ("S-1-5-32-556", "NO"),
-    ("S-1-5-32-558", "MU"),
-    ("S-1-5-32-559", "LU"),
-    ("S-1-5-32-568", "IS"),
-    ("S-1-5-32-573", "ER"),
-    ("S-1-15-2-1", "AC"),
-    ("S-1-16-4096", "LW"),
-    ("S-1-16-8192", "ME"),
-    ("S-1-16-12288", "HI"),
-    ("S-1-16-16384", "SI"),
-];
+type Table = &'static [(&'static str, &'static str)];
 
-const TYPES: [(AceType, &str); 17] = [
-    (AceType::ALLOW, "A"),
-    (AceType::DENY, "D"),
-    (AceType::AUDIT, "AU"),
-    (AceType::ALARM, "AL"),
-    (AceType::ALLOW_OBJECT, "OA"),
-    (AceType::DENY_OBJECT, "OD"),
-    (AceType::AUDIT_OBJECT, "OU"),
-    (AceType::ALARM_OBJECT, "OL"),
-    (AceType::ALLOW_CALLBACK, "XA"),
-    (AceType::DENY_CALLBACK, "XD"),
-    (AceType::ALLOW_CALLBACK_OBJECT, "ZA"),
-    (AceType::AUDIT_CALLBACK, "XU"),
-    (AceType::INTEGRITY_LABEL, "ML"),
-    (AceType::RESOURCE_ATTRIBUTE, "RA"),
-    (AceType::SCOPED_POLICY, "SP"),
-    (AceType::TRUST_LABEL, "TL"),
-    (AceType::ACCESS_FILTER, "FL"),
-];
-
-const FLAGS: [(u32, &str); 8] = [
-    (AceFlags::FILES_INHERIT.0 as u32, "OI"),
-    (AceFlags::DIRECTORIES_INHERIT.0 as u32, "CI"),
-    (AceFlags::ONE_LEVEL_ONLY.0 as u32, "NP"),
-    (AceFlags::INHERIT_ONLY.0 as u32, "IO"),
-    (AceFlags::INHERITED.0 as u32, "ID"),
-    (AceFlags::CRITICAL.0 as u32, "CR"),
-    (AceFlags::AUDIT_SUCCESS.0 as u32, "SA"),
-    (AceFlags::AUDIT_FAILURE.0 as u32, "FA"),
-];
-
-const RIGHTS: [(u32, &str); 8] = [
-    (Right::DELETE.0, "SD"),
-    (Right::READ_CONTROL.0, "RC"),
-    (Right::WRITE_DACL.0, "WD"),
-    (Right::WRITE_OWNER.0, "WO"),
-    (Right::GENERIC_ALL.0, "GA"),
-    (Right::GENERIC_EXECUTE.0, "GX"),
-    (Right::GENERIC_WRITE.0, "GW"),
-    (Right::GENERIC_READ.0, "GR"),
-];
-
-/// An integrity label uses the lowest three bits of the mask for what it forbids.
-const LABEL_RIGHTS: [(u32, &str); 3] =
-    [(Right::READ_DATA.0, "NW"), (Right::WRITE_DATA.0, "NR"), (Right::APPEND_DATA.0, "NX")];
+fn look_up(table: Table, key: &str) -> Option<&'static str> {
+    table.binary_search_by_key(&key, |(own, _)| own).ok().map(|index| table[index].1)
+}
 
 pub(crate) fn sddl(descriptor: &SecurityDescriptor) -> Result<String, Damage> {
     let mut text = String::new();
@@ -138,20 +59,16 @@ pub(crate) fn sddl(descriptor: &SecurityDescriptor) -> Result<String, Damage> {
 
 pub(crate) fn sid_text(sid: &Sid) -> Result<String, Damage> {
     let numbers = sid.sub_authorities.iter().map(|number| Ok(format!("-{}", number?)));
-    Ok(format!(
-        "S-{}-{}{}",
-        sid.revision,
-        sid.authority,
-        numbers.collect::<Result<String, Damage>>()?
-    ))
+    let authority = match u32::try_from(sid.authority) {
+        Ok(small) => small.to_string(),
+        Err(_) => format!("{:#014x}", sid.authority),
+    };
+    Ok(format!("S-{}-{authority}{}", sid.revision, numbers.collect::<Result<String, Damage>>()?))
 }
 
 fn account(sid: &Sid) -> Result<String, Damage> {
     let text = sid_text(sid)?;
-    Ok(ALIASES
-        .iter()
-        .find(|(known, _)| *known == text)
-        .map_or(text, |(_, alias)| (*alias).to_owned()))
+    Ok(look_up(SDDL_SIDS, &text).map_or(text, str::to_owned))
 }
 
 fn entries(list: &Acl) -> Result<String, Damage> {
@@ -179,26 +96,21 @@ fn entry(ace: &Ace) -> Result<String, Damage> {
         true => format!(";(#{})", Value::Bytes(extra.to_vec())),
         false => String::new(),
     };
-    let ty = TYPES
-        .iter()
-        .find(|(ty, _)| *ty == ace.r#type)
-        .map_or_else(|| format!("{:#x}", ace.r#type.0), |(_, name)| (*name).to_owned());
-    let rights = match (ace.r#type, FullRights(ace.mask.0)) {
-        (AceType::INTEGRITY_LABEL, _) => letters(ace.mask.0, &LABEL_RIGHTS),
-        (_, FullRights::ALL) => "FA".to_owned(),
-        (_, FullRights::READ) => "FR".to_owned(),
-        (_, FullRights::WRITE) => "FW".to_owned(),
-        (_, FullRights::EXECUTE) => "FX".to_owned(),
-        _ => letters(ace.mask.0, &RIGHTS),
+    let ty = look_up(SDDL_ACE_TYPES, &ace.r#type.to_string())
+        .map_or_else(|| format!("{:#x}", ace.r#type.0), str::to_owned);
+    let rights = match look_up(SDDL_FULL_RIGHTS, &FullRights(ace.mask.0).to_string()) {
+        _ if ace.r#type == AceType::INTEGRITY_LABEL => letters(ace.mask.named(), SDDL_LABEL_RIGHTS),
+        Some(full) => full.to_owned(),
+        None => letters(ace.mask.named(), SDDL_RIGHTS),
     };
-    Ok(format!("({ty};{};{rights};{guids};{who}{extra})", letters(ace.flags.0.into(), &FLAGS)))
+    Ok(format!(
+        "({ty};{};{rights};{guids};{who}{extra})",
+        letters(ace.flags.named(), SDDL_ACE_FLAGS)
+    ))
 }
 
 /// The letters of all bits, or the number in hex if any bit has none.
-fn letters(bits: u32, known: &[(u32, &str)]) -> String {
-    let set = known.iter().filter(|(bit, _)| bits & bit != 0);
-    match set.clone().map(|(bit, _)| bit).sum::<u32>() == bits {
-        true => set.map(|(_, letters)| *letters).collect(),
-        false => format!("{bits:#x}"),
-    }
+fn letters(flags: FlagSet, table: Table) -> String {
+    let all: Option<String> = flags.names().map(|name| look_up(table, &name)).collect();
+    all.unwrap_or_else(|| format!("{:#x}", flags.bits()))
 }

@@ -1,0 +1,133 @@
+//! Reads the entries of a table, and the chunks that they lead to.
+
+use super::segment::{Flavour, Geometry, Table, content};
+use crate::Image;
+use crate::inflate::inflate;
+use ntfs_structs::{
+    Checksum, Ewf2ChunkFlags, Ewf2Table, EwfChunk, EwfChunkTrailer, EwfTable, EwfTableHeader,
+    Layout,
+};
+use std::ops::Range;
+
+const CHECKSUM_SIZE: usize = EwfChunkTrailer::FIXED_SIZE;
+
+/// How one chunk is stored.
+#[derive(Clone, Copy)]
+pub(super) struct Chunk {
+    offset: u64,
+    /// Its stored bytes; more, if the table does not tell.
+    size: u32,
+    form: Form,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Form {
+    Zlib,
+    Checksummed,
+    Plain,
+    /// `offset` holds the eight bytes that fill it.
+    Pattern,
+}
+
+/// The entries in one copy of a table, if it is sound.
+pub(super) fn entries(
+    file: &Image,
+    table: &Table,
+    copy: &Range<u64>,
+    geometry: &Geometry,
+) -> Option<Vec<Chunk>> {
+    if geometry.flavour == Flavour::SecondVersion {
+        return second_version(&content(file, copy));
+    }
+    // The section may hold the chunks too.
+    let array_end =
+        copy.start + EwfTableHeader::FIXED_SIZE as u64 + table.count * size_of::<EwfChunk>() as u64;
+    let bytes = content(file, &(copy.start..array_end + CHECKSUM_SIZE as u64));
+    let (found, damage) = EwfTable::salvage(&bytes);
+    let is_smart = geometry.flavour == Flavour::Smart;
+    let is_sound = damage.iter().all(|damage| {
+        is_smart && damage.structure() == EwfTable::TYPE.name() && damage.field() == "checksum"
+    });
+    if !is_sound || u64::from(found.header.count) != table.count {
+        return None;
+    }
+    let stored: Vec<EwfChunk> = found.entries.iter().flatten().collect();
+    let start = |entry: &EwfChunk| found.header.base_offset.saturating_add(entry.offset().into());
+    let ends = stored.iter().skip(1).map(start).chain([table.data_end]);
+    let chunks = stored.iter().zip(ends).map(|(entry, end)| Chunk {
+        offset: start(entry),
+        size: end.saturating_sub(start(entry)).try_into().unwrap_or(u32::MAX),
+        form: if entry.compressed() == 1 { Form::Zlib } else { Form::Checksummed },
+    });
+    let chunks: Vec<Chunk> = chunks.collect();
+    // Without a checksum, only their order shows that entries were moved. An entry that is wrong
+    // but in order leads into the middle of a chunk, which that chunk's own sum then shows.
+    let is_in_order = chunks.iter().all(|chunk| chunk.size > 0 && chunk.offset >= array_end);
+    (is_in_order || !is_smart).then_some(chunks)
+}
+
+fn second_version(bytes: &[u8]) -> Option<Vec<Chunk>> {
+    let entries = Ewf2Table::decode_if_sound(bytes)?.entries.iter().flatten();
+    let chunks = entries.map(|entry| {
+        let has = |flag| entry.flags.contains(flag);
+        let form = match (has(Ewf2ChunkFlags::COMPRESSED), has(Ewf2ChunkFlags::PATTERN)) {
+            (true, true) => Form::Pattern,
+            (true, false) => Form::Zlib,
+            _ if has(Ewf2ChunkFlags::CHECKSUMMED) => Form::Checksummed,
+            _ => Form::Plain,
+        };
+        Chunk { offset: entry.offset, size: entry.size, form }
+    });
+    Some(chunks.collect())
+}
+
+/// Finds the chunks of a damaged SMART table by unpacking them, for they lie back to back behind it.
+pub(super) fn rebuild(file: &Image, table: &Table, geometry: &Geometry) -> Vec<Chunk> {
+    let array = EwfTableHeader::FIXED_SIZE as u64 + table.count * size_of::<EwfChunk>() as u64;
+    let (mut offset, mut plain) =
+        (table.copies[0].start + array, vec![0; geometry.chunk_size() as usize]);
+    let chunks = (0..table.count).map_while(|_| {
+        let packed = file.read_up_to(offset, most_stored(plain.len())).ok()?;
+        let size = inflate(&packed, &mut plain)?.packed as u32;
+        offset += u64::from(size);
+        Some(Chunk { offset: offset - u64::from(size), size, form: Form::Zlib })
+    });
+    chunks.collect()
+}
+
+/// No zlib stream of a chunk is longer.
+fn most_stored(chunk_size: usize) -> usize {
+    chunk_size + chunk_size / 4 + 1024
+}
+
+impl Chunk {
+    /// Fills `plain`, which has the size of a whole chunk, with at least `needed` bytes.
+    pub(super) fn read(&self, file: &Image, plain: &mut [u8], needed: usize) -> Result<(), String> {
+        if self.form == Form::Pattern {
+            let pattern = self.offset.to_le_bytes();
+            plain
+                .chunks_mut(pattern.len())
+                .for_each(|part| part.copy_from_slice(&pattern[..part.len()]));
+            return Ok(());
+        }
+        let size = (self.size as usize).min(most_stored(plain.len()));
+        let stored = file.read_up_to(self.offset, size).map_err(|error| error.to_string())?;
+        let data = match self.form {
+            Form::Zlib => {
+                let is_whole = inflate(&stored, plain).is_some_and(|done| done.plain >= needed);
+                return if is_whole { Ok(()) } else { Err("it fails its checksum".to_owned()) };
+            }
+            // The disk's last chunk may be stored whole or only as far as the disk goes.
+            Form::Checksummed => [needed, plain.len(), size.saturating_sub(CHECKSUM_SIZE)]
+                .into_iter()
+                .find_map(|length| {
+                    let (data, trailer) = stored.split_at_checked(length)?;
+                    let sum = EwfChunkTrailer::decode_if_sound(trailer)?.adler32;
+                    data.get(..needed).filter(|_| Checksum::Adler32.of(data) == sum)
+                }),
+            Form::Plain | Form::Pattern => stored.get(..needed),
+        };
+        plain[..needed].copy_from_slice(data.ok_or("it fails its checksum")?);
+        Ok(())
+    }
+}

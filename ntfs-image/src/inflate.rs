@@ -1,0 +1,25 @@
+//! Unpacks zlib streams, and checks their sums.
+
+use std::cell::RefCell;
+use zlib_rs::{Inflate, InflateFlush, Status};
+
+const WINDOW_BITS: u8 = 15;
+
+/// What a whole stream took and gave.
+pub(crate) struct Inflated {
+    pub packed: usize,
+    pub plain: usize,
+}
+
+/// Unpacks the stream at the start of `packed`. `None` if it is damaged or larger than `plain`.
+pub(crate) fn inflate(packed: &[u8], plain: &mut [u8]) -> Option<Inflated> {
+    thread_local!(static STATE: RefCell<Inflate> = Inflate::new(true, WINDOW_BITS).into());
+    STATE.with_borrow_mut(|state| {
+        state.reset(true);
+        let status = state.decompress(packed, plain, InflateFlush::Finish).ok()?;
+        (status == Status::StreamEnd).then(|| Inflated {
+            packed: state.total_in() as usize,
+            plain: state.total_out() as usize,
+        })
+    })
+}

@@ -1,0 +1,138 @@
+//! Tells what an image holds, and opens the volume that is meant.
+
+use super::loose::NOT_RECOGNISED;
+use super::{Content, Loose, Select};
+use crate::error::Warnings;
+use crate::{Error, ErrorKind, Result, Stream, Volume};
+use ntfs_image::{Boot, Found, Image, Survey};
+use ntfs_structs::{BOOT_FILE_SIZE, ContainerFormat, ContainerHeader, Layout};
+
+/// Enough for any signature, and for the first entries of an index record.
+const START: usize = 4096;
+
+pub(super) struct Recognizer<'w> {
+    image: Image,
+    select: Select,
+    warnings: &'w Warnings,
+    /// Set when the image turns out to be shorter than its disk or volume.
+    pub is_cut_off: bool,
+}
+
+impl<'w> Recognizer<'w> {
+    pub(super) fn new(image: Image, select: Select, warnings: &'w Warnings) -> Self {
+        Self { image, select, warnings, is_cut_off: false }
+    }
+
+    pub(super) fn content(&mut self) -> Result<Content> {
+        self.recognize().map_err(|error| match error.kind() {
+            ErrorKind::Limit => error,
+            _ => Error::source(error),
+        })
+    }
+
+    fn recognize(&mut self) -> Result<Content> {
+        if self.image.size() == 0 {
+            return Err(Error::source("the file is empty"));
+        }
+        if let Select::Offset(offset) = self.select {
+            let missing =
+                || Error::source(format_args!("no NTFS boot sector lies at byte {offset}"));
+            return self.open(Boot::at(&self.image, offset)?.ok_or_else(missing)?);
+        }
+        let start = self
+            .warnings
+            .ok(self.image.read_up_to(0, START).map_err(Error::from))
+            .unwrap_or_default();
+        let format = ContainerHeader::salvage(&start).0.format;
+        if format != ContainerFormat::NONE {
+            return Err(Error::source(format.named().doc().unwrap_or_default()));
+        }
+        if let Some(found) = Loose::at_start(&start) {
+            return self.loose(found);
+        }
+        let survey = Survey::of(&self.image, &self.warnings.receiver)?;
+        self.is_cut_off = survey.is_cut_off;
+        match (survey.volumes.is_empty(), survey.others.is_empty()) {
+            (false, _) => self.open(self.choose(survey)?),
+            (true, false) => Err(Error::source(format_args!(
+                "this disk has no NTFS volume:\n  {}",
+                survey.others.join("\n  ")
+            ))),
+            (true, true) => self.loose(
+                Loose::further_in(&self.image)?.ok_or_else(|| Error::source(NOT_RECOGNISED))?,
+            ),
+        }
+    }
+
+    fn loose(&self, found: Loose) -> Result<Content> {
+        let stream = Stream::whole(&self.image, self.warnings);
+        match (found, self.select) {
+            (_, Select::Partition(_)) => Err(found.instead_of("a disk with partitions")),
+            (Loose::Mft { record_size, first }, _) => {
+                if first > 0 {
+                    self.warnings.warn(format_args!(
+                        "this is a part of a $MFT, from record {first} on; records are numbered by \
+                         their place in this file, so paths and references are wrong"
+                    ));
+                }
+                Ok(Content::Volume(Box::new(Volume::from_mft(stream, record_size))))
+            }
+            _ => Ok(Content::Loose(found, stream)),
+        }
+    }
+
+    fn open(&mut self, boot: Boot) -> Result<Content> {
+        let (sector, size) = (boot.sector(), boot.size());
+        let cluster_size = u64::from(sector.cluster_size);
+        let mft_offset = sector.mft_cluster.saturating_mul(cluster_size);
+        if boot.offset == 0 && self.image.size() <= BOOT_FILE_SIZE.max(cluster_size).min(mft_offset)
+        {
+            return self.loose(Loose::Boot);
+        }
+        let present = self.image.size().saturating_sub(boot.offset);
+        if present < sector.clusters * cluster_size {
+            self.is_cut_off = true;
+            self.warnings.warn(format_args!(
+                "the image is cut off: it has {present} of the volume's {size} bytes"
+            ));
+        }
+        let (image, beyond) = match self.select {
+            Select::Offset(_) => (self.image.clone(), "may be another partition's".to_owned()),
+            _ => (boot.confine(&self.image), format!("is read only with --offset {}", boot.offset)),
+        };
+        if let Some(room) = boot.too_small_partition() {
+            self.warnings.warn(format_args!(
+                "the volume has {size} bytes, but its partition only {room}; the rest {beyond}"
+            ));
+        }
+        Ok(Content::Volume(Box::new(Volume::open(&image, boot, self.warnings)?)))
+    }
+
+    fn choose(&self, survey: Survey) -> Result<Boot> {
+        let Survey { mut volumes, doubt, .. } = survey;
+        let problem = match (self.select, volumes.len(), doubt) {
+            (Select::Partition(number @ 1..), count, _) if number <= count => {
+                return Ok(volumes.swap_remove(number - 1).boot?);
+            }
+            (Select::Partition(number), ..) => format!("there is no NTFS volume {number}"),
+            (_, 1, None) => return Ok(volumes.swap_remove(0).boot?),
+            (_, 1, Some(doubt)) => format!("one NTFS volume was found, but {doubt}"),
+            (_, count, None) => format!("this disk has {count} NTFS volumes"),
+            (_, count, Some(_)) => format!("this disk has {count} NTFS volumes or more"),
+        };
+        let quiet = Warnings::new(|_| ());
+        let lines = volumes.into_iter().zip(1..).map(|(Found { offset, boot, .. }, number)| {
+            let described = boot.map_or_else(
+                |error| error.to_string(),
+                |boot| {
+                    let size = boot.size();
+                    let label =
+                        Volume::open(&self.image, boot, &quiet).and_then(|volume| volume.label());
+                    format!("{size} bytes  \"{}\"", label.unwrap_or_default())
+                },
+            );
+            format!("\n  --partition {number}  (--offset {offset})  {described}")
+        });
+        Err(Error::source(format_args!("{problem}; choose one:{}", lines.collect::<String>())))
+    }
+}

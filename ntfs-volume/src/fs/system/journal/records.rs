@@ -1,0 +1,136 @@
+//! Finds the records of a journal among zeros, damage and foreign bytes.
+//!
+//! A record has no signature, but its USN is its own offset in the journal. So in any copy, USN and
+//! position differ by the same shift from one record to the next.
+
+use crate::{Result, Stream};
+use ntfs_structs::{JOURNAL_STREAM, Layout, USN_ALIGNMENT, USN_PAGE_SIZE, UsnRecord};
+use std::ops::Range;
+
+const WINDOW: u64 = 1 << 20;
+/// A record may reach into the next window, and its neighbour may lie a page further.
+const LOOKAHEAD: u64 = 3 * USN_PAGE_SIZE;
+const STEP: usize = USN_ALIGNMENT as usize;
+
+/// Bytes that hold no record, with what is wrong with the first of them.
+struct Skipped {
+    range: Range<u64>,
+    why: String,
+}
+
+struct Scan<'s> {
+    stream: &'s Stream,
+    /// The USN of the last record less its position.
+    shift: Option<u64>,
+    skipped: Option<Skipped>,
+}
+
+pub(super) fn scan(stream: &Stream, mut visit: impl FnMut(UsnRecord) -> Result<()>) -> Result<()> {
+    let mut scan = Scan { stream, shift: stream.clusters().map(|_| 0), skipped: None };
+    let (mut bytes, mut next) = (Vec::new(), 0);
+    for window in stream.stored_chunks(USN_PAGE_SIZE, WINDOW) {
+        let length = (window.end - window.start) as usize;
+        bytes.resize(length + (stream.size() - window.end).min(LOOKAHEAD) as usize, 0);
+        stream.read_or_warn(JOURNAL_STREAM, window.start, &mut bytes[..length]);
+        stream.read_lossy(window.end, &mut bytes[length..]);
+        let mut position = u64::saturating_sub(next, window.start) as usize;
+        while position < length {
+            position += match scan.record_at(window.start + position as u64, &bytes[position..]) {
+                Some(record) => visit(record).map(|()| record.length as usize)?,
+                None => STEP,
+            };
+        }
+        next = window.start + position as u64;
+    }
+    scan.report_skipped();
+    stream.warn_of_missing(JOURNAL_STREAM);
+    Ok(())
+}
+
+impl Scan<'_> {
+    #[inline]
+    fn record_at<'a>(&mut self, offset: u64, rest: &'a [u8]) -> Option<UsnRecord<'a>> {
+        if rest.iter().take(STEP).all(|byte| *byte == 0) {
+            return None;
+        }
+        let found =
+            UsnRecord::decode_if_sound(rest).filter(|record| self.accepts(offset, record, rest));
+        let Some(record) = found else {
+            let why = || {
+                match UsnRecord::decode(rest) {
+                Ok(_) => "they decode as a record that does not fit its length, its place or its neighbours".to_owned(),
+                Err(damage) => damage.to_string(),
+            }
+            };
+            let skipped =
+                self.skipped.get_or_insert_with(|| Skipped { range: offset..offset, why: why() });
+            skipped.range.end = offset + rest.len().min(STEP) as u64;
+            return None;
+        };
+        let (shift, follows_skipped) = (record.usn.wrapping_sub(offset), self.report_skipped());
+        if self.shift.replace(shift).is_some_and(|before| before != shift) && follows_skipped {
+            self.stream.warnings.warn(format_args!(
+                "{JOURNAL_STREAM}: the records from byte {offset} on do not continue those before, and may be stale"
+            ));
+        }
+        Some(record)
+    }
+
+    #[inline]
+    fn accepts(&self, offset: u64, record: &UsnRecord, rest: &[u8]) -> bool {
+        if self.shift == Some(record.usn.wrapping_sub(offset)) {
+            return fills_its_length(record);
+        }
+        // Some tools leave out the zeros between records, so only behind foreign bytes is a neighbour needed.
+        is_plausible(record) && (self.skipped.is_none() || is_continued(record, rest))
+    }
+
+    /// Says whether there was anything to report.
+    fn report_skipped(&mut self) -> bool {
+        let Some(Skipped { range, why }) = self.skipped.take() else { return false };
+        let (first, last) = (range.start, range.end - 1);
+        self.stream
+            .warnings
+            .warn(format_args!("{JOURNAL_STREAM}: bytes {first}-{last} are skipped: {why}"));
+        true
+    }
+}
+
+/// Whether its name or its ranges end where it does. Were it longer, it would hide its neighbours.
+#[inline]
+fn fills_its_length(record: &UsnRecord) -> bool {
+    let end = match (record.name_offset, record.name_length, record.ranges) {
+        (Some(offset), Some(length), _) => usize::from(offset) + usize::from(length),
+        (_, _, Some(ranges)) => {
+            let (count, size) = (record.range_count.unwrap_or(0), record.range_size.unwrap_or(0));
+            ranges.bytes().offset() + usize::from(count) * usize::from(size)
+        }
+        _ => return false,
+    };
+    end.next_multiple_of(STEP) == record.length as usize
+}
+
+/// Whether Windows could have written this record, wherever it lies.
+pub(crate) fn is_plausible(record: &UsnRecord) -> bool {
+    let is_name = |name: ntfs_structs::Text| {
+        !name.is_empty() && name.units().all(|unit| unit != 0 && unit != b'/'.into())
+    };
+    record.is_recognized()
+        && fills_its_length(record)
+        && record.usn % USN_PAGE_SIZE + u64::from(record.length) <= USN_PAGE_SIZE
+        && record.parent.sequence != 0
+        && record.reasons.0 != 0
+        && record.time.is_none_or(|time| time.is_set())
+        && record.name.is_none_or(is_name)
+}
+
+/// Whether the next thing in `rest`, which begins with `record`, is the record that followed it.
+fn is_continued(record: &UsnRecord, rest: &[u8]) -> bool {
+    let behind = &rest[record.length as usize..];
+    let Some(zeros) = behind.iter().position(|byte| *byte != 0).map(|at| at / STEP * STEP) else {
+        return true;
+    };
+    let expected = record.usn.wrapping_add(u64::from(record.length) + zeros as u64);
+    UsnRecord::decode_if_sound(&behind[zeros..])
+        .is_some_and(|next| next.usn == expected && is_plausible(&next))
+}
