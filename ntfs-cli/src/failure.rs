@@ -5,6 +5,9 @@ use ntfs_volume::ErrorKind;
 use std::io;
 use std::process::ExitCode;
 
+const NOT_TEXT: &str =
+    "a Windows console shows only UTF-8 text; write these bytes to a file with -o FILE";
+
 /// A command that wrote all it had to.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Outcome {
@@ -38,15 +41,17 @@ impl Failure {
     pub(crate) fn report(self) -> ExitCode {
         // The reader has seen enough, as `head` does.
         let is_closed_pipe = |error: &io::Error| error.kind() == io::ErrorKind::BrokenPipe;
-        let is_not_text = |error: &io::Error| error.kind() == io::ErrorKind::InvalidData;
+        // Rust's standard output refuses such bytes on a console, and nothing else gives that kind.
+        let is_not_text =
+            |error: &io::Error| cfg!(windows) && error.kind() == io::ErrorKind::InvalidData;
         let (message, status) = match self {
             Self::Output(error) if is_closed_pipe(&error) => return ExitCode::SUCCESS,
             Self::Library(error) if error.output_error().is_some_and(is_closed_pipe) => {
                 return ExitCode::SUCCESS;
             }
-            // Rust's standard output refuses them so on a console, and nothing else gives that kind.
-            Self::Library(error) if cfg!(windows) && error.output_error().is_some_and(is_not_text) => {
-                ("a Windows console shows only UTF-8 text; write these bytes to a file with -o FILE".to_owned(), 2)
+            Self::Output(error) if is_not_text(&error) => (NOT_TEXT.to_owned(), 2),
+            Self::Library(error) if error.output_error().is_some_and(is_not_text) => {
+                (NOT_TEXT.to_owned(), 2)
             }
             Self::Output(error) => (format!("cannot write the output: {error}"), 2),
             Self::Library(error) => match error.kind() {

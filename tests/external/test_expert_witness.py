@@ -66,7 +66,8 @@ def write_with_library(target, data, format_, level, read_error=None):
 
     call("open", (ctypes.c_char_p * 1)(bytes(target)), 1, 2)
     call("set_format", format_)
-    call("set_compression_values", level, 0x11 if level else 0)
+    call("set_compression_values", level, 1 if level else 0)
+    call("set_segment_file_set_identifier", bytes(range(16)), ctypes.c_size_t(16))
     call("set_media_size", ctypes.c_uint64(len(data)))
     call("set_maximum_segment_size", ctypes.c_uint64(MIB))
     if read_error:
@@ -84,8 +85,11 @@ ENCASE_1, ENCASE_6, EX01 = 0x01, 0x06, 0x37
 @pytest.mark.parametrize("format_", [ENCASE_1, ENCASE_6, EX01])
 def test_the_library_with_and_without_read_errors(disk, tmp_path, format_, level):
     done = everything(write_with_library(tmp_path / "sound", disk.read_bytes(), format_, level))
-    assert (done.returncode, done.stderr, done.stdout) == (0, b"", everything(disk).stdout)
-    if format_ != ENCASE_1:
+    assert (done.returncode, done.stdout) == (0, everything(disk).stdout)
+    if format_ == ENCASE_1:
+        assert b"no id in common" in done.stderr
+    else:
+        assert done.stderr == b""
         done = everything(write_with_library(tmp_path / "bad", disk.read_bytes(), format_, level, (9000, 8)))
         assert done.returncode == 1
         assert b"bytes 4608000-4612095 are given as zeros" in done.stderr
