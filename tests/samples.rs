@@ -21,10 +21,8 @@ fn hex_files(folder: &Path) -> Vec<PathBuf> {
 }
 
 fn check(path: &Path) {
-    let text = String::from_utf8_lossy(&std::fs::read(path).unwrap()).replace('\0', "");
-    let layout = text.lines().find_map(|line| Some(["--as", line.split_once("# as:")?.1.trim()]));
     let mut command = Command::new(env!("CARGO_BIN_EXE_ntfs"));
-    command.arg("decode").arg(path).arg("--hex").args(layout.into_iter().flatten());
+    command.arg("decode").arg(path).arg("--hex").env_remove("NTFS_SCHEMA");
     let output = command.env("COLUMNS", "120").env("NO_COLOR", "1").output().unwrap();
     let [stdout, stderr] =
         [&output.stdout, &output.stderr].map(|bytes| String::from_utf8_lossy(bytes));

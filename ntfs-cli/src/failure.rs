@@ -2,11 +2,8 @@
 
 use crate::output;
 use ntfs_volume::ErrorKind;
-use std::io;
 use std::process::ExitCode;
-
-const NOT_TEXT: &str =
-    "a Windows console shows only UTF-8 text; write these bytes to a file with -o FILE";
+use std::{fmt, io};
 
 /// A command that wrote all it had to.
 #[derive(Clone, Copy, PartialEq)]
@@ -19,6 +16,7 @@ pub(crate) enum Outcome {
 pub(crate) enum Failure {
     /// A wrong call, or input that cannot be read or recognised.
     Refused(String),
+    Schema(ntfs_codegen::Error),
     Library(ntfs_volume::Error),
     Output(io::Error),
 }
@@ -37,31 +35,45 @@ impl From<io::Error> for Failure {
     }
 }
 
-impl Failure {
-    pub(crate) fn report(self) -> ExitCode {
-        // The reader has seen enough, as `head` does.
-        let is_closed_pipe = |error: &io::Error| error.kind() == io::ErrorKind::BrokenPipe;
+impl fmt::Display for Failure {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         // Rust's standard output refuses such bytes on a console, and nothing else gives that kind.
-        let is_not_text =
-            |error: &io::Error| cfg!(windows) && error.kind() == io::ErrorKind::InvalidData;
-        let (message, status) = match self {
-            Self::Output(error) if is_closed_pipe(&error) => return ExitCode::SUCCESS,
-            Self::Library(error) if error.output_error().is_some_and(is_closed_pipe) => {
-                return ExitCode::SUCCESS;
+        if cfg!(windows) && self.is_output(io::ErrorKind::InvalidData) {
+            return f.write_str(
+                "a Windows console shows only UTF-8 text; write these bytes to a file with -o FILE",
+            );
+        }
+        match self {
+            Self::Output(error) => write!(f, "cannot write the output: {error}"),
+            Self::Library(error) if error.kind() == ErrorKind::Unavailable => {
+                write!(f, "{error}; --raw gives the stored bytes")
             }
-            Self::Output(error) if is_not_text(&error) => (NOT_TEXT.to_owned(), 2),
-            Self::Library(error) if error.output_error().is_some_and(is_not_text) => {
-                (NOT_TEXT.to_owned(), 2)
+            Self::Library(error) => error.fmt(f),
+            Self::Schema(error) => error.fmt(f),
+            Self::Refused(message) => f.write_str(message),
+        }
+    }
+}
+
+impl Failure {
+    fn is_output(&self, kind: io::ErrorKind) -> bool {
+        match self {
+            Self::Output(error) => error.kind() == kind,
+            Self::Library(error) => error.output_error().is_some_and(|error| error.kind() == kind),
+            _ => false,
+        }
+    }
+
+    pub(crate) fn report(self) -> ExitCode {
+        match &self {
+            // The reader has seen enough, as `head` does.
+            _ if self.is_output(io::ErrorKind::BrokenPipe) => return ExitCode::SUCCESS,
+            Self::Schema(error) => {
+                error.to_string().lines().for_each(|line| output::say(&output::printable(line)))
             }
-            Self::Output(error) => (format!("cannot write the output: {error}"), 2),
-            Self::Library(error) => match error.kind() {
-                ErrorKind::Damaged => (error.to_string(), 1),
-                ErrorKind::Unavailable => (format!("{error}; --raw gives the stored bytes"), 2),
-                _ => (error.to_string(), 2),
-            },
-            Self::Refused(message) => (message, 2),
-        };
-        output::error(&message);
-        ExitCode::from(status)
+            _ => output::error(&self.to_string()),
+        }
+        let is_damage = matches!(&self, Self::Library(error) if error.kind() == ErrorKind::Damaged);
+        ExitCode::from(if is_damage { 1 } else { 2 })
     }
 }

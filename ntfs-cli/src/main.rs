@@ -4,6 +4,8 @@ mod args;
 mod commands;
 mod cross_check;
 mod failure;
+mod input;
+mod layouts;
 mod output;
 mod table;
 mod tree;

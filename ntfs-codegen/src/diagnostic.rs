@@ -38,13 +38,15 @@ impl fmt::Display for Error {
 
 impl std::error::Error for Error {}
 
+#[derive(Clone)]
 struct Source {
     path: String,
     text: String,
     base: usize,
+    is_imported: bool,
 }
 
-#[derive(PartialEq)]
+#[derive(Clone, PartialEq)]
 pub(crate) struct Diagnostic {
     span: Span,
     message: String,
@@ -59,7 +61,7 @@ impl Diagnostic {
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Diagnostics {
     sources: Vec<Source>,
     found: Vec<Diagnostic>,
@@ -67,9 +69,14 @@ pub(crate) struct Diagnostics {
 
 impl Diagnostics {
     /// Registers a file, and returns what to add to its offsets to get spans.
-    pub(crate) fn add_source(&mut self, path: &str, text: &str) -> usize {
+    pub(crate) fn add_source(&mut self, path: &str, text: &str, is_imported: bool) -> usize {
         let base = self.sources.last().map_or(0, |last| last.base + last.text.len() + 1);
-        self.sources.push(Source { path: path.to_owned(), text: text.to_owned(), base });
+        self.sources.push(Source {
+            path: path.to_owned(),
+            text: text.to_owned(),
+            base,
+            is_imported,
+        });
         base
     }
 
@@ -126,6 +133,53 @@ impl Diagnostics {
         &source.text[range]
     }
 
+    /// The file and line of a span.
+    pub(crate) fn place(&self, span: &Span) -> String {
+        let (source, range) = self.locate(span);
+        format!("{}:{}", source.path, 1 + source.text[..range.start].matches('\n').count())
+    }
+
+    /// Removes the faults that lie in imported files, and gives their places and messages.
+    pub(crate) fn take_imported(&mut self) -> Vec<(usize, String)> {
+        let (imported, own) = std::mem::take(&mut self.found)
+            .into_iter()
+            .partition::<Vec<_>, _>(|found| self.locate(&found.span).0.is_imported);
+        self.found = own;
+        imported.into_iter().map(|found| (found.span.start, found.message)).collect()
+    }
+
+    pub(crate) fn is_empty(&self) -> bool {
+        self.found.is_empty()
+    }
+
+    /// What to say if the fault comes from a character that looks like another, or like nothing.
+    fn deceptive_character(&self, span: &Span) -> Option<String> {
+        let (source, range) = self.locate(span);
+        let behind = source.text[range.end..].chars().take(1);
+        let is_long = range.len() > 200 || source.text[range.clone()].starts_with(['{', '[']);
+        let mut characters = source.text[range].chars().chain(behind).filter(|_| !is_long);
+        characters.find_map(|character| {
+            let (what, remedy) = match character {
+                '\u{A0}' | '\u{2007}' | '\u{202F}' => {
+                    ("a non-breaking space", "type a plain space")
+                }
+                '\u{2000}'..='\u{200A}' | '\u{3000}' => ("an unusual space", "type a plain space"),
+                '\u{200B}'..='\u{200F}' | '\u{2060}' | '\u{FEFF}' | '\u{AD}' => {
+                    ("an invisible character", "remove it")
+                }
+                '\u{2018}' | '\u{2019}' | '\u{201C}' | '\u{201D}' => {
+                    ("a curly quote", "type a straight one")
+                }
+                '\u{2010}'..='\u{2014}' | '\u{2212}' => ("a dash", "type a plain `-`"),
+                _ => return None,
+            };
+            Some(format!(
+                "there is {what} (U+{:04X}) here, as web pages have them: {remedy}",
+                character as u32
+            ))
+        })
+    }
+
     fn locate(&self, span: &Span) -> (&Source, Range<usize>) {
         let index = self.sources.partition_point(|source| source.base <= span.start);
         let source = &self.sources[index.saturating_sub(1)];
@@ -157,13 +211,14 @@ impl Diagnostics {
                 .annotation(kind.span(range).label(label))
         };
         let other = found.other.iter();
+        let hint = self.deceptive_character(&found.span).unwrap_or_else(|| found.hint.clone());
         let group = Level::ERROR
             .primary_title(&found.message)
             .element(snippet(&found.span, AnnotationKind::Primary, None))
             .elements(
                 other.map(|(span, label)| snippet(span, AnnotationKind::Context, Some(label))),
             )
-            .element(Level::HELP.message(&found.hint));
+            .element(Level::HELP.message(&hint));
         Renderer::plain().render(&[group])
     }
 }

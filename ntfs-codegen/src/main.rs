@@ -2,6 +2,7 @@
 
 use clap::{Args, Parser};
 use ntfs_codegen::{GENERATED, OutputFile, Schema};
+use ntfs_interpret::Interpreter;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -13,7 +14,7 @@ use std::process::ExitCode;
     after_help = "Exit status: 0 done; 1 the schema has errors; 2 a wrong call, or a file that cannot be read or written."
 )]
 enum Command {
-    /// Report every error in a schema
+    /// Report every error in a schema, and decode its examples
     #[command(after_help = "Example:\n  ntfs-codegen check schema")]
     Check(Input),
     /// Print the Rust code that a build generates
@@ -50,16 +51,49 @@ struct Input {
     /// The folder of schema files, or one file
     #[arg(default_value = "schema")]
     schema: PathBuf,
+    /// Let the schema use NTFS's types, as `ntfs --schema` does
+    #[arg(long)]
+    import_ntfs: bool,
 }
 
 enum Failure {
     Schema(ntfs_codegen::Error),
+    Examples(String),
     Io(io::Error),
 }
 
 impl Input {
     fn load(&self) -> Result<Schema, Failure> {
-        Schema::load(&self.schema).map_err(Failure::Schema)
+        let load = |imports| Schema::load_with(&[&self.schema], imports);
+        let schema =
+            load(if self.import_ntfs { ntfs_schema::FILES } else { &[] }).map_err(|error| {
+                if !self.import_ntfs && load(ntfs_schema::FILES).is_ok() {
+                    note("this schema uses NTFS's types; add --import-ntfs");
+                }
+                Failure::Schema(error)
+            })?;
+        schema.notices().iter().for_each(|notice| note(notice));
+        Ok(schema.without_unused_imports())
+    }
+}
+
+fn note(text: &str) {
+    _ = writeln!(io::stderr(), "note: {text}");
+}
+
+fn check(schema: Schema) -> Result<(), Failure> {
+    let structs = schema.structs().count();
+    let examples = Interpreter::new(schema).test_examples();
+    let faults = examples.iter().filter_map(|example| {
+        let fault = example.fault.as_ref()?;
+        Some(format!("error: {}: {fault}\n --> {}\n\n", example.name, example.place))
+    });
+    match Vec::from_iter(faults)[..] {
+        [] => print(&format!("no errors; structs: {structs}, examples: {}\n", examples.len())),
+        ref faults => {
+            let (failed, all) = (faults.len(), examples.len());
+            Err(Failure::Examples(format!("{}{failed} of {all} examples failed", faults.concat())))
+        }
     }
 }
 
@@ -99,9 +133,7 @@ fn write_folder(folder: &Path, files: &[OutputFile]) -> Result<(), Failure> {
 
 fn run(command: Command) -> Result<(), Failure> {
     match command {
-        Command::Check(input) => {
-            print(&format!("no errors; structs: {}\n", input.load()?.structs().count()))
-        }
+        Command::Check(input) => check(input.load()?),
         Command::Expand(input) => print(&input.load()?.to_rust()),
         Command::Docs { input, markdown, html } => {
             let schema = input.load()?;
@@ -126,6 +158,7 @@ fn main() -> ExitCode {
         Err(Failure::Io(error)) if error.kind() == io::ErrorKind::BrokenPipe => {
             return ExitCode::SUCCESS;
         }
+        Err(Failure::Examples(report)) => (report, 1),
         Err(Failure::Io(error)) => (format!("error: {error}"), 2),
         Err(Failure::Schema(error)) => (error.to_string(), if error.faults() > 0 { 1 } else { 2 }),
     };

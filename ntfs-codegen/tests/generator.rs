@@ -87,6 +87,38 @@ fn check_reports_all_files_of_a_folder_in_one_run() {
 }
 
 #[test]
+fn check_decodes_the_examples_and_imports_on_request() {
+    let folder = tempfile::tempdir().unwrap();
+    let run = |expected: u8, arguments: &[&str]| {
+        let example = format!(
+            "[[struct.Own.example]]\ndoc = \"D.\"\nhex = \"05 00*7\"\nexpect = {{ a.record = {expected} }}"
+        );
+        std::fs::write(
+            folder.path().join("own.toml"),
+            one_struct("Own", "type = \"FileReference\"") + &example,
+        )
+        .unwrap();
+        let mut command = Command::new(env!("CARGO_BIN_EXE_ntfs-codegen"));
+        let output = command.current_dir(&folder).args(arguments).arg("own.toml").output().unwrap();
+        (
+            output.status.code().unwrap(),
+            String::from_utf8([output.stdout, output.stderr].concat()).unwrap(),
+        )
+    };
+    assert!(matches!(run(5, &["check"]), (1, text) if text.contains("add --import-ntfs")));
+    assert_eq!(
+        run(5, &["check", "--import-ntfs"]),
+        (0, "no errors; structs: 2, examples: 1\n".to_owned())
+    );
+    assert!(
+        matches!(run(6, &["check", "--import-ntfs"]), (1, text) if text.contains("expects \"6\"\n --> own.toml:6"))
+    );
+    assert_eq!(run(5, &["docs", "--import-ntfs", "--markdown", "pages"]).0, 0);
+    let has = |name: &str| folder.path().join("pages").join(name).exists();
+    assert_eq!(["Own.md", "FileReference.md", "FileRecord.md"].map(has), [true, true, false]);
+}
+
+#[test]
 fn docs_removes_its_stale_pages_and_no_others() {
     let folder = tempfile::tempdir().unwrap();
     let docs = |name: &str| {

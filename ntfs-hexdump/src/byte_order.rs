@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use crate::cells::{Cells, Cut};
-use crate::text_column::spells;
+use crate::text_column::{shown, spells};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Order {
@@ -16,6 +16,9 @@ pub(crate) enum Order {
 
 /// What the text column and the padding of one line say about its groups.
 pub(crate) fn of(cells: &Cells, cut: &Cut) -> Order {
+    if cut.groups == cut.bytes {
+        return Order::Irrelevant;
+    }
     let (written, swapped) = (&cells.bytes[..cut.bytes], swapped(cells, cut));
     let (first, last) = (cells.groups[0], cells.groups[cut.groups - 1]);
     // `xxd -e` aligns a short last word to the right.
@@ -44,7 +47,5 @@ pub(crate) fn swapped(cells: &Cells, cut: &Cut) -> Vec<u8> {
 
 /// Ranks the right characters in the right places above the right characters alone.
 fn agreement(text: &str, bytes: &[u8]) -> (bool, bool) {
-    let shown = |&byte: &u8| if matches!(byte, b' '..=b'~') { char::from(byte) } else { '.' };
-    let expected: String = bytes.iter().map(shown).collect();
-    (spells(text, bytes), expected.trim() == text.trim())
+    (spells(text, bytes), shown(bytes).trim() == text.trim())
 }

@@ -1,36 +1,10 @@
-//! Splits a line into its offset, its groups of hex digits and whatever follows them.
+//! Splits a line into its groups of hex digits and whatever follows them.
 
-use crate::shape::{is_hex, split_hex, strip_0x};
-
-/// The first word of a line, taken as an offset.
-#[derive(Clone, Copy)]
-pub(crate) struct Offset<'a> {
-    pub(crate) digits: &'a str,
-    /// Punctuation, as in `0010:`, `0010h` or `0x0010`, shows that this is no data.
-    pub(crate) is_marked: bool,
-    /// The line after the offset, with its leading space.
-    pub(crate) rest: &'a str,
-}
-
-pub(crate) fn offset(line: &str) -> Option<Offset<'_>> {
-    let unprefixed = strip_0x(line);
-    let (digits, after) = split_hex(unprefixed.unwrap_or(line));
-    let rest = after.strip_prefix(['h', 'H']).unwrap_or(after);
-    let rest = rest.trim_start().strip_prefix([':', '|']).unwrap_or(rest);
-    let has_suffix = rest.len() < after.len();
-    let ends_word = rest.is_empty() || rest.starts_with([' ', '\t']);
-    let first_word = rest.split_whitespace().next().unwrap_or_default();
-    let is_offset = (1..=20).contains(&digits.len())
-        // `46:49:4c` is data, and so are `0x46 0x49` and `46h 49h`.
-        && (ends_word || has_suffix && digits.len() >= 4 && !first_word.contains(':'))
-        && (digits.len() > 2 || !after.starts_with(['h', 'H']) || after.get(1..2) == Some(":"))
-        && (unprefixed.is_none() || has_suffix || digits.len() > 2 && is_hex(first_word));
-    is_offset.then_some(Offset { digits, is_marked: has_suffix || unprefixed.is_some(), rest })
-}
+use crate::shape::{split_hex, strip_0x};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Group {
-    /// Where the group starts in the line.
+    /// Where the group, or the divider before it, starts in the line.
     pub(crate) start: usize,
     /// The width of the space before it.
     pub(crate) gap: usize,
@@ -45,6 +19,8 @@ pub(crate) struct Cells<'a> {
     pub(crate) bytes: Vec<u8>,
     /// Marks where the run stops, and holds no bytes.
     pub(crate) end: Group,
+    /// Each byte has a cell of its own between bars.
+    pub(crate) is_table: bool,
 }
 
 /// A place where the bytes could end and a text column start.
@@ -61,14 +37,26 @@ impl<'a> Cells<'a> {
     pub(crate) fn new(line: &'a str) -> Self {
         let line = line.trim_end();
         let (mut groups, mut bytes) = (Vec::new(), Vec::new());
-        let mut rest = line;
+        let (mut rest, mut is_table) = (line, false);
         loop {
             let word = rest.trim_start_matches([' ', '\t']);
             let space = &rest[..rest.len() - word.len()];
             let gap = space.len() + space.matches('\t').count();
             let start = line.len() - word.len();
-            let Some((digits, after)) = split_group(word) else {
-                return Self { line, groups, bytes, end: Group { start, gap, len: 0 } };
+            // A dash or a bar may part the halves or quarters of a line of single bytes.
+            let is_quarter = bytes.len() % 4 == 0
+                && (!word.starts_with('|') || word.starts_with("| ") || gap == 0);
+            let is_cell = word.starts_with('|') && (is_table || bytes.len() == 1 && gap <= 1);
+            let divided = word
+                .strip_prefix(['-', '–', '|', '│', '┊'])
+                .filter(|_| groups.len() == bytes.len() && start > gap && (is_quarter || is_cell))
+                .and_then(|after| split_group(after.trim_start()))
+                .filter(|(digits, _)| digits.len() == 2);
+            is_table |= is_cell && divided.is_some();
+            let Some((digits, after)) = divided.or_else(|| split_group(word)) else {
+                let is_empty_cells = is_cell && word.chars().all(|c| matches!(c, '|' | ' '));
+                let line = if is_empty_cells { &line[..start] } else { line };
+                return Self { line, groups, bytes, end: Group { start, gap, len: 0 }, is_table };
             };
             groups.push(Group { start, gap, len: digits.len() / 2 });
             bytes.extend(hex_bytes(digits));
@@ -100,13 +88,14 @@ impl<'a> Cells<'a> {
 
 /// Splits off one group and the punctuation that joins it to the next.
 fn split_group(word: &str) -> Option<(&str, &str)> {
-    let (digits, after) = split_hex(word);
+    let byte = strip_0x(word).filter(|digits| split_hex(digits).0.len() == 2);
+    let (digits, after) = split_hex(byte.unwrap_or(word));
     if digits.is_empty() || digits.len() % 2 == 1 {
         return None;
     }
     match after.chars().next() {
         None | Some(' ' | '\t' | '|' | '#') => Some((digits, after)),
-        Some(',') => Some((digits, &after[1..])),
+        Some(',') => Some((digits, if after == ",\\" { "" } else { &after[1..] })),
         // Only pairs, so that a date or a GUID, whose fields are swapped, is not read as bytes.
         Some('-' | ':') if digits.len() == 2 && matches!(split_hex(&after[1..]).0.len(), 0 | 2) => {
             Some((digits, &after[1..]))

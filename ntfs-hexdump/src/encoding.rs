@@ -14,7 +14,8 @@ enum Encoding {
     Utf16(fn([u8; 2]) -> u16),
 }
 
-pub(crate) fn is_text(input: &[u8]) -> bool {
+/// Whether the input is text, which [`read`](crate::read) parses, rather than raw bytes.
+pub fn is_text(input: &[u8]) -> bool {
     let (encoding, content) = sniff(input);
     let has_bom = content.len() < input.len();
     let sample = to_string(encoding, &content[..content.len().min(SAMPLE_BYTES)]);

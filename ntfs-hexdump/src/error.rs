@@ -3,6 +3,7 @@
 use std::fmt;
 
 use crate::MAX_BYTES;
+use crate::shape::{is_hex, strip_0x};
 
 const REDUMP: &str = "dump single bytes with `xxd -g1`, `hexdump -C` or `od -A x -t x1`";
 const EXCERPT_CHARS: usize = 24;
@@ -48,6 +49,12 @@ pub(crate) enum Cause {
         "ambiguous: `{0}` may be an offset or data; add `:` to an offset, or space data evenly"
     )]
     AmbiguousOffset(String),
+    #[error("ambiguous: the line may be a ruler or data; remove a ruler, or join data to the next")]
+    AmbiguousRuler,
+    #[error(
+        "ambiguous: `...` may stand for repeated or omitted lines; write `*` for repeated ones"
+    )]
+    AmbiguousDots,
     #[error("ambiguous: the length of the `*` run depends on the offsets' base; dump without `*`")]
     AmbiguousBase,
     #[error("ambiguous: the text column does not show whether words are byte-swapped; {REDUMP}")]
@@ -68,6 +75,8 @@ pub(crate) enum Cause {
     Gap { expected: String, found: String },
     #[error("expected offset {expected}, found {found}; data is repeated or out of order")]
     Overlap { expected: String, found: String },
+    #[error("the line has blanks in place of its first bytes; only the first line may")]
+    Blanks,
     #[error("the line holds more bytes than the lines above; two lines may have been joined")]
     LongRow,
     #[error("`*` needs a line of bytes above and an offset below; copy it all, or use `od -v`")]
@@ -92,7 +101,9 @@ impl Cause {
     /// Blames the first word of `text` for not being hex bytes.
     pub(crate) fn bad_word(text: &str) -> Self {
         let word = text.split([' ', '\t', ',']).find(|word| !word.is_empty()).unwrap_or(text);
-        if !word.bytes().all(|byte| byte.is_ascii_hexdigit()) {
+        if strip_0x(word).is_some_and(|digits| digits.len() > 2 && is_hex(digits)) {
+            Self::WideItem(excerpt(word))
+        } else if !is_hex(word) {
             Self::NotHex(excerpt(word))
         } else if word.len() % 2 == 1 {
             Self::OddDigits(excerpt(word))

@@ -9,20 +9,26 @@
 //!
 //! `docs/hex-dumps.md` lists the forms that are read and those that are refused.
 
+mod address;
 mod byte_order;
 mod cells;
 mod encoding;
 mod error;
 mod frame;
 mod layout;
+mod lines;
 mod list;
 mod offsets;
 mod rows;
+mod ruler;
 mod shape;
 mod text_column;
+mod wrapping;
 
 use std::borrow::Cow;
+use std::ops::RangeInclusive;
 
+pub use encoding::is_text;
 use error::Cause;
 pub use error::Error;
 use layout::Layout;
@@ -30,27 +36,70 @@ use layout::Layout;
 /// The most bytes a dump may stand for: 16 MiB.
 pub const MAX_BYTES: usize = 16 << 20;
 
+/// The bytes of a hex dump, and what else its text says.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Dump {
+    /// The bytes the dump stands for.
+    pub bytes: Vec<u8>,
+    /// The address of the first byte, if the dump has offsets and their base is certain.
+    pub start: Option<u64>,
+    /// Lines that were not read, counted from 1, other than blanks, `#` comments and decoration.
+    pub skipped: Vec<RangeInclusive<usize>>,
+    comments: Vec<String>,
+}
+
+impl Dump {
+    /// Parses the input as a hex dump, whatever it looks like.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the dump is empty, broken or ambiguous, or stands for more than [`MAX_BYTES`].
+    pub fn parse(input: &[u8]) -> Result<Self, Error> {
+        let text = encoding::decode(input);
+        let body = frame::body(&text)?;
+        let dump = match body.layout {
+            Layout::List => Self { bytes: list::read(&body.lines)?, ..Self::default() },
+            Layout::Plain => Self { bytes: rows::read_plain(&body.lines)?, ..Self::default() },
+            Layout::WithOffsets => rows::read_with_offsets(&body)?,
+        };
+        if dump.bytes.is_empty() {
+            return Err(Cause::NoBytes.into());
+        }
+        let comments = text.lines().filter_map(|line| line.trim().strip_prefix('#'));
+        Ok(Self { skipped: body.skipped, comments: comments.map(String::from).collect(), ..dump })
+    }
+
+    /// The value of each `# key: value` line with this key, in order.
+    pub fn comments(&self, key: &str) -> impl Iterator<Item = &str> {
+        let pairs = self.comments.iter().filter_map(|comment| comment.split_once(':'));
+        pairs.filter(move |(name, _)| name.trim() == key).map(|(_, value)| value.trim())
+    }
+}
+
 /// Returns raw input borrowed, and parses input that is text as a hex dump.
 ///
 /// # Errors
 ///
 /// Fails on text that [`parse`] refuses: a broken dump is never taken as raw bytes.
 pub fn read(input: &[u8]) -> Result<Cow<'_, [u8]>, Error> {
-    if encoding::is_text(input) { parse(input).map(Cow::Owned) } else { Ok(Cow::Borrowed(input)) }
+    if is_text(input) { parse(input).map(Cow::Owned) } else { Ok(Cow::Borrowed(input)) }
 }
 
-/// Parses the input as a hex dump, whatever it looks like.
+/// The bytes of [`Dump::parse`].
 ///
 /// # Errors
 ///
-/// Fails if the dump is empty, broken or ambiguous, or stands for more than [`MAX_BYTES`].
+/// Fails where [`Dump::parse`] does.
 pub fn parse(input: &[u8]) -> Result<Vec<u8>, Error> {
-    let text = encoding::decode(input);
-    let body = frame::body(&text)?;
-    let bytes = match layout::detect(&body)? {
-        Layout::List => list::read(&body.lines),
-        Layout::Plain => rows::read_plain(&body.lines),
-        Layout::WithOffsets => rows::read_with_offsets(&body),
-    }?;
-    if bytes.is_empty() { Err(Cause::NoBytes.into()) } else { Ok(bytes) }
+    Dump::parse(input).map(|dump| dump.bytes)
+}
+
+/// Writes what `xxd` does. [`parse`] reads it back, for 1 to [`MAX_BYTES`] bytes.
+pub fn write(bytes: &[u8]) -> String {
+    let line = |(index, row): (usize, &[u8])| {
+        let groups: Vec<_> = row.chunks(2).map(shape::hex).collect();
+        format!("{:08x}: {:39}  {}\n", index * 16, groups.join(" "), text_column::shown(row))
+    };
+    bytes.chunks(16).enumerate().map(line).collect()
 }

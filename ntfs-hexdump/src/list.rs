@@ -3,8 +3,8 @@
 use crate::MAX_BYTES;
 use crate::cells::hex_bytes;
 use crate::error::{Cause, Error, excerpt};
-use crate::frame::Line;
-use crate::shape::{is_hex, split_hex, strip_0x};
+use crate::lines::Line;
+use crate::shape::{is_hex, is_list, split_hex, strip_0x};
 
 #[derive(Default)]
 struct List {
@@ -24,7 +24,7 @@ pub(crate) fn read(lines: &[Line]) -> Result<Vec<u8>, Error> {
     let mut list = List::default();
     for line in lines {
         list.line = line.number;
-        list.read_line(line.text).map_err(|cause| cause.at(line.number))?;
+        list.read_line(&line.text).map_err(|cause| cause.at(line.number))?;
     }
     let found = list.bytes.len();
     if let Some(&(bracket, line)) = list.brackets.last() {
@@ -43,6 +43,12 @@ pub(crate) fn read(lines: &[Line]) -> Result<Vec<u8>, Error> {
     Ok(list.bytes)
 }
 
+/// Whether a list can start with this line.
+pub(crate) fn opens(line: &str) -> bool {
+    let is_code = line.starts_with(|c: char| c.is_alphanumeric() || "_{[(\"'\\".contains(c));
+    is_code && is_list(line) && List::default().read_line(line).is_ok()
+}
+
 impl List {
     fn read_line(&mut self, line: &str) -> Result<(), Cause> {
         let mut rest = self.skip_declaration(line)?;
@@ -59,7 +65,8 @@ impl List {
     /// Skips `name[4] =` and `name_len = 4;`, noting the lengths they state.
     fn skip_declaration<'a>(&mut self, line: &'a str) -> Result<&'a str, Cause> {
         let Some((name, value)) = line.split_once('=') else { return Ok(line) };
-        if name.contains(['"', '\'', '\\', '#', '/', ',', '{']) || strip_0x(name).is_some() {
+        let is_items = name.contains(',') && !name.contains('<') || strip_0x(name).is_some();
+        if is_items || name.contains(['"', '\'', '\\', '#', '/', '{']) {
             return Ok(line);
         }
         let is_length = name.trim_end().to_ascii_lowercase().ends_with("_len");
@@ -70,7 +77,8 @@ impl List {
         if !self.bytes.is_empty() && !name.ends_with('+') {
             return Err(Cause::SecondDump);
         }
-        let size = name.trim_end().strip_suffix(']').and_then(|n| n.rsplit(['[', ';']).next());
+        let sized = name.trim_end().strip_suffix(']').or(name.rfind('>').map(|at| &name[..at]));
+        let size = sized.and_then(|name| name.rsplit(['[', ';', ',']).next());
         self.declared.extend(size.and_then(number).map(|len| (len, self.line)));
         Ok(value)
     }

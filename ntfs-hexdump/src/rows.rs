@@ -1,77 +1,90 @@
 //! Reads lines of hex groups, with or without offsets.
 
-use crate::MAX_BYTES;
+use crate::address::{self, Offset};
 use crate::byte_order::Order;
-use crate::cells;
+use crate::cells::Cells;
 use crate::error::{Cause, Error};
-use crate::frame::{Body, Line};
+use crate::frame::Body;
+use crate::lines::Line;
 use crate::offsets::{self, Row};
-use crate::shape;
-use crate::text_column::{self, Columns, Text};
+use crate::text_column::{self, Text};
+use crate::{Dump, MAX_BYTES, shape};
 
 pub(crate) fn read_plain(lines: &[Line]) -> Result<Vec<u8>, Error> {
     if are_octal_words(lines) {
         return Err(Cause::Words.at(lines[0].number));
     }
-    let split = |line: &Line| match line.text {
+    let rows = lines.iter().map(|line| match &*line.text {
         "*" => Err(Cause::LooseStar.at(line.number)),
-        text => text_column::split(text).map_err(|cause| cause.at(line.number)),
-    };
-    let rows = lines.iter().map(split).collect::<Result<Vec<_>, _>>()?;
-    let has_text = has_text_column(rows.iter());
+        rest => row(line, Offset { rest, ..Offset::default() }),
+    });
+    let mut rows = rows.collect::<Result<Vec<_>, _>>()?;
+    settle_text(&mut rows, false)?;
     let mut bytes = Vec::new();
-    for (line, mut columns) in lines.iter().zip(rows) {
-        settle_plain(&mut columns, has_text).map_err(|cause| cause.at(line.number))?;
-        if columns.order == Order::Swapped {
-            return Err(Cause::Swapped.at(line.number));
+    for row in rows {
+        bytes.extend(row.columns.bytes);
+        if bytes.len() > MAX_BYTES {
+            return Err(Cause::TooLarge.at(row.line));
         }
-        if bytes.len() + columns.bytes.len() > MAX_BYTES {
-            return Err(Cause::TooLarge.at(line.number));
-        }
-        bytes.extend(columns.bytes);
     }
     Ok(bytes)
 }
 
-pub(crate) fn read_with_offsets(body: &Body) -> Result<Vec<u8>, Error> {
-    let mut ruler = body.ruler;
+pub(crate) fn read_with_offsets(body: &Body) -> Result<Dump, Error> {
+    let lead = cut_off_row(&body.lines).unwrap_or_default();
     let mut rows: Vec<Row> = Vec::new();
-    for line in &body.lines {
-        if line.text == "*" {
+    for line in &body.lines[usize::from(!lead.is_empty())..] {
+        if matches!(&*line.text, "*" | "...") {
             let above = rows.last_mut().filter(|row| !row.columns.bytes.is_empty());
-            above.ok_or(Cause::LooseStar.at(line.number))?.star_line = Some(line.number);
-        } else if let Some(bare_ruler) = shape::ruler(line.text) {
-            // Below the top, this is as likely a line that lost its offset.
-            if !rows.is_empty() {
-                return Err(Cause::NoOffset.at(line.number));
-            }
-            ruler = Some(bare_ruler);
-        } else {
-            rows.push(row(line).map_err(|cause| cause.at(line.number))?);
+            above.ok_or(Cause::LooseStar.at(line.number))?.star = Some(line);
+            continue;
         }
+        // Among wider offsets, two bare digits are the first byte of a line that lost its own.
+        let is_narrow = rows.first().is_none_or(|first| first.offset.digits.len() <= 2);
+        let fits = |offset: &Offset| offset.digits.len() > 2 || offset.is_marked || is_narrow;
+        let offset = address::offset(&line.text).filter(fits);
+        rows.push(row(line, offset.ok_or(Cause::NoOffset.at(line.number))?)?);
+    }
+    if let [first, second, ..] = &rows[..]
+        && first.offset.digits.len() + 1 < second.offset.digits.len()
+        && first.columns.text == Text::Absent
+        && !first.offset.is_marked
+    {
+        return Err(Cause::NoOffset.at(first.line));
     }
     if let Some(row) = rows.first().filter(|_| are_decimal(&rows) || rows.iter().all(is_binary)) {
         return Err(Cause::OtherBase.at(row.line));
     }
-    let has_text = has_text_column(rows.iter().map(|row| &row.columns));
-    let has_bare_row = rows.iter().any(|row| row.columns.text == Text::Absent);
-    for row in &mut rows {
-        settle(&mut row.columns, has_text, has_bare_row).map_err(|cause| cause.at(row.line))?;
+    settle_text(&mut rows, true)?;
+    if body.ruler.is_none() {
+        check_byte_order(&rows)?;
     }
-    check_byte_order(&rows, ruler.is_some())?;
-    offsets::join(&rows, ruler.and_then(|ruler| ruler.base))
+    offsets::join(lead, &rows, body.ruler.and_then(|ruler| ruler.base))
 }
 
-fn row<'a>(line: &Line<'a>) -> Result<Row<'a>, Cause> {
-    let offset = cells::offset(line.text).ok_or(Cause::NoOffset)?;
-    let columns = text_column::split(offset.rest).map_err(|cause| {
-        let is_octal_byte = |word: &str| word.len() == 3 && u8::from_str_radix(word, 8).is_ok();
-        if offset.rest.split_whitespace().all(is_octal_byte) { Cause::Words } else { cause }
-    })?;
-    if offset.digits.len() <= 2 && !offset.is_marked && columns.text == Text::Absent {
-        return Err(Cause::NoOffset);
-    }
-    Ok(Row { line: line.number, offset, columns, star_line: None })
+fn row<'a>(line: &Line, offset: Offset<'a>) -> Result<Row<'a>, Error> {
+    let is_octal_byte = |word: &str| word.len() == 3 && u8::from_str_radix(word, 8).is_ok();
+    let cause = match text_column::split(offset.rest) {
+        Ok(columns) if columns.order == Order::Swapped => Cause::Swapped,
+        Ok(columns) => return Ok(Row { line: line.number, offset, columns, star: None }),
+        Err(_) if offset.rest.split_whitespace().all(is_octal_byte) => Cause::Words,
+        Err(cause) => cause,
+    };
+    Err(cause.at(line.number))
+}
+
+/// The bytes of a first line that was selected from its middle, if its text ends with them.
+fn cut_off_row(lines: &[Line]) -> Option<Vec<u8>> {
+    let (first, next) = (&lines[0].text, address::offset(&lines.get(1)?.text)?);
+    let cells = Cells::new(first);
+    let text = text_column::unframed(cells.rest()).next().unwrap_or(cells.rest());
+    let is_whole = address::offset(first).is_some_and(|first| {
+        first.is_marked || first.digits.len() == next.digits.len() && !next.is_marked
+    });
+    let is_text = text.len() >= 8 && !shape::has_byte_run(text) && !shape::starts_with_bytes(text);
+    let is_confirmed = is_text && text.ends_with(&text_column::shown(&cells.bytes));
+    let has_next = !Cells::new(next.rest).bytes.is_empty();
+    (!is_whole && is_confirmed && has_next && cells.end.gap >= 2).then_some(cells.bytes)
 }
 
 /// What `od -A n` prints.
@@ -98,64 +111,41 @@ fn is_binary(row: &Row) -> bool {
     words.clone().all(is_bits) && words.count() == text.trim_start().len()
 }
 
-/// Whether the dump has a text column, if a line shows it either way.
-fn has_text_column<'a>(mut rows: impl Iterator<Item = &'a Columns> + Clone) -> Option<bool> {
-    if rows.clone().any(|row| row.text == Text::Matching) {
-        return Some(true);
-    }
+/// Decides from all the lines whether the hex-like end of one is text or data.
+fn settle_text(rows: &mut [Row], has_offsets: bool) -> Result<(), Error> {
+    let has_text = rows.iter().any(|row| row.columns.text == Text::Matching);
+    let mut bare_rows = rows.iter().filter(|row| row.columns.text == Text::Absent).peekable();
+    let may_lack_text = !has_text && (bare_rows.peek().is_some() || !has_offsets);
     // Some editors show unprintable bytes as blanks, so only a printable byte proves absence.
     let lacks_text =
-        |row: &Columns| row.text == Text::Absent && row.bytes.iter().any(u8::is_ascii_graphic);
-    rows.any(lacks_text).then_some(false)
-}
-
-/// Decides what a hex-like end is on a line with an offset.
-fn settle(columns: &mut Columns, has_text: Option<bool>, has_bare_row: bool) -> Result<(), Cause> {
-    let Text::HexLike(text) = &columns.text else { return Ok(()) };
-    match (has_text, text.is_likely) {
-        (Some(false), _) if !text.is_certain => take_as_data(columns),
-        (_, true) => Ok(()),
-        (None, false) if has_bare_row => take_as_data(columns),
-        _ => Err(text.as_data.clone().err().unwrap_or(Cause::AmbiguousText)),
-    }
-}
-
-/// Without offsets nothing checks the length of a line, so text has to match to be skipped.
-fn settle_plain(columns: &mut Columns, has_text: Option<bool>) -> Result<(), Cause> {
-    match (&columns.text, has_text) {
-        (Text::Absent | Text::Matching, _) => Ok(()),
-        (Text::Stale, _) => Err(Cause::TextDisagrees),
-        (Text::HexLike(text), _) if text.is_certain => Ok(()),
-        (Text::HexLike(text), Some(true)) if text.is_likely => Ok(()),
-        (Text::HexLike(text), Some(false) | None) if !text.is_likely || has_text.is_some() => {
-            take_as_data(columns)
+        !has_text && bare_rows.any(|row| row.columns.bytes.iter().any(u8::is_ascii_graphic));
+    for row in rows {
+        let is_data = match row.columns.text {
+            Text::Absent | Text::Matching => continue,
+            // Without offsets nothing checks the length of a line, so text has to match.
+            Text::Stale if has_offsets => continue,
+            Text::Stale => return Err(Cause::TextDisagrees.at(row.line)),
+            Text::LikelyHex if has_text || has_offsets && !lacks_text => continue,
+            Text::PossibleHex if has_text && has_offsets => continue,
+            Text::LikelyHex => lacks_text,
+            Text::PossibleHex | Text::StaleHex => may_lack_text,
+        };
+        let as_data = text_column::only_bytes(&Cells::new(row.offset.rest));
+        row.columns = as_data.map_err(|cause| cause.at(row.line))?;
+        if !is_data {
+            return Err(Cause::AmbiguousText.at(row.line));
         }
-        (Text::HexLike(text), _) => Err(text.as_data.clone().err().unwrap_or(Cause::AmbiguousText)),
-    }
-}
-
-fn take_as_data(columns: &mut Columns) -> Result<(), Cause> {
-    if let Text::HexLike(text) = std::mem::replace(&mut columns.text, Text::Absent) {
-        columns.bytes = text.as_data?;
-        columns.order = if columns.group_len > 1 { Order::Unknown } else { Order::Irrelevant };
     }
     Ok(())
 }
 
-fn check_byte_order(rows: &[Row], has_ruler: bool) -> Result<(), Error> {
+fn check_byte_order(rows: &[Row]) -> Result<(), Error> {
     let find = |order| rows.iter().find(|row| row.columns.order == order);
-    if let Some(row) = find(Order::Swapped) {
-        return Err(Cause::Swapped.at(row.line));
-    }
     let (Some(row), None) = (find(Order::Unknown), find(Order::AsWritten)) else { return Ok(()) };
-    if has_ruler {
-        Ok(())
-    } else if !row.offset.is_marked {
-        Err(Cause::Words.at(row.line))
-    } else if matches!(row.columns.group_len, 4 | 8) {
+    match row.columns.group_len {
+        _ if !row.offset.is_marked => Err(Cause::Words.at(row.line)),
         // `xxd -g4` and `xxd -e` differ in nothing else. Two-byte groups are plain `xxd`.
-        Err(Cause::AmbiguousOrder.at(row.line))
-    } else {
-        Ok(())
+        4 | 8 => Err(Cause::AmbiguousOrder.at(row.line)),
+        _ => Ok(()),
     }
 }

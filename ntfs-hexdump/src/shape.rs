@@ -1,7 +1,12 @@
-//! What a line looks like on its own: data, a list, a ruler or a prompt.
+//! What a line looks like on its own: data, a list, a title, a prompt or decoration.
 
 pub(crate) fn is_hex(word: &str) -> bool {
     !word.is_empty() && word.bytes().all(|byte| byte.is_ascii_hexdigit())
+}
+
+pub(crate) fn hex(bytes: &[u8]) -> String {
+    let digits = bytes.iter().flat_map(|byte| [byte >> 4, byte & 15]);
+    digits.filter_map(|digit| char::from_digit(digit.into(), 16)).collect()
 }
 
 /// Splits `text` after its leading hex digits.
@@ -13,16 +18,22 @@ pub(crate) fn strip_0x(text: &str) -> Option<&str> {
     text.strip_prefix("0x").or_else(|| text.strip_prefix("0X"))
 }
 
-fn has_digit(text: &str) -> bool {
+pub(crate) fn has_digit(text: &str) -> bool {
     text.bytes().any(|byte| byte.is_ascii_digit())
 }
 
-fn is_bytes(word: &str) -> bool {
+pub(crate) fn is_bytes(word: &str) -> bool {
     is_hex(word) && word.len().is_multiple_of(2)
 }
 
-fn words(line: &str) -> impl Iterator<Item = &str> {
+pub(crate) fn words(line: &str) -> impl Iterator<Item = &str> + Clone {
     line.split([' ', '\t', ',']).filter(|word| !word.is_empty())
+}
+
+/// The runs of letters and digits, without a `0x` or the `x` of an escape.
+pub(crate) fn pieces(line: &str) -> impl Iterator<Item = &str> + Clone {
+    let pieces = line.split(|c: char| !c.is_ascii_alphanumeric()).filter(|piece| !piece.is_empty());
+    pieces.map(|piece| strip_0x(piece).or(piece.strip_prefix('x')).unwrap_or(piece))
 }
 
 fn has_groups_in_a_row<'a>(mut words: impl Iterator<Item = &'a str>, wanted: usize) -> bool {
@@ -35,12 +46,10 @@ fn has_groups_in_a_row<'a>(mut words: impl Iterator<Item = &'a str>, wanted: usi
 
 /// Whether the line holds more hex than a name or binary data does by chance.
 pub(crate) fn has_byte_run(line: &str) -> bool {
-    let pieces = line.split(|c: char| !c.is_ascii_alphanumeric()).filter(|piece| !piece.is_empty());
-    let pieces = pieces.map(|piece| strip_0x(piece).or(piece.strip_prefix('x')).unwrap_or(piece));
     // Dates and times make runs of up to six numbers.
-    has_groups_in_a_row(pieces.clone(), 8)
-        || has_groups_in_a_row(words(line), 4)
-        || pieces.into_iter().any(|piece| piece.len() >= 16 && is_hex(piece))
+    has_groups_in_a_row(words(line), 4)
+        || has_groups_in_a_row(pieces(line), 8)
+        || pieces(line).any(|piece| piece.len() >= 16 && is_hex(piece))
 }
 
 pub(crate) fn starts_with_bytes(line: &str) -> bool {
@@ -53,31 +62,40 @@ pub(crate) fn starts_with_bytes(line: &str) -> bool {
 pub(crate) fn is_data(line: &str) -> bool {
     let letters = line.chars().filter(|c| c.is_alphanumeric()).count();
     let hex_digits = line.bytes().filter(u8::is_ascii_hexdigit).count();
-    let is_mostly_hex = has_digit(line) && hex_digits * 4 >= letters * 3;
     let is_labelled_bytes = line.split_once([':', '=']).is_some_and(|(_, value)| {
         words(value).all(is_bytes) && words(value).map(str::len).sum::<usize>() >= 4
     });
-    let code = line.split('#').next().unwrap_or_default();
-    line == "*"
-        || words(code).all(|word| word.split(['-', ':']).all(is_hex))
-        || is_mostly_hex
+    let code = line.split(['#', ';']).flat_map(|code| code.split("//")).next().unwrap_or_default();
+    let has_hex = line == "*"
+        || letters > 0 && pieces(code).all(is_hex) && pieces(code).next().is_some()
+        || has_digit(line) && hex_digits * 4 >= letters * 3
         || is_labelled_bytes
         || starts_with_bytes(line)
         || has_groups_in_a_row(words(line), 3)
         || has_byte_run(line)
-        || is_list(line)
+        || is_list(line);
+    // Format-Hex names a file or an object, and the name may well look like hex.
+    has_hex && !is_boundary(line) && !line.starts_with("Path:") && !line.starts_with("Label:")
+}
+
+/// Whether the line starts with a word and holds no row of bytes, whatever numbers it gives.
+pub(crate) fn is_title(line: &str) -> bool {
+    let is_word = |first: &str| !is_hex(first) && first.matches(char::is_numeric).count() < 2;
+    let pairs = pieces(line).map(|piece| if piece.len() == 2 { piece } else { "" });
+    pieces(line).next().is_some_and(is_word)
+        && !has_groups_in_a_row(words(line), 3)
+        && !has_groups_in_a_row(pairs, 6)
 }
 
 /// Whether the line opens a `0x..` list, a `\x..` string or a bytes literal.
 pub(crate) fn is_list(line: &str) -> bool {
     let starts_item = |text: &str| {
-        let text = text.trim_start_matches([' ', '\t', '{', '[', '(', '"', '\'']);
-        strip_0x(text).is_some()
+        let item = strip_0x(text.trim_start_matches([' ', '\t', '{', '[', '(', '"', '\'']));
+        item.is_some_and(|item| item.get(2..3) != Some("-"))
     };
     let opens_literal = |text: &str| text.starts_with("b'") || text.starts_with("b\"");
-    starts_item(line)
+    line.split(['{', '[', ',']).any(starts_item)
         || line.split([' ', '=', '(']).any(opens_literal)
-        || line.split(['{', '[', ',']).skip(1).any(starts_item)
         || words(line).filter(|word| strip_0x(word).is_some_and(|item| item.len() <= 2)).count() > 1
         || line.split("\\x").skip(1).any(|escape| split_hex(escape).0.len() >= 2)
         || line.contains('=') && line.ends_with(['{', '[', '('])
@@ -86,48 +104,31 @@ pub(crate) fn is_list(line: &str) -> bool {
         || matches!(line, "{" | "[" | "(")
 }
 
-pub(crate) fn is_prompt(line: &str) -> bool {
-    let first = words(line).next().unwrap_or_default();
+/// A fence or a prompt, which stands before or after a dump, never inside one.
+pub(crate) fn is_boundary(line: &str) -> bool {
+    let mut words = words(line).skip_while(|word| word.len() == 2 && word.ends_with(':'));
+    let (first, command) = (words.next().unwrap_or_default(), words.next().unwrap_or_default());
     let is_windows = first == "PS" || first == "PS>" || first.get(1..3) == Some(":\\");
-    let is_unix = first.contains('@') && !first.contains(['=', '(']) && !first.starts_with("0");
-    let has_bytes_after_sign = || words(line).nth(1).is_some_and(is_bytes);
-    matches!(first, "$" | "%" | "❯") && !has_bytes_after_sign()
+    let is_unix = first.contains('@') && !first.contains(['=', '(']) && !first.starts_with('0');
+    let is_debugger = first.strip_suffix('>').is_some_and(|name| name.len() > 1 && !is_hex(name))
+        && !command.starts_with(char::is_numeric)
+        || first == "-d";
+    is_fence(line)
+        || matches!(first, "$" | "%" | "❯") && !is_bytes(command)
         || is_windows && line.contains('>')
         || is_unix && line.contains(['$', '#', '%']) && !is_list(first)
+        || is_debugger
+            && !has_groups_in_a_row(words.clone(), 2)
+            && !words.any(is_list)
+            && !is_list(command)
 }
 
-/// A line of column numbers.
-#[derive(Clone, Copy)]
-pub(crate) struct Ruler {
-    /// The base of the offsets, where the ruler shows it.
-    pub(crate) base: Option<u32>,
-    /// Bare `00 01 02 ..` is a ruler only above lines with offsets.
-    pub(crate) could_be_data: bool,
+pub(crate) fn is_fence(line: &str) -> bool {
+    let language = line.strip_prefix("```").or(line.strip_prefix("~~~"));
+    language.is_some_and(|name| !has_byte_run(name) && !starts_with_bytes(name) && !is_bytes(name))
 }
 
-pub(crate) fn ruler(line: &str) -> Option<Ruler> {
-    let is_labelled = ["offset", "addr", "hex view", "- offset"].iter().any(|label| {
-        line.get(..label.len()).is_some_and(|start| start.eq_ignore_ascii_case(label))
-    });
-    let numbers = words(line).filter(|word| *word != "|");
-    let mut numbers = numbers.skip_while(|word| is_labelled && !is_hex(word)).peekable();
-    let mut columns = Vec::new();
-    while let Some(column) = numbers.next_if(|word| word.len() <= 2 && is_hex(word)) {
-        columns.push(column);
-    }
-    let counts_up = |base, step| {
-        (0..).zip(&columns).all(|(i, column)| u64::from_str_radix(column, base) == Ok(i * step))
-    };
-    let steps: &[u64] = if is_labelled { &[1, 2, 4, 8] } else { &[1] };
-    let fits = |base: &u32| steps.iter().any(|&step| counts_up(*base, step));
-    let bases: Vec<u32> = [16, 10, 8].into_iter().filter(fits).collect();
-    if bases.is_empty() || columns.len() < if is_labelled { 2 } else { 8 } {
-        return None;
-    }
-    let names = [("(h)", 16), ("(d)", 10), ("(o)", 8)];
-    let named_base = names.into_iter().find(|(name, _)| is_labelled && line.contains(name));
-    Some(Ruler {
-        base: named_base.map(|(_, base)| base).or((bases == [8]).then_some(8)),
-        could_be_data: !is_labelled && columns[0].len() == 2,
-    })
+/// An underline or a border of a table.
+pub(crate) fn is_rule(line: &str) -> bool {
+    line.len() >= 3 && line.chars().all(|c| "-=+_|: ".contains(c) || ('─'..='╿').contains(&c))
 }

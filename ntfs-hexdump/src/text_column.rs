@@ -3,26 +3,22 @@
 use crate::byte_order::{self, Order};
 use crate::cells::{Cells, Cut};
 use crate::error::Cause;
+use crate::lines::is_comment;
+use crate::shape;
 
-#[derive(Clone, PartialEq)]
+/// What stands after the bytes. Other lines have a say in what the hex-like kinds are.
+#[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Text {
     Absent,
     /// It spells the bytes.
     Matching,
     /// It stands where a text column does but spells something else, as after an edit.
     Stale,
-    /// It spells the bytes in hex digits alone, so other lines have a say in what it is.
-    HexLike(HexLike),
-}
-
-#[derive(Clone, PartialEq)]
-pub(crate) struct HexLike {
-    /// The line's bytes if this is no text column.
-    pub(crate) as_data: Result<Vec<u8>, Cause>,
-    /// Spacing or length makes a coincidence unlikely.
-    pub(crate) is_likely: bool,
-    /// It is padded apart and accounts for every byte.
-    pub(crate) is_certain: bool,
+    StaleHex,
+    /// It spells the bytes in hex digits alone.
+    PossibleHex,
+    /// The same, and spacing or length makes a coincidence unlikely.
+    LikelyHex,
 }
 
 pub(crate) struct Columns {
@@ -33,27 +29,61 @@ pub(crate) struct Columns {
     pub(crate) order: Order,
 }
 
+impl Columns {
+    fn new(cells: &Cells, len: usize, text: Text) -> Self {
+        let group_len = cells.groups.first().map_or(0, |group| group.len);
+        let order = if group_len > 1 { Order::Unknown } else { Order::Irrelevant };
+        Self { bytes: cells.bytes[..len].to_vec(), text, group_len, order }
+    }
+}
+
 pub(crate) fn split(line: &str) -> Result<Columns, Cause> {
     let cells = Cells::new(line);
-    // `#` starts a comment only where it is no part of a matching text column.
-    let comment_starts = [line.rfind(" #"), line.find(" #"), line.find('#'), line.find("//")];
-    let mut uncommented = comment_starts.into_iter().flatten().map(|at| Cells::new(&line[..at]));
-    if let Some(columns) = matching(&cells).or_else(|| uncommented.find_map(|c| matching(&c))) {
+    if let Some(columns) = matching(&cells) {
         return Ok(columns);
     }
-    if cells.rest().starts_with('#') || cells.rest().starts_with("//") {
+    // A remark starts only where it is no part of a matching text column.
+    let comments = [line.rfind(" #"), line.find(" #"), line.find('#'), line.find("//")];
+    let gaps = line.rmatch_indices("  ").take(16).map(|(at, _)| at).chain(line.rfind(" <-"));
+    let remarks = gaps.filter(|&at| at > cells.end.start && is_remark(&line[at..]));
+    let mut shortened = comments.into_iter().flatten().chain(remarks);
+    if let Some(columns) = shortened.find_map(|at| matching(&Cells::new(&line[..at]))) {
+        return Ok(columns);
+    }
+    let rest = cells.rest();
+    if is_comment(rest)
+        || (rest.starts_with("<-") || rest.starts_with("; ")) && is_remark(&rest[2..])
+    {
         return unmatched(&Cells::new(&line[..cells.end.start]));
     }
     unmatched(&cells)
 }
 
+/// Reads a line as having no text column.
+pub(crate) fn only_bytes(cells: &Cells) -> Result<Columns, Cause> {
+    match cells.rest() {
+        rest if rest.is_empty() || is_comment(rest) => {
+            Ok(Columns::new(cells, cells.bytes.len(), Text::Absent))
+        }
+        rest if rest.starts_with(['.', '|', '>']) && cells.end.gap >= 2 => {
+            Err(Cause::TextDisagrees)
+        }
+        rest => Err(Cause::bad_word(rest)),
+    }
+}
+
+/// Whether the line is bytes and a text column that spells them.
+pub(crate) fn confirms(line: &str) -> bool {
+    matching(&Cells::new(line)).is_some_and(|columns| columns.text != Text::PossibleHex)
+}
+
+pub(crate) fn shown(bytes: &[u8]) -> String {
+    bytes.iter().map(|&b| if matches!(b, b' '..=b'~') { char::from(b) } else { '.' }).collect()
+}
+
 /// Characters that stand for themselves in every tool. `.` and `?` also stand for other bytes.
 fn is_telling(byte: &u8) -> bool {
     byte.is_ascii_graphic() && !matches!(byte, b'.' | b'?')
-}
-
-fn count_telling(bytes: &[u8]) -> usize {
-    bytes.iter().filter(|byte| is_telling(byte)).count()
 }
 
 /// Whether `text` could be the text column of `bytes`, in any code page and spacing.
@@ -62,52 +92,53 @@ pub(crate) fn spells(text: &str, bytes: &[u8]) -> bool {
         && text.bytes().filter(is_telling).eq(bytes.iter().copied().filter(is_telling))
 }
 
-fn unframed(text: &str) -> Option<&str> {
-    let between = |open, close| text.strip_prefix(open)?.strip_suffix(close);
-    between('|', '|').or(between('>', '<')).or(text.strip_prefix(['|', ';']).map(str::trim_start))
+fn is_remark(text: &str) -> bool {
+    !shape::words(text).next().is_some_and(shape::is_hex) && !shape::has_byte_run(text)
+}
+
+/// The text without a frame around it, then without a sign before it.
+pub(crate) fn unframed(text: &str) -> impl Iterator<Item = &str> {
+    let mut frames = "|>[*\"'│".chars().zip("|<]*\"'│".chars());
+    let between = frames.find_map(|(open, close)| text.strip_prefix(open)?.strip_suffix(close));
+    let opened = text.strip_prefix(['|', ';']).map(|text| text.strip_prefix(' ').unwrap_or(text));
+    between.into_iter().chain(opened)
 }
 
 fn is_hex_like(text: &str) -> bool {
     text.chars().all(|c| c.is_ascii_hexdigit() || matches!(c, ' ' | '\t' | ',' | '-' | ':'))
 }
 
-/// The one cut with as many telling characters after it as telling bytes before it.
-fn balanced_cut<'a>(cells: &Cells<'a>) -> Option<Cut<'a>> {
+fn matching(cells: &Cells) -> Option<Columns> {
+    let count_telling = |bytes: &[u8]| bytes.iter().filter(|byte| is_telling(byte)).count();
     let line = cells.line.as_bytes();
     let (mut in_bytes, mut in_text) = (0, count_telling(line));
     let (mut byte_at, mut line_at) = (0, 0);
-    cells.cuts().find(|cut| {
+    // Only a few cuts have as many telling characters after them, but for a frame, as before.
+    let balanced = cells.cuts().filter(|cut| {
         let text_start = line.len() - cut.text.len();
         in_bytes += count_telling(&cells.bytes[byte_at..cut.bytes]);
         in_text -= count_telling(&line[line_at..text_start]);
         (byte_at, line_at) = (cut.bytes, text_start);
-        in_bytes == in_text && cut.gap > 0 && !cut.text.is_empty()
-    })
-}
-
-fn matching(cells: &Cells) -> Option<Columns> {
-    let inner = unframed(cells.rest());
-    let framed = inner.and_then(|text| Some(Cut { text, ..cells.cuts().last()? }));
-    [framed, balanced_cut(cells)].into_iter().flatten().find_map(|cut| {
-        let bytes = &cells.bytes[..cut.bytes];
-        let order = byte_order::of(cells, &cut);
-        if !spells(cut.text, bytes) && !spells(cut.text, &byte_order::swapped(cells, &cut)) {
-            return None;
-        }
-        let could_be_data = inner.is_none() && (is_hex_like(cut.text) || cells.rest().is_empty());
-        let text = if could_be_data { Text::HexLike(weigh(cells, &cut)) } else { Text::Matching };
-        Some(Columns { bytes: bytes.to_vec(), text, group_len: cells.groups[0].len, order })
-    })
-}
-
-fn weigh(cells: &Cells, cut: &Cut) -> HexLike {
+        (in_bytes..=in_bytes + 2).contains(&in_text) && !cut.text.is_empty()
+    });
+    let mut texts = balanced.flat_map(|cut| {
+        let framed = unframed(cut.text).map(move |text| (Cut { text, ..cut }, true));
+        framed.chain((cut.gap > 0).then_some((cut, false)))
+    });
+    let (cut, is_framed) = texts.find(|(cut, _)| {
+        spells(cut.text, &cells.bytes[..cut.bytes])
+            || spells(cut.text, &byte_order::swapped(cells, cut))
+    })?;
+    let could_be_data = cells.rest().is_empty() || !is_framed && is_hex_like(cut.text);
     let is_complete = cells.bytes[..cut.bytes].iter().all(|byte| is_telling(byte) || *byte == b' ');
-    let is_padded = is_padded(cut);
-    HexLike {
-        as_data: only_bytes(cells),
-        is_likely: is_padded || is_complete && (cut.gap >= 2 || cut.bytes >= 4),
-        is_certain: is_padded && is_complete,
-    }
+    let text = if !could_be_data || is_padded(&cut) && is_complete {
+        Text::Matching
+    } else if is_padded(&cut) || is_complete && (cut.gap >= 2 || cut.bytes >= 4) {
+        Text::LikelyHex
+    } else {
+        Text::PossibleHex
+    };
+    Some(Columns { order: byte_order::of(cells, &cut), ..Columns::new(cells, cut.bytes, text) })
 }
 
 /// Two spaces also part the halves of a line, so padding takes three.
@@ -115,43 +146,35 @@ fn is_padded(cut: &Cut) -> bool {
     cut.gap >= 3 && cut.gap > cut.widest_inner_gap
 }
 
-fn only_bytes(cells: &Cells) -> Result<Vec<u8>, Cause> {
-    match cells.rest() {
-        "" => Ok(cells.bytes.clone()),
-        rest if rest.starts_with(['.', '|', '>']) && cells.end.gap >= 2 => {
-            Err(Cause::TextDisagrees)
-        }
-        rest => Err(Cause::bad_word(rest)),
-    }
-}
-
 fn unmatched(cells: &Cells) -> Result<Columns, Cause> {
-    let group_len = cells.groups.first().map_or(0, |group| group.len);
-    let columns = |len: usize, text| {
-        let bytes = cells.bytes[..len].to_vec();
-        let order = if group_len > 1 { Order::Unknown } else { Order::Irrelevant };
-        Ok(Columns { bytes, text, group_len, order })
-    };
     let rest = cells.rest();
-    if unframed(rest).is_some_and(|text| text.chars().count() == cells.bytes.len()) {
-        return columns(cells.bytes.len(), Text::Stale);
+    if unframed(rest).any(|text| text.chars().count() == cells.bytes.len()) {
+        return Ok(Columns::new(cells, cells.bytes.len(), Text::Stale));
     }
     let multibyte_excess = rest.len() - rest.chars().count();
-    let width = |cut: &Cut| cut.text.len() - multibyte_excess;
+    // Some tools part the text in halves too.
+    let fits = |cut: &Cut| {
+        let text = cut.text.strip_prefix("| ").filter(|_| cut.text == rest).unwrap_or(cut.text);
+        let is_halved = cut.bytes == 16 && text.get(8..9) == Some(" ");
+        (cut.gap >= 2 || cut.bytes == 16 && text.len() < cut.text.len())
+            && text.len() - multibyte_excess <= cut.bytes + usize::from(is_halved)
+    };
+    let group_len = cells.groups.first().map_or(0, |group| group.len);
     let is_mistyped_group =
         |word: &str| word.len() <= group_len * 2 + 1 && word.chars().all(|c| c.is_alphanumeric());
-    if let Some(cut) = cells.cuts().find(|cut| cut.gap >= 2 && width(cut) <= cut.bytes)
-        && (is_padded(&cut) || !cut.text.split_whitespace().all(is_mistyped_group))
-    {
-        if !is_hex_like(cut.text) {
-            return columns(cut.bytes, Text::Stale);
-        }
-        if rest.is_empty() {
-            // Lines without offsets may be spaced anyhow, so the caller decides.
-            let as_data = only_bytes(cells);
-            let unlikely = HexLike { as_data, is_likely: false, is_certain: false };
-            return columns(cut.bytes, Text::HexLike(unlikely));
-        }
+    // The second half of a line also stands two spaces apart.
+    let is_garbled_half = |cut: &Cut| {
+        let word = shape::words(cut.text).next().unwrap_or_default();
+        let digits = word.matches(|c: char| c.is_ascii_hexdigit()).count();
+        cut.bytes >= 8 && word.chars().count() <= (digits * 2).min(5)
+    };
+    let is_text = |cut: &Cut| {
+        is_padded(cut)
+            || !cut.text.split_whitespace().all(is_mistyped_group) && !is_garbled_half(cut)
+    };
+    match cells.cuts().find(fits).filter(is_text).map(|cut| (cut.bytes, is_hex_like(cut.text))) {
+        Some((len, true)) if rest.is_empty() => Ok(Columns::new(cells, len, Text::StaleHex)),
+        Some((len, false)) if !rest.is_empty() => Ok(Columns::new(cells, len, Text::Stale)),
+        _ => only_bytes(cells),
     }
-    columns(only_bytes(cells)?.len(), Text::Absent)
 }

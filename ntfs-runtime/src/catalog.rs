@@ -1,10 +1,15 @@
 //! Decoding by the name of a type, for programs that know no type in particular.
 
+use crate::read::arguments::Arguments;
+use crate::read::decode::Decode;
 use crate::read::input::Input;
-use crate::read::scalar::Scalar;
-use crate::types::fixups::{FixupHeader, FixupState};
-use crate::{Bytes, Layout, Node, Role, Text, Value};
+use crate::tree::node::{Node, Role};
+use crate::update_sequence::{FixupHeader, FixupState};
+use crate::values::bytes::Bytes;
+use crate::values::value::Value;
+use std::fmt;
 use std::ops::Range;
+use std::panic::RefUnwindSafe;
 
 /// All structures of a schema.
 #[derive(Debug)]
@@ -40,8 +45,7 @@ impl Catalog {
 #[derive(Debug)]
 pub struct Type(#[doc(hidden)] pub TypeSpec);
 
-/// What the generator says of a [`Type`].
-#[derive(Debug)]
+/// What a back end says of a [`Type`].
 #[allow(missing_docs)]
 pub struct TypeSpec {
     pub name: &'static str,
@@ -49,8 +53,18 @@ pub struct TypeSpec {
     pub doc: &'static str,
     pub repeats: bool,
     pub fixups: Option<FixupHeader>,
-    pub recognizes: Option<fn(&[u8]) -> bool>,
-    pub inspect: for<'a> fn(Input<'a>, Arguments<'a>, &mut Node) -> Extent,
+    pub recognizes: Option<&'static Recognizer>,
+    pub inspect: &'static Inspector,
+}
+
+type Recognizer = dyn Fn(&[u8]) -> bool + Sync + RefUnwindSafe;
+type Inspector =
+    dyn for<'a> Fn(Input<'a>, Arguments<'a>, &mut Node) -> Extent + Sync + RefUnwindSafe;
+
+impl fmt::Debug for TypeSpec {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.name)
+    }
 }
 
 /// How far one decoded structure goes, and whether another may follow.
@@ -61,55 +75,26 @@ pub struct Extent {
 }
 
 /// Fills [`TypeSpec::inspect`].
-pub fn inspect_as<'a, T: Layout<'a>>(
-    input: Input<'a>,
-    given: Arguments<'a>,
-    node: &mut Node,
-) -> Extent {
-    let (value, outcome) = node.describe_decoded::<T>(input, T::arguments(given));
-    Extent { size: outcome.size.filter(|size| *size > 0), align: T::ALIGN, last: value.is_last() }
+pub fn inspect_as<'a, T: Decode<'a>>(input: Input<'a>, args: T::Args, node: &mut Node) -> Extent {
+    let align = T::shape(&args).align;
+    let (value, outcome) = input.describe::<T>(args, node);
+    Extent { size: outcome.size.filter(|size| *size > 0), align, last: value.is_last() }
 }
 
-/// Fills [`TypeSpec::recognizes`]. Damage does not matter here, so none is traced.
-pub fn recognizes<'a, T: Layout<'a>>(bytes: &'a [u8]) -> bool {
+/// Fills [`TypeSpec::inspect`] at run time.
+pub fn inspector<F>(inspect: F) -> &'static Inspector
+where
+    F: for<'a> Fn(Input<'a>, Arguments<'a>, &mut Node) -> Extent + Sync + RefUnwindSafe + 'static,
+{
+    Box::leak(Box::new(inspect))
+}
+
+/// The structure as `recognized_by` sees it. Damage does not matter there, so none is traced.
+#[inline]
+pub fn glance<'a, T: Decode<'a>>(bytes: &'a [u8], args: T::Args, has_fixups: bool) -> T {
     // Fixups are not undone yet, so only a record's leading fields can be believed.
-    let bytes =
-        Bytes::from(bytes).slice(0, if T::TYPE.has_fixups() { T::LEAST_SIZE } else { usize::MAX });
-    Input::new(bytes).untraced::<T>(T::arguments(Arguments::NONE)).is_recognized()
-}
-
-/// Values for a structure's `params`, by name, when it has no parent to hand them down.
-#[derive(Clone, Copy)]
-pub struct Arguments<'a>(&'a [(&'a str, Value)]);
-
-impl<'a> Arguments<'a> {
-    /// Every parameter takes its default.
-    pub const NONE: Self = Self(&[]);
-
-    #[inline(always)]
-    fn get(self, name: &str) -> Option<&'a Value> {
-        self.0.iter().find(|(given, _)| *given == name).map(|(_, value)| value)
-    }
-
-    /// The number given for `name`, or else `default`.
-    #[inline(always)]
-    pub fn number<T: Scalar>(self, name: &str, default: i128) -> T {
-        let number = match self.get(name) {
-            Some(Value::Unsigned(number)) => i128::from(*number),
-            Some(Value::Signed(number)) => i128::from(*number),
-            _ => default,
-        };
-        crate::rt::fit(number).unwrap_or_default()
-    }
-
-    /// The text given for `name`, or else `default`.
-    #[inline(always)]
-    pub fn text(self, name: &str, default: &'static str) -> Text<'a> {
-        match self.get(name) {
-            Some(Value::Text(text)) => Text::new(text),
-            _ => Text::new(default),
-        }
-    }
+    let size = if has_fixups { T::shape(&args).least_size } else { usize::MAX };
+    Input::new(Bytes::from(bytes).slice(0, size)).untraced(args)
 }
 
 /// A field tree with the bytes that it describes.
@@ -122,6 +107,23 @@ pub struct Inspection {
     pub bytes: Vec<u8>,
     /// The offsets of the bytes that fixups protect.
     pub fixups: Vec<usize>,
+}
+
+impl Inspection {
+    fn finish(mut self) -> Self {
+        restore_nested(&self.root, &mut self.bytes, &mut self.fixups);
+        self.fixups.sort_unstable();
+        self.root.settle();
+        self.root.fill_gaps(&self.bytes);
+        self
+    }
+}
+
+/// Undoes the fixups of the records inside `node`, as was done in the copies that were decoded.
+fn restore_nested(node: &Node, bytes: &mut [u8], tails: &mut Vec<usize>) {
+    let state = node.fixups.and_then(|header| header.restore(bytes.get_mut(node.range.clone())?));
+    tails.extend(state.iter().flat_map(FixupState::tails).map(|tail| node.range.start + tail));
+    node.children.iter().for_each(|child| restore_nested(child, bytes, tails));
 }
 
 impl Type {
@@ -150,9 +152,22 @@ impl Type {
         self.inspect_with(bytes, &[])
     }
 
-    /// Like [`inspect`](Self::inspect), with numbers or text for the type's `params`.
+    /// Like [`inspect`](Self::inspect), with values for the type's `params`.
     pub fn inspect_with(&self, bytes: &[u8], arguments: &[(&str, Value)]) -> Inspection {
         self.inspect_list(bytes, Arguments(arguments), &[])
+    }
+
+    /// Like [`inspect_with`](Self::inspect_with), for the one structure at the start of `bytes`.
+    /// What follows it is no part of the result.
+    pub fn inspect_first(&self, bytes: &[u8], arguments: &[(&str, Value)]) -> Inspection {
+        let mut one =
+            Inspection { root: Node::default(), bytes: bytes.to_vec(), fixups: Vec::new() };
+        one.root = self.inspect_at(&mut one, 0, Arguments(arguments)).0;
+        let end = one.root.end();
+        one.bytes.truncate(end);
+        one.fixups.retain(|tail| *tail < end);
+        one.root.range.end = end;
+        one.finish()
     }
 
     /// Later elements may also be of one of the `others`.
@@ -176,9 +191,7 @@ impl Type {
                 (all.root.is_list, all.root.children) = (true, elements);
             }
         }
-        all.root.settle();
-        all.root.fill_gaps(&all.bytes);
-        all
+        all.finish()
     }
 
     fn node(&self, range: Range<usize>) -> Node {

@@ -1,32 +1,14 @@
-//! The traits that generated structs implement.
+//! The trait through which programs decode generated structs.
 
-use crate::catalog::Arguments;
+use crate::catalog::{Inspection, Type, glance};
+use crate::damage::Damage;
+use crate::read::arguments::Arguments;
+use crate::read::decode::Decode;
 use crate::read::input::Input;
-use crate::read::scope::Scope;
-use crate::{Bytes, Damage, Inspect, Inspection, Type};
-
-/// Anything that can fill a [`Scope`]: a struct, a choice, or the element of a list.
-pub trait Decode<'a>: Inspect + Default + Copy {
-    /// The values that its parent hands down.
-    type Args: Copy + Default;
-    /// Its size, when every instance has the same.
-    const SIZE: Option<usize> = None;
-    /// No sound instance has fewer bytes.
-    const LEAST_SIZE: usize = 0;
-    /// In a list, the next element begins at a multiple of this.
-    const ALIGN: usize = 1;
-
-    /// Reads what can be read, and leaves the damage in `scope`.
-    fn read(scope: Scope<'a, '_>, args: Self::Args) -> Self;
-
-    /// Whether it ends the list that it is in.
-    fn is_last(&self) -> bool {
-        false
-    }
-}
+use crate::values::bytes::Bytes;
 
 /// A struct or choice that is declared in a schema.
-pub trait Layout<'a>: Decode<'a> {
+pub trait Layout<'a>: Decode<'a, Args: Copy> + Copy {
     /// Its description, as the [`Catalog`](crate::Catalog) has one for each struct.
     const TYPE: &'static Type;
 
@@ -69,4 +51,9 @@ pub trait Layout<'a>: Decode<'a> {
     fn inspect(bytes: &[u8]) -> Inspection {
         Self::TYPE.inspect(bytes)
     }
+}
+
+/// Whether `bytes` begin with the signature of a `T`.
+pub fn recognizes<'a, T: Layout<'a>>(bytes: &'a [u8]) -> bool {
+    glance::<T>(bytes, T::arguments(Arguments::NONE), T::TYPE.has_fixups()).is_recognized()
 }

@@ -5,15 +5,22 @@
 //! only when asked for. [`Layout::inspect`] gives a tree of [`Node`]s that accounts for every
 //! byte, damaged or not.
 
-mod catalog;
+// Each module uses only those above it.
 mod checksum;
 mod damage;
-mod layout;
-mod read;
 mod reference;
+mod update_sequence;
+mod values;
+
+mod tree;
+
+mod read;
+
+mod catalog;
+mod layout;
+
 #[doc(hidden)]
 pub mod testing;
-mod tree;
 mod types;
 
 pub use catalog::{Catalog, Inspection, Type};
@@ -22,33 +29,44 @@ pub use damage::{Damage, Problem};
 pub use layout::Layout;
 pub use ntfs_derive::Inspect;
 pub use reference::{Member, Topic};
-pub use tree::{Inspect, Node, Role, Value};
-pub use types::bytes::Bytes;
-pub use types::fixups::{Fixups, Restored};
-pub use types::guid::Guid;
+pub use tree::inspect::Inspect;
+pub use tree::node::{Node, Role};
+pub use types::fixups::Fixups;
 pub use types::lazy::Lazy;
 pub use types::list::{Items, List};
-pub use types::names::{EnumValue, FlagSet};
+pub use types::records::{Logged, Protected};
+pub use types::restored::Restored;
 pub use types::runs::{Run, Runs};
-pub use types::text::Text;
-pub use types::time::FileTime;
+pub use values::bytes::Bytes;
+pub use values::clocks::{DosTime, UnixTime};
+pub use values::float::Float;
+pub use values::guid::Guid;
+pub use values::names::{EnumValue, FlagSet};
+pub use values::text::Text;
+pub use values::time::FileTime;
+pub use values::value::Value;
 
-/// For generated code only. It changes together with the generator.
+/// For generated code and the interpreter only. It changes together with them.
 #[doc(hidden)]
 pub mod rt {
-    pub use crate::catalog::{Arguments, TypeSpec, inspect_as, recognizes};
+    pub use crate::catalog::{TypeSpec, glance, inspect_as, inspector};
     pub use crate::display_as_value;
-    pub use crate::layout::Decode;
+    pub use crate::layout::recognizes;
+    pub use crate::read::arguments::Arguments;
     pub use crate::read::arithmetic::*;
+    pub use crate::read::decode::{Decode, Shape};
     pub use crate::read::field::{At, Site, Stored, at, field};
-    pub use crate::read::scalar::{Scalar, Width};
+    pub use crate::read::input::Input;
+    pub use crate::read::leaves::Element;
     pub use crate::read::scope::Scope;
-    pub use crate::read::trace::Trace;
     pub use crate::reference::{member, topic};
-    pub use crate::tree::{FieldInfo, Fields};
-    pub use crate::types::fixups::FixupHeader;
+    pub use crate::tree::fields::{Describe, FieldInfo, Fields};
+    pub use crate::tree::trace::Trace;
     pub use crate::types::list::Repeat;
-    pub use crate::types::names::Named;
-    pub use crate::types::text::{UTF8, UTF8Z, UTF16, UTF16Z};
+    pub use crate::types::records::HasFixups;
+    pub use crate::update_sequence::FixupHeader;
+    pub use crate::values::names::Named;
+    pub use crate::values::scalar::Scalar;
+    pub use crate::values::text::*;
     pub use binrw;
 }

@@ -44,6 +44,8 @@ pub struct Member {
     pub doc: &'static str,
     /// Whether a field is essential.
     pub essential: Option<bool>,
+    /// A field's offset in its struct, if it is always the same.
+    pub offset: Option<usize>,
 }
 
 /// Builds a [`Topic`], which other crates cannot do directly.
@@ -60,6 +62,7 @@ pub const fn topic(
 pub const fn member(
     [name, place, size, type_name, doc]: [&'static str; 5],
     essential: Option<bool>,
+    offset: Option<usize>,
 ) -> Member {
-    Member { name, place, size, type_name, doc, essential }
+    Member { name, place, size, type_name, doc, essential, offset }
 }

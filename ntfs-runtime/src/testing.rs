@@ -1,17 +1,20 @@
-//! What the tests that are generated from a schema's examples call.
+//! The tests that a schema's examples stand for.
 
-use crate::{Node, Problem, Role, Type, Value};
+use crate::catalog::Type;
+use crate::damage::Problem;
+use crate::tree::node::{Node, Role};
+use crate::values::value::Value;
 use std::collections::BTreeMap;
 use std::ops::Range;
 
 /// One example of a schema.
-pub struct Example {
+pub struct Example<'e> {
     /// Its bytes.
-    pub bytes: &'static [u8],
+    pub bytes: &'e [u8],
     /// Paths with the values that they must have, in the form for machines.
-    pub expect: &'static [(&'static str, &'static str)],
+    pub expect: &'e [(&'e str, &'e str)],
     /// The path of its damage, if it is meant to be damaged.
-    pub damage: Option<&'static str>,
+    pub damage: Option<&'e str>,
 }
 
 /// The tests of one example, in a module two levels below the generated types.
@@ -27,36 +30,45 @@ macro_rules! example_tests {
 
             #[test]
             fn decodes_as_expected() {
-                check_example(TYPE, &EXAMPLE);
+                assert_eq!(check_example(TYPE, &EXAMPLE), Ok(()));
             }
 
             #[test]
             fn non_essential_fields_change_no_other() {
-                check_non_essential(TYPE, &EXAMPLE);
+                assert_eq!(check_non_essential(TYPE, &EXAMPLE), Ok(()));
             }
         }
     };
 }
 
-/// Panics unless the example decodes as it says.
-#[track_caller]
-pub fn check_example(layout: &Type, example: &Example) {
+/// Whether the example decodes as it says; the error says how it does not.
+pub fn check_example(layout: &Type, example: &Example) -> Result<(), String> {
     let root = layout.inspect(example.bytes).root;
     let faults = root.walk().filter_map(|(path, node)| {
         node.damage.as_ref().or(node.warning.as_ref()).map(|fault| (path, fault))
     });
-    let faults: Vec<_> = faults.collect();
-    let paths: Vec<_> = faults.iter().map(|(path, _)| path.as_str()).collect();
-    assert_eq!(paths, Vec::from_iter(example.damage), "damage in the example: {faults:?}");
+    let (expected, others): (Vec<_>, Vec<_>) =
+        faults.partition(|(path, _)| Some(path.as_str()) == example.damage);
+    if let Some((path, fault)) = others.first() {
+        let name = if path.is_empty() { layout.name() } else { path };
+        return Err(format!(
+            "`{name}` at offset {} is damaged: {}",
+            fault.offset(),
+            fault.problem()
+        ));
+    }
+    if let Some(path) = example.damage.filter(|_| expected.is_empty()) {
+        return Err(format!("`{path}` is sound, but the example expects it to be damaged"));
+    }
     for (path, expected) in example.expect {
-        let node = root.find(path).unwrap_or_else(|| panic!("the example has no `{path}`"));
-        let forms = forms(node);
-        assert!(
-            forms.iter().any(|form| form == expected),
-            "`{path}` is {forms:?}, but the example expects {expected:?}"
-        );
+        let forms = forms(root.find(path).ok_or_else(|| format!("the bytes have no `{path}`"))?);
+        if !forms.iter().any(|form| form == expected) {
+            let found = forms.first().map_or("", String::as_str);
+            return Err(format!("`{path}` is {found:?}, but the example expects {expected:?}"));
+        }
     }
     check_coverage(&root, example.bytes.len());
+    Ok(())
 }
 
 /// The ways in which an example may write a node's value.
@@ -92,10 +104,9 @@ pub fn check_coverage(root: &Node, size: usize) {
     assert_eq!(covered.iter().position(|covered| !covered), None, "a byte is in no leaf");
 }
 
-/// Overwrites each non-essential field of the example in turn, and panics if any other stored
-/// field then decodes differently.
-#[track_caller]
-pub fn check_non_essential(layout: &Type, example: &Example) {
+/// Overwrites each non-essential field of the example in turn. No other stored field may then
+/// decode differently.
+pub fn check_non_essential(layout: &Type, example: &Example) -> Result<(), String> {
     let before = layout.inspect(example.bytes);
     let targets = before.root.walk().filter(|(_, node)| !node.essential && !node.range.is_empty());
     for (path, target) in targets {
@@ -108,9 +119,15 @@ pub fn check_non_essential(layout: &Type, example: &Example) {
                 bytes[at] = fill(at);
             }
             let found = stored_outside(&layout.inspect(&bytes).root, &unit);
-            assert_eq!(found, expected, "overwriting `{path}` changed another field");
+            let mut names = expected.keys().chain(found.keys());
+            if let Some(other) = names.find(|name| found.get(*name) != expected.get(*name)) {
+                return Err(format!(
+                    "`{path}` is not marked as essential, but overwriting it changes `{other}`"
+                ));
+            }
         }
     }
+    Ok(())
 }
 
 fn outermost_non_essential(root: &Node, range: &Range<usize>) -> Range<usize> {

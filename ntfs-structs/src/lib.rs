@@ -17,7 +17,7 @@
 include!(concat!(env!("OUT_DIR"), "/schema.rs"));
 
 pub use ntfs_runtime::{
-    Bytes, Catalog, Checksum, Damage, EnumValue, FileTime, Fixups, FlagSet, Guid, Inspect,
-    Inspection, Items, Layout, Lazy, List, Member, Node, Problem, Restored, Role, Run, Runs, Text,
-    Topic, Type, Value,
+    Bytes, Catalog, Checksum, Damage, DosTime, EnumValue, FileTime, Fixups, FlagSet, Float, Guid,
+    Inspect, Inspection, Items, Layout, Lazy, List, Logged, Member, Node, Problem, Protected,
+    Restored, Role, Run, Runs, Text, Topic, Type, UnixTime, Value,
 };

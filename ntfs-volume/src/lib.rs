@@ -32,7 +32,7 @@ pub use evidence::export::{Census, FileRow, TimeHints};
 pub use evidence::slack::{FoundIn, LeftOver, LeftOverState};
 pub use fs::file::File;
 pub use fs::index::{Index, IndexItem, IndexNode};
-pub use fs::inspect::{Part, inspect};
+pub use fs::inspect::{Part, inspect, with_sddl};
 pub use fs::list::ListEntry;
 pub use fs::paths::PathState;
 pub use fs::source::{Select, Source};

@@ -234,7 +234,7 @@ fn every_command_has_an_example_a_manual_section_and_completions() {
         .filter_map(|line| line.split_whitespace().next())
         .filter(|name| *name != "help")
         .collect();
-    assert_eq!(names.len(), 17);
+    assert_eq!(names.len(), 18);
     for name in names {
         assert!(
             ntfs(&[name, "--help"])
@@ -263,7 +263,7 @@ fn each_example_of_the_reference_can_be_pasted() {
             let bytes = ntfs_hexdump::read(dump.as_bytes())
                 .unwrap_or_else(|error| panic!("{page:?}: {error}"));
             let (offset, row) = dump.lines().last().unwrap().split_once(": ").unwrap();
-            let size = offset.parse::<usize>().unwrap() + row.split(' ').count();
+            let size = usize::from_str_radix(offset, 16).unwrap() + row.split(' ').count();
             assert_eq!(bytes.len(), size, "{page:?}");
             dumps += 1;
         }

@@ -19,8 +19,8 @@ fn rounds() -> u64 {
 /// Flips, wipes or swaps a few bytes, mostly within `tables`.
 fn spoil(random: &mut Rng, bytes: &mut [u8], tables: &[Range<usize>]) {
     let width = [1, 1, 4, 8, 16, 512][random.usize(..6)].min(bytes.len());
-    let anywhere = [0..bytes.len()];
-    let range = random.choice(tables).filter(|_| random.u8(..4) > 0).unwrap_or(&anywhere[0]);
+    let anywhere = 0..bytes.len();
+    let range = random.choice(tables).filter(|_| random.u8(..4) > 0).unwrap_or(&anywhere);
     let [one, other] = [(); 2].map(|()| random.usize(range.clone()).min(bytes.len() - width));
     match random.u8(..3) {
         0 => bytes[one] ^= 1 << random.u8(..8),

@@ -12,6 +12,7 @@ mod indexes;
 mod mutation;
 mod names;
 mod output;
+mod own_layouts;
 mod partitions;
 mod recognition;
 mod slack;

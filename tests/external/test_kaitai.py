@@ -91,13 +91,47 @@ def test_sample(parsers, sample):
     check(sample.read_bytes(), *(["--as", layout[1]] if layout else []))
 
 
+def example_bytes(example):
+    words = (word.partition("*") for word in example["hex"].split())
+    return b"".join(bytes.fromhex(digits) * int(count or 1) for digits, _, count in words)
+
+
 @pytest.mark.parametrize("name", STRUCTS)
 def test_examples(parsers, name):
     for example in STRUCTS[name].get("example", []):
-        words = (word.partition("*") for word in example["hex"].split())
-        data = b"".join(bytes.fromhex(digits) * int(count or 1) for digits, _, count in words)
         if "damage" not in example:
-            check(data, "--as", name, "--input", "raw")
+            check(example_bytes(example), "--as", name, "--input", "raw")
+
+
+def test_the_rest_of_the_language(tmp_path):
+    """Byte orders, GUIDs, lists of text, elements and positions, none of which NTFS needs."""
+    page = (ROOT / "docs/schema-language.md").read_text()
+    (tmp_path / "reference.toml").write_text("\n".join(re.findall(r"```toml\n(.*?)```", page, re.DOTALL)))
+    examples, folders = {}, [tmp_path / "reference", tmp_path / "corners"]
+    for schema, folder in zip([tmp_path / "reference.toml", ROOT / "tests/features/schema"], folders, strict=True):
+        codegen("kaitai", schema, "-o", folder)
+        run("node", ROOT / "tests/external/compile_ksy.js", folder)
+        for file in [schema] if schema.is_file() else schema.glob("*.toml"):
+            examples |= tomllib.loads(file.read_text())["struct"]
+
+    def parse(folder, name):
+        from kaitaistruct import BytesIO, KaitaiStream
+
+        sys.modules.pop("step", None)  # Both schemas have one.
+        sys.path.insert(0, str(folder))
+        data = example_bytes(examples[name]["example"][0])
+        return getattr(importlib.import_module(name.lower()), name)(KaitaiStream(BytesIO(data)))
+
+    footer, catalogue = parse(folders[0], "Footer"), parse(folders[0], "Catalogue")
+    assert (footer.cookie, footer.created, footer.scale, footer.owner) == ("café", 1577836800, 1.5, "Hi")
+    assert (catalogue.names.items, catalogue.first) == (["a", "bcd"], b"\xbe\xef")
+    assert catalogue.codes.items == ["de", "fr"]
+    orders, regions, positions = (parse(folders[1], name) for name in ["Orders", "Regions", "Positions"])
+    assert (orders.pet.name, orders.tricks, orders.little, orders.body.as_either.wide) == ("dog", 1, 0x201, 0x105)
+    assert [regions.first.as_either.narrow, regions.second.as_either.narrow] == [1, 2]
+    assert (positions.behind, positions.own, positions.last) == (5, 8, 3)
+    assert positions.keys.items == [b"\xaa\xbb", b"\xcc\xdd"]
+    assert "Change.new: the logged record" in (folders[0] / "change.ksy").read_text()
 
 
 def test_what_is_not_expressed_is_named_in_the_file(parsers):

@@ -1,10 +1,15 @@
-//! Generates the schemas in `schema/`, and the one that the language reference's examples make up.
+//! Generates the schemas in `schema/` and `importing/`, and the one that the language reference's
+//! examples make up.
 
+use ntfs_codegen::Schema;
 use std::path::PathBuf;
 
 const REFERENCE: &str = "../../docs/schema-language.md";
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
+    let out = PathBuf::from(std::env::var("OUT_DIR")?);
+    ntfs_codegen::Build::new("importing").import(ntfs_schema::FILES).run();
+    std::fs::rename(out.join("schema.rs"), out.join("importing.rs"))?;
     ntfs_codegen::build("schema");
 
     println!("cargo::rerun-if-changed={REFERENCE}");
@@ -16,8 +21,8 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         schema.push('\n');
         is_toml |= line == "```toml";
     }
-    let code = ntfs_codegen::Schema::parse(REFERENCE, schema.as_bytes())
-        .unwrap_or_else(|error| panic!("{error}"))
-        .to_rust();
-    Ok(std::fs::write(PathBuf::from(std::env::var("OUT_DIR")?).join("reference.rs"), code)?)
+    let checked =
+        Schema::parse(REFERENCE, schema.as_bytes()).unwrap_or_else(|error| panic!("{error}"));
+    std::fs::write(out.join("reference.toml"), schema)?;
+    Ok(std::fs::write(out.join("reference.rs"), checked.to_rust())?)
 }

@@ -1,12 +1,12 @@
 //! `explain`: the field reference in the terminal.
 
-use super::decode::unknown;
-use crate::args::{Format, OutputArgs};
+use crate::args::{Format, OutputArgs, SchemaArgs};
 use crate::failure::{Outcome, Result};
+use crate::layouts::{Layouts, unknown};
 use crate::output::{ACCENT, Destination, FAINT, STRONG};
 use crate::table::{Table, columns};
-use crate::tree::{self, Section};
-use ntfs_volume::structs::{CATALOG, Member, REFERENCE, Topic};
+use crate::tree::{self, TextView};
+use ntfs_volume::structs::{Catalog, Member, Topic};
 use std::io::{self, Write};
 
 /// Long lines are hard to read even where there is room for them.
@@ -27,7 +27,10 @@ columns!((&Topic, &Member), found, text: [], {
     type: Some(&plain(found.1.type_name)).filter(|name| !name.is_empty()),
     essential: found.1.essential,
     doc: found.1.doc,
+    offset: found.1.offset,
 });
+
+type Topics<'t> = &'t [&'static Topic];
 
 fn plain(text: &str) -> String {
     text.replace('`', "")
@@ -37,32 +40,32 @@ fn names(topic: &Topic) -> impl Iterator<Item = &'static str> + use<> {
     std::iter::once(topic.name).chain(topic.aliases.iter().copied())
 }
 
-fn topic_named(name: &str) -> Option<&'static Topic> {
-    REFERENCE.iter().find(|topic| names(topic).any(|known| known.eq_ignore_ascii_case(name)))
+fn topic_named(all: Topics, name: &str) -> Option<&'static Topic> {
+    all.iter().copied().find(|topic| names(topic).any(|known| known.eq_ignore_ascii_case(name)))
 }
 
 /// The type of a field, if the schema declares it.
-fn topic_of(member: &Member) -> Option<&'static Topic> {
-    topic_named(member.type_name.split('`').nth(1).unwrap_or(member.name))
+fn topic_of(all: Topics, member: &Member) -> Option<&'static Topic> {
+    topic_named(all, member.type_name.split('`').nth(1).unwrap_or(member.name))
         .filter(|topic| member.type_name.contains(topic.name) || member.name == topic.name)
 }
 
 /// Follows `Type.field.inner` down to the last step.
-fn find(path: &str) -> Result<(&'static Topic, Option<&'static Member>)> {
+fn find(all: Topics, path: &str) -> Result<(&'static Topic, Option<&'static Member>)> {
     let mut steps = path.split('.');
     let first = steps.next().unwrap_or_default();
     let every_name = || {
-        let fields = REFERENCE
-            .iter()
-            .flat_map(|topic| topic.members.iter().map(move |member| (topic, member)));
+        let fields =
+            all.iter().flat_map(|topic| topic.members.iter().map(move |member| (topic, member)));
         let same = fields.filter(|(_, member)| member.name.eq_ignore_ascii_case(first));
         let fields: Vec<String> =
             same.map(|(topic, member)| format!("{}.{}", topic.name, member.name)).collect();
-        REFERENCE.iter().flat_map(names).map(String::from).chain(fields)
+        all.iter().copied().flat_map(names).map(String::from).chain(fields)
     };
-    let mut found = (topic_named(first).ok_or_else(|| unknown("type", first, every_name()))?, None);
+    let mut found =
+        (topic_named(all, first).ok_or_else(|| unknown("type", first, every_name()))?, None);
     for step in steps {
-        let topic = found.1.and_then(topic_of).unwrap_or(found.0);
+        let topic = found.1.and_then(|member| topic_of(all, member)).unwrap_or(found.0);
         let member = topic.members.iter().find(|member| member.name.eq_ignore_ascii_case(step));
         let known = topic.members.iter().map(|member| member.name);
         found =
@@ -76,16 +79,27 @@ fn find(path: &str) -> Result<(&'static Topic, Option<&'static Member>)> {
     Ok(found)
 }
 
-pub(super) fn run(path: Option<&str>, format: Format, args: &OutputArgs) -> Result {
-    let found = path.map(find).transpose()?;
+pub(super) fn run(
+    path: Option<&str>,
+    schema: &SchemaArgs,
+    format: Format,
+    args: &OutputArgs,
+) -> Result {
+    let layouts = Layouts::load(&schema.paths())?;
+    let all = &layouts.reference();
+    let found = path.map(|path| find(all, path)).transpose()?;
     if format == Format::Text {
-        let mut page = Page(Destination::open(&args.destination, &[])?);
+        let mut page = Page {
+            out: Destination::open(&args.destination, &[])?,
+            all,
+            catalog: &layouts.catalog,
+        };
         match found {
             None => page.list()?,
             Some((topic, None)) => page.topic(topic)?,
             Some((topic, Some(member))) => page.field(topic, member)?,
         }
-        return page.0.finish().map(|()| Outcome::Done);
+        return page.out.finish().map(|()| Outcome::Done);
     }
     let mut table = if found.is_some() {
         Table::of::<(&Topic, &Member)>(format, args, &[])?
@@ -93,7 +107,7 @@ pub(super) fn run(path: Option<&str>, format: Format, args: &OutputArgs) -> Resu
         Table::of::<Topic>(format, args, &[])?
     };
     match found {
-        None => REFERENCE.iter().try_for_each(|topic| table.push(topic))?,
+        None => all.iter().try_for_each(|topic| table.push(*topic))?,
         Some((topic, None)) => {
             topic.members.iter().try_for_each(|member| table.push(&(topic, member)))?
         }
@@ -102,13 +116,17 @@ pub(super) fn run(path: Option<&str>, format: Format, args: &OutputArgs) -> Resu
     table.finish().map(|()| Outcome::Done)
 }
 
-struct Page(Destination);
+struct Page<'p> {
+    out: Destination,
+    all: Topics<'p>,
+    catalog: &'p Catalog,
+}
 
-impl Page {
+impl Page<'_> {
     fn paragraph(&mut self, text: &str, [first, rest]: [&str; 2]) -> io::Result<()> {
-        let width = self.0.width().unwrap_or(MAX_WIDTH).clamp(60, MAX_WIDTH);
+        let width = self.out.width().unwrap_or(MAX_WIDTH).clamp(60, MAX_WIDTH);
         writeln!(
-            self.0,
+            self.out,
             "{}",
             textwrap::fill(
                 text,
@@ -118,18 +136,19 @@ impl Page {
     }
 
     fn heading(&mut self, text: &str) -> io::Result<()> {
-        writeln!(self.0, "{}", self.0.paint(STRONG, text))
+        writeln!(self.out, "{}", self.out.paint(STRONG, text))
     }
 
     fn list(&mut self) -> io::Result<()> {
-        let width = REFERENCE.iter().map(|topic| topic.name.len()).max().unwrap_or(0) + 4;
+        let width = self.all.iter().map(|topic| topic.name.len()).max().unwrap_or(0) + 4;
         for (title, is_structure) in [
             ("Structures, which `decode --as` takes", true),
             ("\nChoices, enums, flag sets and bit fields", false),
         ] {
             self.heading(title)?;
+            let catalog = self.catalog;
             for topic in
-                REFERENCE.iter().filter(|topic| CATALOG.find(topic.name).is_some() == is_structure)
+                self.all.iter().filter(|topic| catalog.find(topic.name).is_some() == is_structure)
             {
                 let aliases = if topic.aliases.is_empty() {
                     String::new()
@@ -159,18 +178,14 @@ impl Page {
                 self.paragraph(&format!("{label}: {}.", related.join(", ")), ["- ", "  "])?;
             }
         }
-        writeln!(self.0)?;
+        writeln!(self.out)?;
         topic.members.iter().try_for_each(|member| self.member(member.name, member))?;
         if let (Some(layout), Some((doc, bytes))) =
-            (CATALOG.find(topic.name), topic.examples.first())
+            (self.catalog.find(topic.name), topic.examples.first())
         {
             self.paragraph(&format!("\nExample: {doc}\n"), ["", ""])?;
-            let section = Section {
-                key: String::new(),
-                title: String::new(),
-                inspection: layout.inspect(bytes),
-            };
-            tree::write_text(std::iter::once(section), true, &mut self.0)?;
+            let view = TextView { hex: true, hex_offsets: false, look: self.out.look() };
+            tree::write_text(std::iter::once(layout.inspect(bytes).into()), view, &mut self.out)?;
         }
         Ok(())
     }
@@ -178,7 +193,7 @@ impl Page {
     /// One field, and the values that it can have.
     fn field(&mut self, topic: &Topic, member: &Member) -> io::Result<()> {
         self.member(&format!("{}.{}", topic.name, member.name), member)?;
-        let Some(own) = topic_of(member) else { return Ok(()) };
+        let Some(own) = topic_of(self.all, member) else { return Ok(()) };
         self.heading(&format!("\n{} ({})", own.name, own.kind))?;
         own.members.iter().try_for_each(|member| self.member(member.name, member))
     }
@@ -189,7 +204,9 @@ impl Page {
                 let place = if member.size.is_empty() {
                     member.place.to_owned()
                 } else {
-                    format!("bytes {}, size {}", member.place, member.size)
+                    let hex =
+                        member.offset.map(|offset| format!(" ({offset:#04x})")).unwrap_or_default();
+                    format!("bytes {}{hex}, size {}", member.place, member.size)
                 };
                 format!(
                     "{}, {place}, {}",
@@ -200,7 +217,12 @@ impl Page {
             None => member.place.to_owned(),
         };
         let style = if member.essential == Some(true) { ACCENT.bold() } else { STRONG };
-        writeln!(self.0, "{}  {}", self.0.paint(style, name), self.0.paint(FAINT, &plain(&facts)))?;
+        writeln!(
+            self.out,
+            "{}  {}",
+            self.out.paint(style, name),
+            self.out.paint(FAINT, &plain(&facts))
+        )?;
         self.paragraph(member.doc, ["    ", "    "])
     }
 }

@@ -7,7 +7,9 @@ mod info;
 mod manual;
 mod mft;
 mod slack;
+mod snapshot;
 mod tables;
+mod test;
 
 use crate::args::{Command, DestinationArgs, Listing, SourceArgs};
 use crate::failure::{Outcome, Result};
@@ -16,11 +18,10 @@ use ntfs_volume::{ErrorKind, Select, Source};
 
 pub(crate) fn run(command: Command) -> Result {
     match command {
-        Command::Decode { path, layout, input, view } => {
-            decode::decode(&path, layout.as_deref(), input, &view)
-        }
-        Command::Record { source, file, view } => {
-            read(&source, |source| decode::record(source, &file, &view))
+        Command::Decode(args) => decode::decode(&args),
+        Command::Test { paths, update, schema } => test::run(&paths, update, &schema),
+        Command::Record { source, file, schema, view } => {
+            read(&source, |source| decode::record(source, &file, &schema, &view))
         }
         Command::Info(listing) => list(&listing, info::run),
         Command::Ls { listing, file, recursive } => list(&listing, |source, listing| {
@@ -48,7 +49,9 @@ pub(crate) fn run(command: Command) -> Result {
         Command::Check { listing, notes } => {
             list(&listing, |source, listing| tables::check(source, listing, notes))
         }
-        Command::Explain { name, format, output } => explain::run(name.as_deref(), format, &output),
+        Command::Explain { name, schema, format, output } => {
+            explain::run(name.as_deref(), &schema, format, &output)
+        }
         Command::Completions { shell, destination } => manual::completions(shell, &destination),
         Command::Man(destination) => manual::man(&destination),
     }

@@ -1,5 +1,6 @@
 //! Standard output, or the file behind `-o`, which must never be evidence.
 
+use super::Look;
 use super::evidence::{Evidence, is_sink, is_storage};
 use crate::args::DestinationArgs;
 use crate::failure::{Failure, Result};
@@ -113,13 +114,12 @@ impl Destination {
         of_terminal.or_else(|| std::env::var("COLUMNS").ok()?.parse().ok())
     }
 
-    /// `text` in this style, where colour is wanted.
+    pub(crate) fn look(&self) -> Look {
+        Look { width: self.width(), has_colour: self.has_colour }
+    }
+
     pub(crate) fn paint(&self, style: Style, text: &str) -> String {
-        if self.has_colour && !text.trim().is_empty() {
-            format!("{style}{text}{style:#}")
-        } else {
-            text.to_owned()
-        }
+        Look { width: None, has_colour: self.has_colour }.paint(style, text)
     }
 
     /// Makes the output complete. Without this, no file appears.

@@ -20,10 +20,32 @@ pub(crate) const STRONG: Style = Style::new().bold();
 pub(crate) const FAINT: Style = Style::new().dimmed();
 pub(crate) const ACCENT: Style = AnsiColor::Cyan.on_default();
 
+/// What text is fitted to.
+#[derive(Clone, Copy)]
+pub(crate) struct Look {
+    pub width: Option<usize>,
+    pub has_colour: bool,
+}
+
+impl Look {
+    /// `text` in this style, where colour is wanted.
+    pub(crate) fn paint(self, style: Style, text: &str) -> String {
+        if self.has_colour && !text.trim().is_empty() {
+            format!("{style}{text}{style:#}")
+        } else {
+            text.to_owned()
+        }
+    }
+}
+
 pub(crate) fn error(message: &str) {
     // Only this crate's own lists have several lines, and they are indented.
     let lines: Vec<_> = message.split("\n  ").map(printable).collect();
     say(&format!("{ERROR}error{ERROR:#}: {}", lines.join("\n  ")));
+}
+
+pub(crate) fn note(message: &str) {
+    say(&format!("{ACCENT}note{ACCENT:#}: {}", printable(message)));
 }
 
 pub(crate) fn warning(message: &str) {

@@ -1,6 +1,6 @@
 //! The value of one cell.
 
-use ntfs_volume::structs::{EnumValue, FileTime, FlagSet, Guid, Text, Value};
+use ntfs_volume::structs::{DosTime, EnumValue, FileTime, FlagSet, Guid, Text, Value};
 
 pub(crate) enum Cell<'c> {
     Null,
@@ -44,7 +44,7 @@ conversions! {
     Guid => |value| Self::Guid(value);
     EnumValue => |value| Self::Enum(value);
     &'c Value => |value| match value {
-        Value::None => Self::Null,
+        Value::None | Value::DosTime(DosTime(0)) => Self::Null,
         Value::Text(text) => Self::Text(text),
         Value::Time(time) => (*time).into(),
         _ => Self::Value(value),

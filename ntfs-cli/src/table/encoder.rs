@@ -3,7 +3,7 @@
 use super::{Cell, Heading};
 use crate::args::Format;
 use crate::output::{printable, push_json_string};
-use ntfs_volume::structs::{FileTime, Value};
+use ntfs_volume::structs::{DosTime, FileTime, Value};
 use std::io::Write;
 
 #[derive(Clone)]
@@ -188,8 +188,11 @@ fn push_json_list(names: impl Iterator<Item = impl AsRef<str>>, out: &mut Vec<u8
 
 pub(crate) fn push_json_value(value: &Value, out: &mut Vec<u8>) {
     match value {
-        Value::None | Value::Time(FileTime(0)) => out.extend_from_slice(b"null"),
+        Value::None | Value::Time(FileTime(0)) | Value::DosTime(DosTime(0)) => {
+            out.extend_from_slice(b"null")
+        }
         Value::Bool(_) | Value::Unsigned(_) | Value::Signed(_) => _ = write!(out, "{value}"),
+        Value::Float(number) if number.get().is_finite() => _ = write!(out, "{number}"),
         Value::Flags(flags) => push_json_list(flags.names(), out),
         Value::Parts(parts) => {
             for (index, (name, part)) in parts.iter().enumerate() {

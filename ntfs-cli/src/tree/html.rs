@@ -51,9 +51,9 @@ pub(super) fn write(
         let kind = if section.title.is_empty() { String::new() } else { escape(&root.name) + ", " };
         writeln!(
             out,
-            "<section>\n<h1>{} <small>{kind}{} bytes</small></h1>",
+            "<section>\n<h1>{} <small>{kind}{}</small></h1>",
             title(&section),
-            bytes.len()
+            section.extent()
         )?;
         let mut fields = Fields {
             section: &section,
@@ -112,7 +112,7 @@ impl Fields<'_> {
             (node.range.start, node.range.end, escape(&self.section.path(path)));
         self.html += &format!(
             "<div id=\"{}{number}\" role=\"treeitem\" aria-level=\"{level}\"{} style=\"--level:{level}\" data-start=\"{start}\" data-end=\"{end}\" \
-             data-path=\"{path_text}\" data-kind=\"{kind}\" data-doc=\"{}\"><i>{start}</i><b class=\"{class}\">{}</b><span>{}</span>{}</div>\n",
+             data-path=\"{path_text}\" data-kind=\"{kind}\" data-doc=\"{}\"><i>{start} <small>{start:#04x}</small></i><b class=\"{class}\">{}</b><span>{}</span>{}</div>\n",
             self.prefix,
             if is_leaf { "" } else { " aria-expanded=\"true\"" },
             escape(node.doc),
@@ -133,7 +133,7 @@ fn hex_pane(inspection: &Inspection, fields: &Fields, out: &mut Destination) -> 
         "<div class=\"hex\" role=\"group\" aria-label=\"Bytes, with fixups undone\" tabindex=\"0\">"
     )?;
     for (row, bytes) in inspection.bytes.chunks(ROW).enumerate() {
-        write!(out, "<div><i>{:5}</i>", row * ROW)?;
+        write!(out, "<div><i>{0:5} <small>{0:#06x}</small></i>", row * ROW)?;
         for (offset, byte) in (row * ROW..).zip(bytes) {
             let (owner, class) = fields.owners[offset].unwrap_or((0, "unused"));
             let fixup =

@@ -50,6 +50,7 @@ fn open_node(
         ("meaning", node.meaning.clone().map(text)),
         ("damage", node.damage.as_ref().map(|damage| text(damage.to_string()))),
         ("warning", node.warning.as_ref().map(|warning| text(warning.to_string()))),
+        ("start", (path.is_empty() && section.start > 0).then_some(Value::Unsigned(section.start))),
         (
             "hex",
             (hex && is_leaf)

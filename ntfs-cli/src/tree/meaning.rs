@@ -1,7 +1,7 @@
 //! A field's value as people read it.
 
 use crate::output::printable;
-use ntfs_volume::structs::{Node, Role, Value};
+use ntfs_volume::structs::{DosTime, Node, Role, Value};
 
 /// Longer byte strings are shortened.
 const SHOWN_BYTES: usize = 8;
@@ -24,6 +24,7 @@ pub(crate) fn meaning(node: &Node, bytes_are_shown: bool) -> String {
         (_, Value::Unsigned(number)) if node.prefers_hex => format!("{number:#x}"),
         (_, Value::Text(text)) => format!("\"{text}\""),
         (_, Value::Time(time)) if !time.is_set() => "not set".to_owned(),
+        (_, Value::DosTime(DosTime(0))) => "not set".to_owned(),
         (_, Value::Flags(flags)) if flags.bits() == 0 => "none".to_owned(),
         (_, Value::Flags(flags)) => flags.names().collect::<Vec<_>>().join(", "),
         (_, Value::Enum(value)) if value.doc().is_some() => {

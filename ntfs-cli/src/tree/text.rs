@@ -2,7 +2,7 @@
 
 use super::Section;
 use super::meaning::{hex_bytes, meaning};
-use crate::output::{ACCENT, Destination, ERROR, FAINT, STRONG, WARNING, printable};
+use crate::output::{ACCENT, ERROR, FAINT, Look, STRONG, WARNING, printable};
 use anstyle::Style;
 use ntfs_volume::structs::{Node, Role};
 use std::io::{self, Write};
@@ -13,10 +13,17 @@ const LEAST_MEANING: usize = "2012-04-05T05:13:29.6134072Z".len();
 /// Fields with more bytes get a dump of their own below their row.
 const DUMP_ROW: usize = 16;
 
+#[derive(Clone, Copy)]
+pub(crate) struct TextView {
+    pub hex: bool,
+    pub hex_offsets: bool,
+    pub look: Look,
+}
+
 pub(crate) fn write(
     sections: impl Iterator<Item = Section>,
-    hex: bool,
-    out: &mut Destination,
+    view: TextView,
+    out: &mut dyn Write,
 ) -> io::Result<()> {
     let mut has_fixups = false;
     for (index, section) in sections.enumerate() {
@@ -24,15 +31,17 @@ pub(crate) fn write(
             writeln!(out)?;
         }
         has_fixups |= !section.inspection.fixups.is_empty();
-        Page::new(&section, hex, out).write()?;
+        Page::new(&section, view, out).write()?;
     }
-    let fixups = if hex && has_fixups { " Bytes are shown with fixups undone." } else { "" };
-    writeln!(out, "{}", out.paint(FAINT, &format!("\n* essential, = derived.{fixups}")))
+    let fixups = if view.hex && has_fixups { " Bytes are shown with fixups undone." } else { "" };
+    writeln!(out, "{}", view.look.paint(FAINT, &format!("\n* essential, = derived.{fixups}")))
 }
 
 struct Page<'p> {
     section: &'p Section,
-    out: &'p mut Destination,
+    out: &'p mut dyn Write,
+    look: Look,
+    hex_offsets: bool,
     width: usize,
     number_width: usize,
     name_width: usize,
@@ -41,7 +50,11 @@ struct Page<'p> {
 }
 
 impl<'p> Page<'p> {
-    fn new(section: &'p Section, hex: bool, out: &'p mut Destination) -> Self {
+    fn new(
+        section: &'p Section,
+        TextView { hex, hex_offsets, look }: TextView,
+        out: &'p mut dyn Write,
+    ) -> Self {
         fn widest(node: &Node, depth: usize) -> usize {
             node.children
                 .iter()
@@ -49,7 +62,7 @@ impl<'p> Page<'p> {
                 .max()
                 .unwrap_or(0)
         }
-        let (root, width) = (&section.inspection.root, out.width().unwrap_or(usize::MAX).max(40));
+        let (root, width) = (&section.inspection.root, look.width.unwrap_or(usize::MAX).max(40));
         let number_width = section.inspection.bytes.len().to_string().len().max("size".len());
         let bytes_per_row = if !hex {
             0
@@ -58,10 +71,23 @@ impl<'p> Page<'p> {
         } else {
             8
         };
-        let mut page = Self { section, out, width, number_width, name_width: 0, bytes_per_row };
+        let mut page = Self {
+            section,
+            out,
+            look,
+            hex_offsets,
+            width,
+            number_width,
+            name_width: 0,
+            bytes_per_row,
+        };
         let room = width.saturating_sub(page.indent() + 2 + LEAST_MEANING).max(16);
         page.name_width = widest(root, 0).max("field".len()).min(room);
         page
+    }
+
+    fn offset(&self, offset: usize) -> String {
+        if self.hex_offsets { format!("{offset:#04x}") } else { offset.to_string() }
     }
 
     fn bytes_width(&self) -> usize {
@@ -75,13 +101,13 @@ impl<'p> Page<'p> {
 
     fn write(&mut self) -> io::Result<()> {
         let (root, section) = (&self.section.inspection.root, self.section);
-        let kind = format!("{}, {} bytes", root.name, section.inspection.bytes.len());
+        let kind = format!("{}, {}", root.name, section.extent());
         let title = if section.title.is_empty() {
             kind
         } else {
             format!("{} ({kind})", printable(&section.title))
         };
-        writeln!(self.out, "{}", self.out.paint(STRONG, &title))?;
+        writeln!(self.out, "{}", self.look.paint(STRONG, &title))?;
         let bytes = if self.bytes_per_row == 0 { "" } else { "bytes" };
         let heading = format!(
             "{}  {:2$}  meaning",
@@ -89,7 +115,7 @@ impl<'p> Page<'p> {
             "field",
             self.name_width
         );
-        writeln!(self.out, "{}", self.out.paint(FAINT, &heading))?;
+        writeln!(self.out, "{}", self.look.paint(FAINT, &heading))?;
         root.children.iter().try_for_each(|child| self.node(child, ""))?;
         self.faults(root, "")
     }
@@ -138,16 +164,19 @@ impl<'p> Page<'p> {
             .unwrap_or_default();
         let (offset, size) = match node.role {
             Role::Derived => (String::new(), String::new()),
-            _ => (node.range.start.to_string(), node.range.len().to_string()),
+            _ => (self.offset(node.range.start), node.range.len().to_string()),
         };
         let start = self.start(&offset, &size, &beside.next().unwrap_or_default());
-        let (faint_guides, padding) =
-            (self.out.paint(FAINT, guides), " ".repeat(self.name_width.saturating_sub(name_width)));
-        let (marker, name) = (self.out.paint(style, marker), self.out.paint(style, &node.name));
-        let first = if style == FAINT { self.out.paint(FAINT, &first) } else { first.into_owned() };
+        let (faint_guides, padding) = (
+            self.look.paint(FAINT, guides),
+            " ".repeat(self.name_width.saturating_sub(name_width)),
+        );
+        let (marker, name) = (self.look.paint(style, marker), self.look.paint(style, &node.name));
+        let first =
+            if style == FAINT { self.look.paint(FAINT, &first) } else { first.into_owned() };
         self.line(format!(
             "{}{marker} {faint_guides}{name}{padding}  {first}",
-            self.out.paint(FAINT, &start)
+            self.look.paint(FAINT, &start)
         ))?;
 
         let inner = format!("{guides}│ ");
@@ -160,7 +189,7 @@ impl<'p> Page<'p> {
                 self.start("", "", &bytes.unwrap_or_default()),
                 self.name_width
             );
-            self.line(format!("{}  {}", self.out.paint(FAINT, &start), text.unwrap_or_default()))?;
+            self.line(format!("{}  {}", self.look.paint(FAINT, &start), text.unwrap_or_default()))?;
         }
         self.dump(node.range.start, below)?;
         node.children.iter().try_for_each(|child| self.node(child, &inner))?;
@@ -172,8 +201,12 @@ impl<'p> Page<'p> {
             [(&node.damage, "damaged", ERROR), (&node.warning, "warning", WARNING)]
         {
             let Some(fault) = fault else { continue };
-            let text =
-                format!("{label}: {} at offset {}: {}", node.name, fault.offset(), fault.problem());
+            let text = format!(
+                "{label}: {} at offset {}: {}",
+                node.name,
+                self.offset(fault.offset()),
+                fault.problem()
+            );
             let start = format!("{:1$}{guides}", "", self.indent());
             for line in textwrap::wrap(
                 &printable(&text),
@@ -181,8 +214,8 @@ impl<'p> Page<'p> {
             ) {
                 self.line(format!(
                     "{}{}",
-                    self.out.paint(FAINT, &start),
-                    self.out.paint(style, &line)
+                    self.look.paint(FAINT, &start),
+                    self.look.paint(style, &line)
                 ))?;
             }
         }
@@ -206,12 +239,12 @@ impl<'p> Page<'p> {
             let line = match repeats(index) {
                 true => self.start("", "", "*"),
                 false => self.start(
-                    &(offset + index * DUMP_ROW).to_string(),
+                    &self.offset(offset + index * DUMP_ROW),
                     "",
                     &format!("{:47}  {text}", hex_bytes(row)),
                 ),
             };
-            self.line(self.out.paint(FAINT, line.trim_end()))?;
+            self.line(self.look.paint(FAINT, line.trim_end()))?;
         }
         Ok(())
     }

@@ -3,8 +3,8 @@
 use super::names::Unique;
 use super::{Checker, Declaration};
 use crate::diagnostic::Span;
-use crate::load::raw::{self, At, Key, Numbers};
-use crate::model::{Case, Choice, Param, Type};
+use crate::load::raw::{self, At, Key, Plain, Tags};
+use ntfs_model::{Case, Choice, Literal, Param, Type};
 
 impl<'r> Checker<'r, '_> {
     pub(super) fn check_choice(&mut self, declaration: Declaration, raw: &'r raw::Choice) {
@@ -33,15 +33,15 @@ impl<'r> Checker<'r, '_> {
 
         let mut cases: Vec<(Case, Span)> = Vec::new();
         for case in &raw.cases {
-            cases.extend(self.written_case(case).map(|checked| (checked, case.span())));
+            cases.extend(self.written_case(&choice, case).map(|checked| (checked, case.span())));
         }
         for found in self.registered.clone() {
             let target = self.declared[found.case.target.as_str()];
             let wanted = raw.registry.as_deref() == Some(&found.registry);
-            // A record with fixups is never nested, so it only lends the tag its name.
+            // A record with fixups is no case, so it only lends the tag its name.
             if wanted
                 && self.container(target, found.tag.span()).is_some()
-                && self.model.structs[target.name.as_str()].fixups.is_none()
+                && !self.has_fixups(target.name)
             {
                 cases.push((found.case, found.tag.span()));
             }
@@ -77,23 +77,51 @@ impl<'r> Checker<'r, '_> {
         self.diagnostics.unknown(name.span(), (kind, name), suitable)
     }
 
-    fn written_case(&mut self, case: &At<raw::Case>) -> Option<Case> {
+    fn written_case(&mut self, choice: &Choice, case: &At<raw::Case>) -> Option<Case> {
         let target = self.case_target(case.r#type.as_ref()?)?;
-        let tags = match case.tag.as_deref() {
-            None => Vec::new(),
-            Some(Numbers::One(tag)) => vec![*tag as u64],
-            Some(Numbers::Many(tags)) => tags.iter().map(|tag| *tag as u64).collect(),
+        let written = match case.tag.as_deref() {
+            None => &[][..],
+            Some(Tags::One(tag)) => std::slice::from_ref(tag),
+            Some(Tags::Many(tags)) => tags,
         };
+        let (mut tags, mut mask) = (Vec::new(), None);
+        let selector = choice.params.iter().find(|param| Some(&param.name) == choice.tag.as_ref());
+        for tag in written {
+            // What is wrong with the choice's own `tag` is reported once, elsewhere.
+            let Some(Param { ty, .. }) = selector else {
+                tags.push(Literal::Number(case.span().start as i128));
+                break;
+            };
+            tags.push(self.literal(ty, tag, case.span())?);
+            if let Plain::Text(name) = tag
+                && let Some(family) =
+                    self.value_named(ty, name).filter(|known| known.mask != u64::MAX)
+            {
+                mask = Some(family.mask);
+            }
+        }
+        if mask.is_some() && (tags.len() > 1 || case.name.is_some()) {
+            let message = "a name that stands for a family of tags needs a case of its own";
+            return self.diagnostics.fail(case.span(), message, "split this case");
+        }
         if tags.is_empty() && case.name.is_none() {
             let hint = "add `tag` or `name`; the choice's `fallback` takes everything else";
             return self.diagnostics.fail(case.span(), "nothing selects this case", hint);
         }
-        Some(Case { tags, mask: None, name: case.name.as_deref().cloned(), target })
+        Some(Case { tags, mask, name: case.name.as_deref().cloned(), target })
     }
 
     fn case_target(&mut self, name: &At<String>) -> Option<String> {
         match self.type_named(name)? {
-            Type::Struct(target) => self.check_nestable(&target, name.span()).map(|()| target),
+            Type::Struct(target) if self.has_fixups(&target) => {
+                let message = format!("`{target}` has fixups, so it cannot be a case");
+                self.diagnostics.fail(
+                    name.span(),
+                    message,
+                    "declare a struct with one field of that type",
+                )
+            }
+            Type::Struct(target) => Some(target),
             other => {
                 let message = format!("a case must be a struct, not `{other}`");
                 self.diagnostics.fail(
@@ -121,9 +149,14 @@ impl<'r> Checker<'r, '_> {
         }
         let tag = choice.params.iter().find(|param| Some(&param.name) == choice.tag.as_ref());
         if let Some(integer) = tag.and_then(|param| self.model.integer_of(&param.ty)) {
-            case.tags
-                .iter()
-                .for_each(|tag| _ = self.fits((*tag as i64).into(), integer, span.clone()));
+            for tag in &case.tags {
+                if let Literal::Number(tag) = tag {
+                    self.fits(*tag, integer, span.clone());
+                }
+            }
+        } else if tag.is_some() && raw.registry.is_some() {
+            let hint = "let `tag` name a parameter that is an integer or an enum";
+            self.diagnostics.error(span.clone(), "a registry selects by number", hint);
         }
     }
 

@@ -3,7 +3,7 @@
 use super::Checker;
 use crate::diagnostic::{Diagnostics, Span};
 use crate::load::raw::{self, At};
-use crate::model::{Example, Struct};
+use ntfs_model::{Example, Origin, Struct};
 
 const MAX_EXAMPLE_SIZE: usize = 64 << 10;
 
@@ -24,11 +24,16 @@ impl Checker<'_, '_> {
             self.check_path(owner, path, path.span());
         }
         let bytes = parse_hex(raw.hex.as_ref()?, self.diagnostics)?;
-        Some(Example { doc, bytes, expect, damage: raw.damage.as_deref().cloned() })
+        let place = self.diagnostics.place(&raw.hex.as_ref()?.span());
+        Some(Example { doc, place, bytes, expect, damage: raw.damage.as_deref().cloned() })
     }
 
     /// Follows a path through plain structs; past a choice only a decode can tell.
     pub(super) fn check_path(&mut self, owner: &Struct, path: &str, span: Span) -> Option<()> {
+        // A replacement need not have the fields that an imported summary or example names.
+        if owner.heading.origin == Origin::Affected {
+            return Some(());
+        }
         let mut current = owner;
         // A path that begins with an index is one into several structs back to back.
         for step in path.split('.').skip(usize::from(path.starts_with('['))) {

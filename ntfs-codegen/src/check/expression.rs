@@ -1,10 +1,10 @@
 //! Type-checks expressions.
 
-use super::syntax::{self, Parsed};
+use super::syntax::Parsed;
 use super::{Checker, one_line};
 use crate::diagnostic::Span;
-use crate::load::raw::{At, Key, NumberOrText};
-use crate::model::{Checksum, Expression, Function, Operator, Struct, Term, Type};
+use crate::load::raw::{At, Key, NumberOrText, Plain};
+use ntfs_model::{Class, Expression, Guid, Operator, Struct, Term, Type};
 use quote::ToTokens;
 use std::fmt;
 use syn::{Expr, Lit, Stmt, UnOp};
@@ -17,6 +17,7 @@ pub(super) enum Kind {
     Bool,
     Text,
     Bytes,
+    Guid,
 }
 
 impl Kind {
@@ -34,6 +35,7 @@ impl fmt::Display for Kind {
             Self::Bool => f.write_str("a condition"),
             Self::Text => f.write_str("text"),
             Self::Bytes => f.write_str("bytes"),
+            Self::Guid => f.write_str("a GUID"),
         }
     }
 }
@@ -47,6 +49,8 @@ pub(super) struct Context<'c> {
     pub all_names: &'c [&'c At<String>],
     pub params: bool,
     pub remaining: bool,
+    /// What `position` stands for, if anything.
+    pub position: Option<&'c Term>,
     /// Whether it may use only essential fields.
     pub drives_layout: bool,
     /// Whether it is a `checksum`.
@@ -60,6 +64,7 @@ impl<'c> Context<'c> {
             all_names: &[],
             params: true,
             remaining: false,
+            position: None,
             drives_layout: false,
             sums: false,
         }
@@ -103,7 +108,23 @@ impl Checker<'_, '_> {
         }
     }
 
-    fn check_text(
+    /// A value that may be written plainly or as an expression.
+    pub(super) fn plain(
+        &mut self,
+        context: Context,
+        written: &At<Plain>,
+        kind: Kind,
+    ) -> Option<Expression> {
+        let text = match &**written {
+            Plain::Number(number) => number.to_string(),
+            Plain::Bool(value) => value.to_string(),
+            Plain::Text(text) if Guid::parse(text).is_some() => format!("{text:?}"),
+            Plain::Text(text) => text.clone(),
+        };
+        self.check_text(context, &text, written.span(), kind)
+    }
+
+    pub(super) fn check_text(
         &mut self,
         context: Context,
         text: &str,
@@ -113,13 +134,20 @@ impl Checker<'_, '_> {
         let parsed = Parsed::new(text, span, self.diagnostics)?;
         let mut typing = Typing { checker: self, context, parsed: &parsed, fields: Vec::new() };
         let term = typing.expect(&parsed.tree, &kind)?;
-        Some(Expression { source: one_line(text), term, fields: typing.fields })
+        Some(Expression {
+            source: one_line(text),
+            term,
+            fields: typing.fields,
+            is_text: kind == Kind::Text,
+        })
     }
 
     /// What a value of this type is in an expression.
     pub(super) fn kind_of(&self, ty: &Type) -> Option<Kind> {
         match ty {
-            Type::Integer(_) | Type::FileTime => Some(Kind::Number(None)),
+            Type::Coded { code, .. } if code.is_float() => None,
+            Type::Integer(_) | Type::Coded { .. } => Some(Kind::Number(None)),
+            Type::Guid { .. } => Some(Kind::Guid),
             Type::Scalar(name) => Some(Kind::Number(Some(name.clone()))),
             Type::Bool => Some(Kind::Bool),
             Type::Text { .. } => Some(Kind::Text),
@@ -129,7 +157,7 @@ impl Checker<'_, '_> {
     }
 }
 
-const NUMBER: Kind = Kind::Number(None);
+pub(super) const NUMBER: Kind = Kind::Number(None);
 
 impl Typing<'_, '_, '_> {
     pub(super) fn fail<T>(
@@ -141,7 +169,7 @@ impl Typing<'_, '_, '_> {
         self.checker.diagnostics.fail(self.parsed.span(part), message, hint)
     }
 
-    fn expect(&mut self, tree: &Expr, wanted: &Kind) -> Option<Term> {
+    pub(super) fn expect(&mut self, tree: &Expr, wanted: &Kind) -> Option<Term> {
         if let Kind::Number(Some(set)) = wanted
             && let Some(value) = self.misspelt_value(set, tree)
         {
@@ -149,6 +177,16 @@ impl Typing<'_, '_, '_> {
             return self.fail(tree, message, format!("write `{set}.{value}`"));
         }
         let (term, found) = self.term(tree)?;
+        self.coerce(tree, (term, found), wanted)
+    }
+
+    fn coerce(&mut self, tree: &Expr, (term, found): (Term, Kind), wanted: &Kind) -> Option<Term> {
+        if let (Kind::Guid, Term::Text(text)) = (wanted, &term) {
+            let hint = "write one as \"3808876b-c176-4e48-b7ae-04046e6cc752\"";
+            return Guid::parse(text)
+                .map(Term::Guid)
+                .or_else(|| self.fail(tree, "this is not a GUID", hint));
+        }
         if wanted.accepts(&found) {
             return Some(term);
         }
@@ -170,7 +208,7 @@ impl Typing<'_, '_, '_> {
                 self.block(&inner.block).and_then(|only| self.term(only))
             }
             Expr::Lit(literal) => self.literal(&literal.lit),
-            Expr::Path(_) | Expr::Field(_) => self.resolve(tree),
+            Expr::Path(_) | Expr::Field(_) | Expr::Index(_) => self.resolve(tree),
             Expr::Unary(syn::ExprUnary { op: UnOp::Not(_), expr, .. }) => {
                 Some((Term::Not(self.expect(expr, &Kind::Bool)?.into()), Kind::Bool))
             }
@@ -178,7 +216,7 @@ impl Typing<'_, '_, '_> {
                 match self.expect(expr, &NUMBER)? {
                     Term::Number(number) => Some((Term::Number(-number), NUMBER)),
                     term => Some((
-                        Term::Binary(Operator::SUBTRACT, Term::Number(0).into(), term.into()),
+                        Term::Binary(Operator::Sub, Term::Number(0).into(), term.into()),
                         NUMBER,
                     )),
                 }
@@ -229,26 +267,34 @@ impl Typing<'_, '_, '_> {
 
     fn binary(&mut self, binary: &syn::ExprBinary) -> Option<(Term, Kind)> {
         let symbol = binary.op.to_token_stream().to_string();
-        let Some(operator) = Operator::ALL.into_iter().find(|operator| operator.symbol() == symbol)
+        let Some((operator, _, class)) = Operator::ALL.into_iter().find(|known| known.1 == symbol)
         else {
             return self.unsupported(&binary.op);
         };
-        let (operands, result) = match operator {
-            Operator::Arithmetic(..) => (Some(NUMBER), NUMBER),
-            Operator::Ordering(_) => (Some(NUMBER), Kind::Bool),
-            Operator::Logic(_) => (Some(Kind::Bool), Kind::Bool),
-            Operator::Equality(_) => (None, Kind::Bool),
+        let (operands, result) = match class {
+            Class::Arithmetic => (Some(NUMBER), NUMBER),
+            Class::Ordering => (Some(NUMBER), Kind::Bool),
+            Class::Logic => (Some(Kind::Bool), Kind::Bool),
+            Class::Equality => (None, Kind::Bool),
         };
         let (left, right) = match operands {
             Some(kind) => (self.expect(&binary.left, &kind), self.expect(&binary.right, &kind)),
-            None => {
-                let (left, kind) = self.term(&binary.left)?;
-                (Some(left), self.expect(&binary.right, &kind))
-            }
+            None => match self.term(&binary.left)? {
+                // Only the other side shows whether this text is meant as a GUID.
+                left @ (Term::Text(_), _) => {
+                    let right = self.term(&binary.right)?;
+                    let kind = if right.1 == Kind::Guid { Kind::Guid } else { Kind::Text };
+                    (
+                        self.coerce(&binary.left, left, &kind),
+                        self.coerce(&binary.right, right, &kind),
+                    )
+                }
+                (left, kind) => (Some(left), self.expect(&binary.right, &kind)),
+            },
         };
         let (left, right) = (left?, right?);
-        if let (Operator::Equality(_), Term::NumberField(_), Term::Number(number)) =
-            (operator, &left, &right)
+        if let (Class::Equality, Term::NumberField(_), Term::Number(number)) =
+            (class, &left, &right)
         {
             self.check_reachable(&binary.left, *number, &binary.right)?;
         }
@@ -256,53 +302,5 @@ impl Typing<'_, '_, '_> {
             return self.fail(&binary.right, "this divides by zero", "use another divisor");
         }
         Some((Term::Binary(operator, left.into(), right.into()), result))
-    }
-
-    fn call(&mut self, call: &syn::ExprCall) -> Option<(Term, Kind)> {
-        let Expr::Path(callee) = &*call.func else { return self.unsupported(call) };
-        let Some(name) = callee.path.get_ident().map(syntax::name) else {
-            return self.unsupported(call);
-        };
-        let function = Function::ALL.into_iter().find(|function| function.name() == name);
-        let sum = Checksum::ALL.into_iter().find(|sum| sum.0 == name);
-        let (wanted, result): (&[Kind], _) = match function {
-            Some(Function::Min | Function::Max | Function::Align) => (&[NUMBER, NUMBER], NUMBER),
-            Some(Function::PowerOfTwo) => (&[NUMBER], Kind::Bool),
-            Some(Function::StartsWith) => (&[Kind::Bytes, Kind::Bytes], Kind::Bool),
-            None if sum.is_some() && !self.context.sums => {
-                let hint =
-                    format!("put it on the field that stores the sum: `checksum = \"{name}(…)\"`");
-                return self.fail(callee, format!("`{name}` has no meaning here"), hint);
-            }
-            None if sum.is_some() => (&[NUMBER, NUMBER], NUMBER),
-            None if name == "present" => (&[NUMBER], Kind::Bool),
-            None => {
-                let known = Function::ALL.map(Function::name).into_iter().chain(["present"]);
-                let known = known.chain(
-                    Checksum::ALL.map(|sum| sum.0).into_iter().filter(|_| self.context.sums),
-                );
-                return self.checker.diagnostics.unknown(
-                    self.parsed.span(callee),
-                    ("function", &name),
-                    known,
-                );
-            }
-        };
-        if call.args.len() != wanted.len() {
-            let message = format!(
-                "`{name}` takes {}, not {}",
-                ["one argument", "two arguments"][wanted.len() - 1],
-                call.args.len()
-            );
-            return self.fail(call, message, "see the reference of the schema language");
-        }
-        if let Some(sum) = sum {
-            let [from, to] = [0, 1].map(|index| self.expect(&call.args[index], &NUMBER));
-            return Some((Term::Sum(sum, from?.into(), to?.into()), result));
-        }
-        let Some(function) = function else { return Some((self.presence(&call.args[0])?, result)) };
-        let args: Vec<_> =
-            call.args.iter().zip(wanted).map(|(arg, kind)| self.expect(arg, kind)).collect();
-        Some((Term::Call(function, args.into_iter().collect::<Option<_>>()?), result))
     }
 }

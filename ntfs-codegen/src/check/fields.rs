@@ -1,15 +1,15 @@
 //! One field: its keys must suit its type, and its place must be known.
 
 use super::Checker;
-use super::examples::parse_hex;
 use super::expression::{Context, Kind};
+use super::extent::MAX_FIXED;
 use crate::diagnostic::Span;
-use crate::load::raw::{self, At, Key, NumberOrText};
-use crate::model::{Expression, Field, Offset, Operator, Repeat, Stored, Struct, Term, Type};
+use crate::load::raw::{self, At, Endian, Key, NumberOrText};
+use ntfs_model::{
+    Expression, Field, Integer, Offset, Operator, RecordForm, Repeat, Stored, Term, Type,
+};
 
 const COMMON_KEYS: [&str; 7] = ["name", "type", "essential", "doc", "if", "valid", "hex"];
-/// Offsets and sizes that are written as numbers stay below this, so sums of them cannot overflow.
-const MAX_FIXED: i128 = u32::MAX as i128;
 
 impl Checker<'_, '_> {
     /// `placed` says whether all fields before it passed, so that its place can be judged.
@@ -17,30 +17,42 @@ impl Checker<'_, '_> {
         &mut self,
         context: Context,
         raw: &At<raw::Field>,
+        endian: Endian,
         placed: bool,
     ) -> Option<Field> {
         let doc = self.doc(&raw.doc);
         let ty = raw.r#type.as_ref().and_then(|name| self.type_named(name));
+        let big_endian = raw.r#type.as_ref().is_some_and(|name| self.is_big_endian(name, endian));
+        let ty = ty.map(|ty| match ty {
+            Type::Integer(integer) if integer.size > 1 => {
+                Type::Integer(Integer { big_endian, ..integer })
+            }
+            Type::Coded { code, .. } => Type::Coded { code, big_endian },
+            other => other,
+        });
         let (mut stored, mut value) = (None, None);
         let condition_context = match &raw.value {
             Some(written) => {
                 self.allow_only(
                     raw,
-                    &[&COMMON_KEYS[..], &["value"]].concat(),
+                    &[&COMMON_KEYS[..], &["value", "checksum"]].concat(),
                     "on a derived field",
                     "it has no bytes",
                 );
                 // Whatever an essential value is computed from is essential too.
-                let context =
-                    Context { drives_layout: raw.essential.as_deref() == Some(&true), ..context };
+                let drives_layout = raw.essential.as_deref() == Some(&true);
+                let context = Context { drives_layout, position: Some(&Term::Cursor), ..context };
                 value = ty.as_ref().and_then(|ty| self.derived(context, ty, written));
                 context
             }
             None => {
                 let context = Context { drives_layout: true, ..context };
-                stored = self.stored(context, raw, ty.as_ref(), placed);
+                stored = self
+                    .stored(context, raw, ty.as_ref(), placed)
+                    .map(|stored| Stored { big_endian, ..stored });
                 let follows = matches!(stored, Some(Stored { offset: Offset::After(_), .. }));
-                Context { remaining: !follows, ..context }
+                let position = Some(if follows { &Term::Cursor } else { &Term::Position });
+                Context { remaining: !follows, position, ..context }
             }
         };
         let condition = self.condition(condition_context, &raw.r#if);
@@ -64,13 +76,30 @@ impl Checker<'_, '_> {
         })
     }
 
+    /// A struct's `endian` holds for numbers whose types name no order of their own.
+    fn is_big_endian(&self, type_name: &str, endian: Endian) -> bool {
+        let stored_as = match self.declared.get(type_name).map(|found| found.kind) {
+            Some(super::Kind::Names(raw, _)) => raw.r#type.as_deref(),
+            Some(super::Kind::Bits(raw)) => raw.r#type.as_deref(),
+            _ => None,
+        };
+        let name = stored_as.map_or(type_name, String::as_str);
+        match Type::built_in(name) {
+            Some(Type::Guid { big_endian }) => big_endian,
+            Some(Type::Integer(Integer { size: 2.., .. }) | Type::Coded { .. }) => {
+                name.ends_with("be") || endian == Endian::Big && !name.ends_with("le")
+            }
+            _ => false,
+        }
+    }
+
     /// The `checksum` of the field that was added last.
     pub(super) fn checksum(
         &mut self,
         context: Context,
         written: &At<String>,
     ) -> Option<Expression> {
-        let field = context.owner.fields.last().filter(|field| field.stored.is_some())?;
+        let field = context.owner.fields.last()?;
         if !matches!(field.ty, Type::Integer(integer) if !integer.signed) || field.is_list() {
             let hint = "put `checksum` on the unsigned integer that stores the sum";
             return self.diagnostics.fail(written.span(), "this field cannot be a checksum", hint);
@@ -103,12 +132,14 @@ impl Checker<'_, '_> {
         placed: bool,
     ) -> Option<Stored> {
         // Each key is checked before any gives up, so that one run shows all their faults.
-        let offset = self.amount(context, &raw.offset);
-        let context = Context { remaining: true, ..context };
+        let offset = self.amount(Context { position: Some(&Term::Cursor), ..context }, &raw.offset);
+        let context = Context { remaining: true, position: Some(&Term::Position), ..context };
+        let element_size = self.amount(context, &raw.element_size);
         let (size, count) = (self.amount(context, &raw.size), self.amount(context, &raw.count));
         let ty = ty?;
         let args = self.args(context, raw, ty);
         let (offset, mut size, count, args) = (offset?, size?, count?, args?);
+        let element_size = element_size?;
 
         let repeat = match (ty, count) {
             (Type::Fixups, Some(count)) => {
@@ -118,31 +149,57 @@ impl Checker<'_, '_> {
                     "on fixups",
                     "`count` gives their size",
                 );
-                let term =
-                    Term::Binary(Operator::MULTIPLY, count.term.into(), Term::Number(2).into());
-                size = Some(Expression {
-                    source: format!("{} * 2", count.source),
+                let term = Term::Binary(Operator::Mul, count.term.into(), Term::Number(2).into());
+                size = Some(Expression::of_number(
+                    format!("{} * 2", count.source),
                     term,
-                    fields: count.fields,
-                });
+                    count.fields,
+                ));
                 None
             }
             (_, count) => self.repeat(raw, ty, count)?,
         };
-        let fixed_size = self.fixed_size(raw, ty, size.as_ref(), repeat.as_ref())?;
+        self.check_element_size(raw, ty, repeat.is_some(), element_size.as_ref())?;
+        let record = self.record_form(raw, ty)?;
+        let mut fixed_size = self.fixed_size(raw, ty, size.as_ref(), repeat.as_ref())?;
+        if let (None, Some(each), Some(Repeat::Count(count))) = (&size, &element_size, &repeat) {
+            let total = each.constant().zip(count.constant()).map(|(each, count)| each * count);
+            fixed_size = total.filter(|total| *total <= MAX_FIXED).map(|total| total as usize);
+        }
         let optional = raw.optional.as_deref() == Some(&true);
         let offset = match offset {
             Some(offset) => {
                 offset.constant().map_or(Offset::Computed(offset), |at| Offset::Fixed(at as usize))
             }
             None if placed => self.following(context.owner, raw, optional)?,
-            None => Offset::Computed(Expression {
-                source: String::new(),
-                term: Term::Number(0),
-                fields: Vec::new(),
-            }),
+            None => {
+                Offset::Computed(Expression::of_number(String::new(), Term::Number(0), Vec::new()))
+            }
         };
-        Some(Stored { offset, size, fixed_size, optional, repeat, args })
+        let big_endian = false;
+        Some(Stored {
+            offset,
+            size,
+            fixed_size,
+            optional,
+            repeat,
+            element_size,
+            big_endian,
+            record,
+            args,
+        })
+    }
+
+    fn record_form(&mut self, raw: &raw::Field, ty: &Type) -> Option<Option<RecordForm>> {
+        let has_fixups = ty.declared_name().is_some_and(|name| self.has_fixups(name));
+        match (raw.logged.as_ref().filter(|logged| ***logged), has_fixups) {
+            (None, _) => Some(has_fixups.then_some(RecordForm::Protected)),
+            (Some(_), true) => Some(Some(RecordForm::Logged)),
+            (Some(key), false) => {
+                let hint = "remove `logged`: it is for a struct with fixups";
+                self.diagnostics.fail(key.span(), format!("`{ty}` has no logged form"), hint)
+            }
+        }
     }
 
     /// An offset, size or count, if the key is there.
@@ -154,158 +211,6 @@ impl Checker<'_, '_> {
             return self.diagnostics.fail(written.span(), "this number is out of range", hint);
         }
         Some(Some(amount))
-    }
-
-    fn repeat(
-        &mut self,
-        raw: &At<raw::Field>,
-        ty: &Type,
-        count: Option<Expression>,
-    ) -> Option<Option<Repeat>> {
-        let repeat = match (count, &raw.repeat, &raw.terminator) {
-            (None, None, None) => return Some(None),
-            (Some(count), None, None) => Repeat::Count(count),
-            (None, Some(repeat), None) if **repeat == raw::Repeat::ToEnd => Repeat::ToEnd,
-            (None, Some(repeat), None) if self.has_last(ty) => Repeat::ToLast,
-            (None, Some(repeat), None) => {
-                let hint = "give its struct a `last` condition, or use `to_end`";
-                return self.diagnostics.fail(
-                    repeat.span(),
-                    format!("no `{ty}` can be the last"),
-                    hint,
-                );
-            }
-            (None, None, Some(marker)) => Repeat::Terminator(parse_hex(marker, self.diagnostics)?),
-            _ => {
-                let hint = "keep one of `count`, `repeat` and `terminator`";
-                return self.diagnostics.fail(raw.span(), "this list has two ends", hint);
-            }
-        };
-        if self.model.integer_of(ty).is_none() && !matches!(ty, Type::Struct(_) | Type::Choice(_)) {
-            let hint = "use `size` for the length of bytes or text; or declare a struct with one such field";
-            return self.diagnostics.fail(raw.span(), format!("there is no list of `{ty}`"), hint);
-        }
-        Some(Some(repeat))
-    }
-
-    fn has_last(&self, ty: &Type) -> bool {
-        let says_last =
-            |name: &str| self.model.structs.get(name).is_some_and(|found| found.last.is_some());
-        match ty {
-            Type::Choice(name) => self.model.choices[name].variants().into_iter().any(says_last),
-            _ => ty.declared_name().is_some_and(says_last),
-        }
-    }
-
-    /// Checks that the type and `size` agree, and gives the size if the schema alone decides it.
-    fn fixed_size(
-        &mut self,
-        raw: &At<raw::Field>,
-        ty: &Type,
-        size: Option<&Expression>,
-        repeat: Option<&Repeat>,
-    ) -> Option<Option<usize>> {
-        let given = size.and_then(Expression::constant).map(|size| size as usize);
-        let own = match ty {
-            Type::Guid => Some(16),
-            Type::Struct(name) => {
-                self.check_nestable(name, raw.span())?;
-                self.model.structs[name].size
-            }
-            _ => self.model.integer_of(ty).map(|integer| integer.size),
-        };
-        let span = raw.size.as_ref().map_or(raw.span(), At::span);
-        match (ty, size, repeat) {
-            (Type::Bool, ..) => self.diagnostics.fail(
-                span,
-                "`bool` is only for derived fields",
-                "add `value`, or use `u8`",
-            ),
-            (_, None, Some(Repeat::Count(count))) => {
-                let align = ty
-                    .declared_name()
-                    .and_then(|name| self.model.structs.get(name))
-                    .map_or(1, |found| found.align);
-                let total = own
-                    .filter(|size| size % align == 0)
-                    .zip(count.constant())
-                    .map(|(size, count)| size as i128 * count);
-                Some(total.filter(|total| *total <= MAX_FIXED).map(|total| total as usize))
-            }
-            (_, _, Some(_)) | (Type::Struct(_) | Type::Choice(_), Some(_), _) => Some(given),
-            (Type::Struct(_) | Type::Choice(_) | Type::Text { ends_at_nul: true, .. }, None, _) => {
-                Some(own)
-            }
-            (_, None, _) if own.is_some() => Some(own),
-            (_, None, _) => {
-                let hint =
-                    "add `size`: a number, an expression, or \"remaining\" for all that is left";
-                self.diagnostics.fail(span, format!("a field of type `{ty}` needs a size"), hint)
-            }
-            (Type::Text { utf16: true, .. }, ..) if given.is_some_and(|size| size % 2 == 1) => {
-                self.diagnostics.fail(
-                    span,
-                    "UTF-16 text cannot have an odd size",
-                    "`size` counts bytes, two a unit",
-                )
-            }
-            // One set of names may be stored in fields of several widths.
-            (Type::Scalar(_), ..) if given.is_some_and(|size| size > 0 && Some(size) <= own) => {
-                Some(given)
-            }
-            _ => match own {
-                Some(own) if given != Some(own) => self.diagnostics.fail(
-                    span,
-                    format!("`{ty}` has {own} bytes"),
-                    "remove `size`, or change the type",
-                ),
-                _ => Some(given),
-            },
-        }
-    }
-
-    /// The place of a field that has no `offset`.
-    fn following(
-        &mut self,
-        owner: &Struct,
-        raw: &At<raw::Field>,
-        optional: bool,
-    ) -> Option<Offset> {
-        let mut before =
-            owner.fields.iter().rev().filter(|field| field.stored.is_some()).peekable();
-        let Some(previous) = before.peek() else { return Some(Offset::Fixed(0)) };
-        // An optional field is present only if the optional ones before it are.
-        let certain = !previous.may_be_absent() || optional && previous.condition.is_none();
-        if let (Some(range), true) = (previous.fixed_range(), certain) {
-            return Some(Offset::Fixed(range.end));
-        }
-        if optional {
-            let hint = "give it an `offset`";
-            return self.diagnostics.fail(
-                raw.span(),
-                "an optional field needs a known offset",
-                hint,
-            );
-        }
-        let mut names = Vec::new();
-        for field in before {
-            let measured = field
-                .stored
-                .as_ref()
-                .is_some_and(|stored| stored.size.is_none() && stored.fixed_size.is_none());
-            if measured && !field.essential {
-                let message =
-                    format!("`{}` decides where this field is, but is not essential", field.name);
-                let hint =
-                    "mark it `essential = true`, give it a `size`, or give this field an `offset`";
-                self.diagnostics.error(raw.span(), message, hint);
-            }
-            names.insert(0, field.name.clone());
-            if !field.may_be_absent() {
-                break;
-            }
-        }
-        Some(Offset::After(names))
     }
 
     /// Reports each key of the field that is not among `allowed`.
@@ -332,6 +237,8 @@ impl Checker<'_, '_> {
             key("repeat", &raw.repeat),
             key("terminator", &raw.terminator),
             key("args", &raw.args),
+            key("element_size", &raw.element_size),
+            key("logged", &raw.logged),
             key("valid", &raw.valid),
             key("checksum", &raw.checksum),
             key("value", &raw.value),

@@ -6,7 +6,12 @@
 mod choices;
 mod examples;
 mod expression;
+mod extent;
 mod fields;
+mod functions;
+mod imports;
+mod lists;
+mod literals;
 mod names;
 mod params;
 mod placement;
@@ -15,12 +20,15 @@ mod resolve;
 mod scalars;
 mod structs;
 mod syntax;
+mod type_hints;
+
+pub(crate) use imports::{Checked, check};
 
 use crate::diagnostic::{Diagnostics, Span};
 use crate::load::Declarations;
 use crate::load::raw::{self, At, Key};
-use crate::model::{Heading, Integer, Model, ScalarKind, Type};
-use std::collections::BTreeMap;
+use ntfs_model::{Heading, Integer, Model, Origin, ScalarKind, Type};
+use std::collections::{BTreeMap, BTreeSet};
 
 /// Decoding recurses once for each level. NTFS needs 9.
 const MAX_NESTING: usize = 32;
@@ -40,6 +48,7 @@ struct Declaration<'r> {
     name: &'r At<String>,
     file: &'r str,
     kind: Kind<'r>,
+    is_imported: bool,
 }
 
 struct Checker<'r, 'd> {
@@ -57,10 +66,23 @@ struct Checker<'r, 'd> {
     deepest: usize,
     /// The fields that failed their check, by struct and name.
     broken: Vec<(String, String)>,
+    /// Whether the schema has replaced an imported declaration, on which any other may rest.
+    has_replaced: bool,
+    notices: Vec<String>,
 }
 
-pub(crate) fn check(all: &Declarations, diagnostics: &mut Diagnostics) -> Model {
-    let declared = names::declare(all, diagnostics);
+fn check_once(
+    all: &Declarations,
+    left_out: &BTreeSet<String>,
+    diagnostics: &mut Diagnostics,
+) -> Checked {
+    let names::Declared { by_name: declared, replaced } =
+        names::declare(all, left_out, diagnostics);
+    let notice = match replaced[..] {
+        [] => None,
+        [only] => Some(format!("`{only}` replaces the built-in one")),
+        _ => Some(format!("{} replace the built-in ones", imports::few(&replaced))),
+    };
     let mut checker = Checker {
         diagnostics,
         declared: declared.clone(),
@@ -71,6 +93,8 @@ pub(crate) fn check(all: &Declarations, diagnostics: &mut Diagnostics) -> Model 
         depths: BTreeMap::new(),
         deepest: 0,
         broken: Vec::new(),
+        has_replaced: notice.is_some(),
+        notices: Vec::from_iter(notice),
     };
     declared.values().for_each(|declaration| _ = checker.scalar_or_constant(*declaration));
     checker.register();
@@ -79,7 +103,7 @@ pub(crate) fn check(all: &Declarations, diagnostics: &mut Diagnostics) -> Model 
             checker.container(*declaration, declaration.name.span());
         }
     }
-    checker.model
+    Checked { model: checker.model, notices: checker.notices }
 }
 
 impl<'r> Checker<'r, '_> {
@@ -116,13 +140,19 @@ impl<'r> Checker<'r, '_> {
 
     /// The type that a name stands for, checked first if it is a struct or choice.
     fn type_named(&mut self, name: &At<String>) -> Option<Type> {
-        if let Some(built_in) = Type::built_in().find(|ty| ty.to_string() == **name) {
+        if let Some(built_in) = Type::built_in(name) {
             return Some(built_in);
         }
         let Some(&declaration) = self.declared.get(name.as_str()) else {
-            let declared = self.declared.keys().map(|name| name.to_string());
-            let known = Type::built_in().map(|ty| ty.to_string()).chain(declared);
-            return self.unknown_declaration(name, "type", known.collect());
+            let types = self
+                .declared
+                .values()
+                .filter(|found| !matches!(found.kind, Kind::Group(_) | Kind::Constant(_)));
+            let hint = type_hints::hint(name, types.map(|found| found.name.as_str()));
+            if !self.incomplete {
+                self.diagnostics.error(name.span(), format!("unknown type `{}`", **name), hint);
+            }
+            return None;
         };
         let (owned, span) = (name.to_string(), name.span());
         match declaration.kind {
@@ -163,7 +193,12 @@ impl<'r> Checker<'r, '_> {
 
     fn heading(&mut self, declaration: Declaration, doc: &Key<String>) -> Heading {
         let (name, file) = (declaration.name.to_string(), declaration.file.to_owned());
-        Heading { name, file, doc: self.paragraphs(doc).join("\n\n") }
+        let origin = match declaration.is_imported {
+            false => Origin::Own,
+            true if self.has_replaced => Origin::Affected,
+            true => Origin::Imported,
+        };
+        Heading { name, file, origin, doc: self.paragraphs(doc).join("\n\n") }
     }
 
     /// A doc of one line.

@@ -2,11 +2,11 @@
 
 use super::{Declaration, Kind};
 use crate::diagnostic::{Diagnostics, Span};
-use crate::load::Declarations;
 use crate::load::raw::{At, Table};
-use crate::model::ScalarKind;
+use crate::load::{Declarations, Parsed};
 use heck::{ToShoutySnakeCase, ToSnakeCase, ToUpperCamelCase};
-use std::collections::BTreeMap;
+use ntfs_model::ScalarKind;
+use std::collections::{BTreeMap, BTreeSet};
 
 /// Names that generated code uses for something else.
 const RESERVED: &str = "BinRead Box Bytes CATALOG Catalog Clone Copy Debug Default EnumValue Eq Err \
@@ -14,40 +14,65 @@ const RESERVED: &str = "BinRead Box Bytes CATALOG Catalog Clone Copy Debug Defau
     PartialEq PartialOrd REFERENCE Result Runs Self Send Sized Some String Sync Text Type Unknown \
     Value Vec";
 
-/// All declarations by name. Names are compared in any letter case, as the command line does.
-pub(super) fn declare<'r>(
-    all: &'r Declarations,
-    diagnostics: &mut Diagnostics,
-) -> BTreeMap<&'r str, Declaration<'r>> {
+fn declarations_in(file: &Parsed) -> Vec<Declaration<'_>> {
     fn each<'r, T>(
         table: &'r Table<T>,
         kind: fn(&'r T) -> Kind<'r>,
     ) -> Vec<(&'r At<String>, Kind<'r>)> {
         table.iter().map(|(name, raw)| (name, kind(raw))).collect()
     }
-    let (mut declared, mut seen) = (BTreeMap::new(), Unique::new("name"));
-    for (file, raw) in &all.files {
-        let tables = [
-            each(&raw.structs, Kind::Struct),
-            each(&raw.groups, Kind::Group),
-            each(&raw.choices, Kind::Choice),
-            each(&raw.enums, |raw| Kind::Names(raw, ScalarKind::Enum)),
-            each(&raw.flags, |raw| Kind::Names(raw, ScalarKind::Flags)),
-            each(&raw.bits, Kind::Bits),
-            each(&raw.constants, Kind::Constant),
-        ];
-        for (name, kind) in tables.concat() {
-            match kind {
-                Kind::Constant(_) => constant_name(name, diagnostics),
-                _ => type_name(name, diagnostics),
-            }
-            if RESERVED.split_whitespace().any(|reserved| reserved == **name) {
-                let message = format!("the name `{}` is taken by the generated code", **name);
-                diagnostics.error(name.span(), message, "choose a more specific name");
-            }
-            if seen.insert(name.to_lowercase(), name, diagnostics) {
-                declared.insert(name.as_str(), Declaration { name, file, kind });
-            }
+    let Parsed { relative, is_imported, raw } = file;
+    let tables = [
+        each(&raw.structs, Kind::Struct),
+        each(&raw.groups, Kind::Group),
+        each(&raw.choices, Kind::Choice),
+        each(&raw.enums, |raw| Kind::Names(raw, ScalarKind::Enum)),
+        each(&raw.flags, |raw| Kind::Names(raw, ScalarKind::Flags)),
+        each(&raw.bits, Kind::Bits),
+        each(&raw.constants, Kind::Constant),
+    ];
+    let declaration =
+        |(name, kind)| Declaration { name, file: relative, kind, is_imported: *is_imported };
+    tables.concat().into_iter().map(declaration).collect()
+}
+
+/// The imported declaration in whose text `at` lies.
+pub(super) fn imported_around(all: &Declarations, at: usize) -> Option<&str> {
+    let imported = all.files.iter().filter(|file| file.is_imported).flat_map(declarations_in);
+    let before = imported.map(|found| found.name).filter(|name| name.span().start <= at);
+    before.max_by_key(|name| name.span().start).map(|name| name.as_str())
+}
+
+#[derive(Default)]
+pub(super) struct Declared<'r> {
+    pub by_name: BTreeMap<&'r str, Declaration<'r>>,
+    /// The imported declarations that gave way to the schema's own.
+    pub replaced: Vec<&'r str>,
+}
+
+/// Names are compared in any letter case, as the command line does. The own files come first.
+pub(super) fn declare<'r>(
+    all: &'r Declarations,
+    left_out: &BTreeSet<String>,
+    diagnostics: &mut Diagnostics,
+) -> Declared<'r> {
+    let (mut declared, mut seen) = (Declared::default(), Unique::new("name"));
+    for declaration in all.files.iter().flat_map(declarations_in) {
+        let Declaration { name, is_imported, .. } = declaration;
+        if is_imported && seen.has(&name.to_lowercase()) {
+            declared.replaced.push(name);
+            continue;
+        }
+        match declaration.kind {
+            Kind::Constant(_) => constant_name(name, diagnostics),
+            _ => type_name(name, diagnostics),
+        }
+        if RESERVED.split_whitespace().any(|reserved| reserved == **name) {
+            let message = format!("the name `{}` is taken by the generated code", **name);
+            diagnostics.error(name.span(), message, "choose a more specific name");
+        }
+        if !left_out.contains(&**name) && seen.insert(name.to_lowercase(), name, diagnostics) {
+            declared.by_name.insert(name.as_str(), declaration);
         }
     }
     declared
@@ -62,6 +87,10 @@ pub(super) struct Unique {
 impl Unique {
     pub(super) fn new(what: &'static str) -> Self {
         Self { what, first: BTreeMap::new() }
+    }
+
+    pub(super) fn has(&self, key: &str) -> bool {
+        self.first.contains_key(key)
     }
 
     /// Whether `key`, which `written` stands for, is new.
@@ -109,10 +138,20 @@ fn is_words(name: &str, letter: fn(&char) -> bool) -> bool {
 }
 
 fn type_name(name: &At<String>, diagnostics: &mut Diagnostics) {
-    let holds = name.starts_with(|c: char| c.is_ascii_uppercase())
-        && name.chars().all(|c| c.is_ascii_alphanumeric())
-        && name.contains(|c: char| c.is_ascii_lowercase());
-    require(holds, name, "CamelCase name", name.to_upper_camel_case(), diagnostics);
+    let is_word = name.starts_with(|c: char| c.is_ascii_uppercase())
+        && name.chars().all(|c| c.is_ascii_alphanumeric());
+    let has_lower_case = |name: &str| name.contains(|c: char| c.is_ascii_lowercase());
+    let mut better = name.to_upper_camel_case();
+    if !has_lower_case(&better) {
+        better += "Header";
+    }
+    if is_word && !has_lower_case(name) {
+        let hint = format!(
+            "a name in capitals is a constant's; add a lower-case letter, as in `{better}`"
+        );
+        diagnostics.error(name.span(), format!("`{}` is not a CamelCase name", **name), hint);
+    }
+    require(is_word, name, "CamelCase name", better, diagnostics);
 }
 
 fn constant_name(name: &At<String>, diagnostics: &mut Diagnostics) {

@@ -3,10 +3,9 @@
 use super::Checker;
 use super::expression::{Context, Kind};
 use super::names::{self, Unique};
-use crate::load::raw::{self, At, NumberOrText};
-use crate::model::{Expression, Integer, Literal, Param, Type};
+use crate::load::raw::{self, At};
+use ntfs_model::{Expression, Integer, Literal, Param, Type};
 
-const TEXT: Type = Type::Text { utf16: true, ends_at_nul: false };
 /// Arguments travel as a tuple, and Rust's tuples implement `Default` up to 12.
 const MAX_PARAMS: usize = 8;
 
@@ -36,29 +35,18 @@ impl Checker<'_, '_> {
 
     fn param(&mut self, name: &str, raw: &raw::Param) -> Option<Param> {
         let (doc, type_name) = (self.doc(&raw.doc), raw.r#type.as_ref()?);
-        let ty = if **type_name == "text" { TEXT } else { self.type_named(type_name)? };
-        let integer = self.model.integer_of(&ty);
-        if integer.is_none() && ty != TEXT {
+        let ty = if **type_name == "text" { Type::TEXT } else { self.type_named(type_name)? };
+        if ty != Type::TEXT
+            && !matches!(self.kind_of(&ty), Some(Kind::Number(_) | Kind::Bool | Kind::Guid))
+        {
             let message = format!("a parameter cannot be `{ty}`");
-            let hint = "use an integer type, an enum, a flag set or `text`";
+            let hint = "use an integer type, a time, an enum, a flag set, `bool`, `guid` or `text`";
             return self.diagnostics.fail(type_name.span(), message, hint);
         }
-        let default =
-            match raw.default.as_ref().map(|default| (&**default, integer, default.span())) {
-                None => None,
-                Some((NumberOrText::Text(text), None, _)) => Some(Literal::Text(text.clone())),
-                Some((NumberOrText::Number(number), Some(integer), span)) => {
-                    Some(Literal::Number(self.fits((*number).into(), integer, span)?))
-                }
-                Some((.., span)) => {
-                    let message = format!("this default is not a `{}`", **type_name);
-                    return self.diagnostics.fail(
-                        span,
-                        message,
-                        "text goes in quotes, a number does not",
-                    );
-                }
-            };
+        let default = match &raw.default {
+            Some(written) => Some(self.literal(&ty, written, written.span())?),
+            None => None,
+        };
         Some(Param { name: name.to_owned(), doc, ty, default })
     }
 
@@ -75,16 +63,19 @@ impl Checker<'_, '_> {
         let (mut args, mut complete) = (Vec::new(), true);
         for (name, written) in field.args.iter().flat_map(|args| args.iter()) {
             let expression = match params.iter().find(|param| param.name == **name) {
-                Some(param) if param.ty == TEXT => self.operand(context, written, Kind::Text),
                 Some(param) => {
-                    self.operand(context, written, Kind::Number(None)).and_then(|found| {
-                        if let (Some(number), Some(integer)) =
-                            (found.constant(), self.model.integer_of(&param.ty))
-                        {
-                            self.fits(number, integer, written.span())?;
-                        }
-                        Some(found)
-                    })
+                    let kind =
+                        self.kind_of(&param.ty).filter(|kind| !matches!(kind, Kind::Number(_)));
+                    self.plain(context, written, kind.unwrap_or(Kind::Number(None))).and_then(
+                        |found| {
+                            if let (Some(number), Some(integer)) =
+                                (found.constant(), self.model.integer_of(&param.ty))
+                            {
+                                self.fits(number, integer, written.span())?;
+                            }
+                            Some(found)
+                        },
+                    )
                 }
                 None if self.is_broken(target, name) => None,
                 None => {

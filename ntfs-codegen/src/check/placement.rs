@@ -2,7 +2,7 @@
 
 use super::Checker;
 use crate::load::raw::{self, At};
-use crate::model::Field;
+use ntfs_model::Field;
 
 impl Checker<'_, '_> {
     /// Gaps are judged only when the list is `complete`: a field that failed would leave one.

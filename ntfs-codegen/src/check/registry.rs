@@ -3,8 +3,8 @@
 use super::names::{self, Unique};
 use super::{Checker, Kind};
 use crate::load::raw::{self, At, Key, Registry};
-use crate::model::{Case, Integer, Named, ScalarKind};
 use heck::ToShoutySnakeCase;
+use ntfs_model::{Case, Integer, Literal, Named, Origin, ScalarKind};
 
 #[derive(Clone)]
 pub(super) struct Registration {
@@ -14,6 +14,7 @@ pub(super) struct Registration {
     /// The name that the tag gets in its enum.
     label: Key<String>,
     doc: String,
+    is_imported: bool,
 }
 
 impl Checker<'_, '_> {
@@ -33,32 +34,51 @@ impl Checker<'_, '_> {
                     Registry::Index => (None, name.as_deref().cloned()),
                     _ => (name.clone(), None),
                 };
-                let (tags, mask) = (vec![**tag as u64], mask.as_deref().map(|mask| *mask as u64));
+                let (tags, mask) = (
+                    vec![Literal::Number((**tag).into())],
+                    mask.as_deref().map(|mask| *mask as u64),
+                );
                 let case = Case { tags, mask, name, target: heading.name.clone() };
                 let doc = heading.first_sentence().to_owned();
-                Registration { registry, case, tag: tag.clone(), label, doc }
+                Registration {
+                    registry,
+                    case,
+                    tag: tag.clone(),
+                    label,
+                    doc,
+                    is_imported: declaration.is_imported,
+                }
             };
-            let mut found = Vec::new();
+            let (mut found, mut gives_way) = (Vec::new(), false);
+            let mut is_free = |taken: bool| {
+                gives_way |= taken && declaration.is_imported;
+                !(taken && declaration.is_imported)
+            };
             if let Some(raw::Attribute { r#type: Some(code), name: Some(name) }) = &raw.attribute
+                && is_free(types.has(&code.to_string()) || type_names.has(&name.to_uppercase()))
                 && types.insert(code.to_string(), code, self.diagnostics)
                     & type_names.insert(name.to_uppercase(), name, self.diagnostics)
             {
                 found.push(new(Registry::Attribute, code, &None, &Some(name.clone())));
             }
             if let Some(raw::Reparse { tag: Some(tag), mask, name }) = &raw.reparse
+                && is_free(tags.has(&tag.to_string()))
                 && tags.insert(tag.to_string(), tag, self.diagnostics)
             {
                 self.check_mask(tag, mask);
                 found.push(new(Registry::Reparse, tag, mask, name));
             }
             if let Some(raw::Index { collation: Some(rule), name }) = &raw.index
-                && indexes.insert(
-                    format!("{} {:?}", **rule, name.as_deref()),
-                    rule,
-                    self.diagnostics,
-                )
+                && let key = format!("{} {:?}", **rule, name.as_deref())
+                && is_free(indexes.has(&key))
+                && indexes.insert(key, rule, self.diagnostics)
             {
                 found.push(new(Registry::Index, rule, &None, name));
+            }
+            if gives_way {
+                let name = &heading.name;
+                self.notices
+                    .push(format!("the built-in `{name}` gives way to a struct with the same tag"));
             }
             for registration in found {
                 registration
@@ -100,8 +120,12 @@ impl Checker<'_, '_> {
         let (value, mask) = (*registration.tag as u64, registration.case.mask.unwrap_or(u64::MAX));
         let same_name =
             |known: &Named| known.name.to_shouty_snake_case() == label.to_shouty_snake_case();
-        let declared = self.declared.get(tag_type.as_str()).map(|found| found.kind);
-        if matches!(declared, Some(Kind::Names(raw, _)) if raw.provisional) {
+        let declared = self.declared.get(tag_type.as_str())?;
+        let extends_import = declared.is_imported && !registration.is_imported;
+        if extends_import {
+            names.heading.origin = Origin::Affected;
+        }
+        if extends_import || matches!(declared.kind, Kind::Names(raw, _) if raw.provisional) {
             let is_registered = |known: &Named| {
                 let mut others = self.registered.iter();
                 others.any(|other| {

@@ -1,8 +1,10 @@
 //! Resolves the names in an expression: `length`, `flags.sparse`, `header.size`, `AceType.allow`.
 
-use super::expression::{Context, Kind, Typing};
+use super::expression::{Context, Kind, NUMBER, Typing};
 use super::syntax;
-use crate::model::{Access, Field, Literal, Member, Named, ScalarKind, Term, Type};
+use ntfs_model::{
+    Access, Field, Integer, Literal, Member, Named, RecordForm, ScalarKind, Term, Type,
+};
 use proc_macro2::Ident;
 use syn::Expr;
 
@@ -10,13 +12,23 @@ use syn::Expr;
 struct Found {
     access: Access,
     ty: Type,
+    /// Whether it is a whole list of that type.
+    is_list: bool,
+}
+
+/// One name of a path, perhaps with an index behind it.
+#[derive(Clone, Copy)]
+struct Segment<'e> {
+    ident: &'e Ident,
+    index: Option<&'e Expr>,
 }
 
 impl Typing<'_, '_, '_> {
     pub(super) fn resolve(&mut self, tree: &Expr) -> Option<(Term, Kind)> {
         let path = self.path(tree)?;
-        let (root, model) = (syntax::name(path[0]), &self.checker.model);
+        let (root, model) = (syntax::name(path[0].ident), &self.checker.model);
         match (&path[1..], model.constants.get(&root).map(|constant| &constant.value)) {
+            _ if path.iter().any(|segment| segment.index.is_some()) => {}
             ([], Some(Literal::Number(number))) => {
                 return Some((Term::Number(*number), Kind::Number(None)));
             }
@@ -28,18 +40,25 @@ impl Typing<'_, '_, '_> {
                 let hint = "it counts from a field's offset: use it in `size`, `count`, `args`, or the `if` of a field with an `offset`";
                 return self.fail(tree, "`remaining` has no meaning here", hint);
             }
-            ([], _) if root == "position" && self.context.sums && !self.is_own(&root) => {
-                return Some((Term::Position, Kind::Number(None)));
-            }
+            ([], _) if root == "position" && !self.is_own(&root) => return self.position(tree),
             ([value], _)
                 if model.scalars.get(&root).is_some_and(|found| found.kind != ScalarKind::Bits) =>
             {
-                let (number, _) = self.named(&root, value)?;
+                let (number, _) = self.named(&root, value.ident)?;
                 return Some((Term::Number(number.into()), Kind::Number(Some(root))));
             }
             _ => {}
         }
         let (found, rest) = self.follow(&path)?;
+        if found.is_list {
+            let name = found.access.last().map_or("", |member| &member.name);
+            let hint =
+                format!("take an element, as in `{name}[0]`, or count them with `len({name})`");
+            return self.fail(tree, format!("type mismatch: `{name}` is a list"), hint);
+        }
+        if let Some(index) = rest.iter().find_map(|segment| segment.index) {
+            return self.unsupported(index);
+        }
         let Some(kind) = self.checker.kind_of(&found.ty) else {
             let message = format!("type mismatch: `{}` cannot be used in an expression", found.ty);
             return self.fail(
@@ -53,15 +72,53 @@ impl Typing<'_, '_, '_> {
             ([], _, Kind::Number(_)) => Some((Term::NumberField(found.access), kind)),
             ([], ..) => Some((Term::Field(found.access), kind)),
             ([flag], Some(ScalarKind::Flags), Kind::Number(Some(set))) => {
-                Some((Term::Flag(found.access, self.named(set, flag)?.0), Kind::Bool))
+                Some((Term::Flag(found.access, self.named(set, flag.ident)?.0), Kind::Bool))
             }
-            ([part], Some(ScalarKind::Bits), Kind::Number(Some(set))) => {
-                Some((Term::BitField(found.access, self.named(set, part)?.1), Kind::Number(None)))
-            }
+            ([part], Some(ScalarKind::Bits), Kind::Number(Some(set))) => Some((
+                Term::BitField(found.access, self.named(set, part.ident)?.1),
+                Kind::Number(None),
+            )),
             ([member, ..], ..) => {
                 let hint = "only structs, flags and bit fields do; compare an enum as in `kind == Kind.value`";
-                self.fail(member, format!("`{}` has no such member", found.ty), hint)
+                self.fail(member.ident, format!("`{}` has no such member", found.ty), hint)
             }
+        }
+    }
+
+    fn position(&mut self, tree: &Expr) -> Option<(Term, Kind)> {
+        let Some(term) = self.context.position else {
+            return self.fail(
+                tree,
+                "`position` has no meaning here",
+                "use it in the keys of a field",
+            );
+        };
+        if *term == Term::Cursor {
+            for field in self.context.owner.last_stored() {
+                if self.context.drives_layout && field.is_measured() && !field.essential {
+                    let message =
+                        format!("`{}` decides this position, but is not essential", field.name);
+                    self.fail::<()>(
+                        tree,
+                        message,
+                        "mark it `essential = true`, or give it a `size`",
+                    );
+                }
+                self.fields.push(field.name.clone());
+            }
+        }
+        Some((term.clone(), NUMBER))
+    }
+
+    /// The argument of `len`.
+    pub(super) fn length(&mut self, tree: &Expr) -> Option<Term> {
+        let path = self.path(tree)?;
+        match self.follow(&path)? {
+            (Found { access, is_list: true, .. }, []) => Some(Term::Length(access)),
+            (Found { access, ty: Type::Bytes | Type::Padding | Type::Slack, .. }, []) => {
+                Some(Term::Length(access))
+            }
+            _ => self.fail(tree, "this has no length", "`len` takes a list, or a field of bytes"),
         }
     }
 
@@ -90,12 +147,14 @@ impl Typing<'_, '_, '_> {
     /// The argument of `present`.
     pub(super) fn presence(&mut self, tree: &Expr) -> Option<Term> {
         let path = self.path(tree)?;
-        let name = syntax::name(path[0]);
+        let name = syntax::name(path[0].ident);
         match self.context.owner.field(&name) {
-            Some(field) if path.len() == 1 && field.may_be_absent() => {
+            Some(field)
+                if matches!(path[..], [Segment { index: None, .. }]) && field.may_be_absent() =>
+            {
                 // Whether a stored field is there does not depend on what it holds.
                 if field.value.is_some() {
-                    self.check_essential(field.essential, path[0]);
+                    self.check_essential(field.essential, path[0].ident);
                 }
                 self.fields.push(name.clone());
                 Some(Term::Present(name))
@@ -126,23 +185,32 @@ impl Typing<'_, '_, '_> {
             .map(drop)
     }
 
-    fn path<'e>(&mut self, tree: &'e Expr) -> Option<Vec<&'e Ident>> {
+    fn path<'e>(&mut self, tree: &'e Expr) -> Option<Vec<Segment<'e>>> {
         match tree {
-            Expr::Path(root) if root.qself.is_none() && root.path.get_ident().is_some() => {
-                Some(Vec::from_iter(root.path.get_ident()))
-            }
+            Expr::Path(root) if root.qself.is_none() && root.path.get_ident().is_some() => Some(
+                Vec::from_iter(root.path.get_ident().map(|ident| Segment { ident, index: None })),
+            ),
             Expr::Field(syn::ExprField { base, member: syn::Member::Named(member), .. }) => {
-                Some([self.path(base)?, vec![member]].concat())
+                Some([self.path(base)?, vec![Segment { ident: member, index: None }]].concat())
+            }
+            Expr::Index(element) => {
+                let mut path = self.path(&element.expr)?;
+                match path.last_mut()?.index.replace(&element.index) {
+                    None => Some(path),
+                    Some(_) => self.unsupported(tree),
+                }
             }
             _ => self.unsupported(tree),
         }
     }
 
     /// Goes from a field or parameter through nested structs, and gives the steps that are left.
-    fn follow<'p, 'e>(&mut self, path: &'p [&'e Ident]) -> Option<(Found, &'p [&'e Ident])> {
+    fn follow<'p, 'e>(&mut self, path: &'p [Segment<'e>]) -> Option<(Found, &'p [Segment<'e>])> {
         let (mut found, mut rest) = (self.root(path[0])?, &path[1..]);
-        while let (Type::Struct(inner), [member, further @ ..]) = (found.ty.clone(), rest) {
-            let name = syntax::name(member);
+        while let (Type::Struct(inner), false, [member, further @ ..]) =
+            (found.ty.clone(), found.is_list, rest)
+        {
+            let name = syntax::name(member.ident);
             let fields = &self.checker.model.structs[&inner].fields;
             let Some(field) = fields.iter().find(|field| field.name == name) else {
                 if self.checker.is_broken(&inner, &name) {
@@ -150,25 +218,26 @@ impl Typing<'_, '_, '_> {
                 }
                 let known = fields.iter().map(|field| &field.name);
                 return self.checker.diagnostics.unknown(
-                    self.parsed.span(member),
+                    self.parsed.span(member.ident),
                     ("field", &name),
                     known,
                 );
             };
-            let step = self.step(Step::of(field), member)?;
-            (found.ty, rest) = (step.ty, further);
+            let step = self.step(Step::of(field), *member)?;
+            (found.ty, found.is_list, rest) = (step.ty, step.is_list, further);
             found.access.extend(step.access);
         }
         Some((found, rest))
     }
 
-    fn root(&mut self, ident: &Ident) -> Option<Found> {
+    fn root(&mut self, segment: Segment) -> Option<Found> {
+        let ident = segment.ident;
         let (name, context) = (syntax::name(ident), self.context);
         if let Some(field) = context.owner.field(&name) {
             if !self.fields.contains(&name) {
                 self.fields.push(name);
             }
-            return self.step(Step::of(field), ident);
+            return self.step(Step::of(field), segment);
         }
         if let Some(param) = context.owner.params.iter().find(|param| param.name == name) {
             if !context.params {
@@ -178,10 +247,12 @@ impl Typing<'_, '_, '_> {
                     "copy it into a derived field",
                 );
             }
-            return Some(Found {
-                access: vec![Member { name, may_be_absent: false }],
-                ty: param.ty.clone(),
-            });
+            let member = Member { name, may_be_absent: false, index: None };
+            let ty = param.ty.clone();
+            return self.step(
+                Step { member, ty, essential: true, is_list: false, deferred: false },
+                segment,
+            );
         }
         let declared = self.checker.declared.contains_key(name.as_str());
         let checked = self.checker.model.constants.contains_key(&name)
@@ -231,18 +302,26 @@ impl Typing<'_, '_, '_> {
         }
     }
 
-    fn step(&mut self, step: Step, ident: &Ident) -> Option<Found> {
+    fn step(&mut self, mut step: Step, Segment { ident, index }: Segment) -> Option<Found> {
         if step.deferred {
             let message =
                 format!("type mismatch: `{}` is decoded only on demand", step.member.name);
             return self.fail(
                 ident,
                 message,
-                "an expression cannot look into a list, or a struct with a `size`",
+                "an expression cannot look into a struct that has a `size` or fixups",
             );
         }
         self.check_essential(step.essential, ident);
-        Some(Found { access: vec![step.member], ty: step.ty })
+        if let Some(index) = index {
+            if !step.is_list && self.checker.kind_of(&step.ty) != Some(Kind::Bytes) {
+                let message = format!("`{}` has no elements", step.member.name);
+                return self.fail(index, message, "only a list or a field of bytes takes an index");
+            }
+            step.ty = if step.is_list { step.ty } else { Type::Integer(Integer::unsigned(1)) };
+            (step.member.index, step.is_list) = (Some(self.expect(index, &NUMBER)?), false);
+        }
+        Some(Found { access: vec![step.member], ty: step.ty, is_list: step.is_list })
     }
 
     fn check_essential(&mut self, essential: bool, ident: &Ident) {
@@ -274,17 +353,20 @@ struct Step {
     member: Member,
     ty: Type,
     essential: bool,
+    is_list: bool,
     deferred: bool,
 }
 
 impl Step {
     fn of(field: &Field) -> Self {
-        let member = Member { name: field.name.clone(), may_be_absent: field.may_be_absent() };
+        let member =
+            Member { name: field.name.clone(), may_be_absent: field.may_be_absent(), index: None };
         Self {
             member,
             ty: field.ty.clone(),
             essential: field.essential,
-            deferred: field.is_list() || field.is_lazy(),
+            is_list: field.is_list(),
+            deferred: field.is_lazy() || field.record_form() == Some(RecordForm::Protected),
         }
     }
 }

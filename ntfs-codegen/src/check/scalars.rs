@@ -3,8 +3,8 @@
 use super::names::{self, Unique};
 use super::{Checker, Declaration, Kind};
 use crate::load::raw::{self, ConstantValue, Key};
-use crate::model::{Constant, Integer, Literal, Named, Scalar, ScalarKind, Table, Type};
 use heck::ToShoutySnakeCase;
+use ntfs_model::{Constant, Integer, Literal, Named, Scalar, ScalarKind, Table, Type};
 
 impl Checker<'_, '_> {
     pub(super) fn scalar_or_constant(&mut self, declaration: Declaration) -> Option<()> {
@@ -47,7 +47,7 @@ impl Checker<'_, '_> {
 
     fn storage(&mut self, name: &Key<String>) -> Option<Integer> {
         let name = name.as_ref()?;
-        match Type::built_in().find(|ty| ty.to_string() == **name) {
+        match Type::built_in(name) {
             Some(Type::Integer(integer)) if !integer.signed => Some(integer),
             _ => {
                 let message = format!("`{}` is not an unsigned integer type", **name);

@@ -3,9 +3,8 @@
 use super::expression::{Context, Kind};
 use super::names::{self, Unique};
 use super::{Checker, Declaration, Kind as Declared};
-use crate::diagnostic::Span;
 use crate::load::raw::{self, At, Key, Registry};
-use crate::model::{Field, Struct, Type};
+use ntfs_model::{Field, Struct, Term, Type};
 
 impl<'r> Checker<'r, '_> {
     pub(super) fn check_struct(&mut self, declaration: Declaration, raw: &'r raw::Struct) {
@@ -17,7 +16,7 @@ impl<'r> Checker<'r, '_> {
         let (written, mut complete) = self.with_groups(raw.fields.as_deref().unwrap_or_default());
         let all_names: Vec<&At<String>> =
             written.iter().filter_map(|field| field.name.as_ref()).collect();
-        let mut places = Vec::new();
+        let (mut places, endian) = (Vec::new(), raw.endian);
         for raw in written {
             let is_new = raw.name.as_ref().is_some_and(|name| {
                 names::field_name(name, self.diagnostics);
@@ -25,7 +24,7 @@ impl<'r> Checker<'r, '_> {
             });
             let context =
                 Context { owner: &checked, all_names: &all_names, ..Context::of(&checked) };
-            match self.field(context, raw, complete).filter(|_| is_new) {
+            match self.field(context, raw, endian, complete).filter(|_| is_new) {
                 Some(field) => {
                     checked.fields.push(field);
                     places.push(raw);
@@ -37,7 +36,8 @@ impl<'r> Checker<'r, '_> {
                     continue;
                 }
             }
-            let context = Context { all_names: &all_names, ..Context::of(&checked) };
+            let position = Some(if raw.value.is_some() { &Term::Cursor } else { &Term::Position });
+            let context = Context { all_names: &all_names, position, ..Context::of(&checked) };
             let valid = self.condition(context, &raw.valid);
             let checksum = raw.checksum.as_ref().and_then(|sum| self.checksum(context, sum));
             if let Some(field) = checked.fields.last_mut() {
@@ -97,10 +97,9 @@ impl<'r> Checker<'r, '_> {
     fn check_whole(&mut self, checked: &mut Struct, raw: &raw::Struct, all_names: &[&At<String>]) {
         let context = Context { all_names, ..Context::of(checked) };
         let layout = Context { drives_layout: true, ..context };
-        let length = raw
-            .length
-            .as_ref()
-            .and_then(|length| self.expression(layout, length, Kind::Number(None)));
+        let length =
+            raw.length.as_ref().and_then(|length| self.operand(layout, length, Kind::Number(None)));
+        self.check_fixed_length(checked, &raw.length);
         // These two become methods of the finished struct, which has no parameters any more.
         let last = self.condition(Context { params: false, ..layout }, &raw.last);
         let recognized_by =
@@ -116,6 +115,24 @@ impl<'r> Checker<'r, '_> {
             own.find(|found| found.registry == Registry::Attribute).map(|found| *found.tag as u64);
         checked.attribute =
             code.zip(raw.attribute.as_ref().and_then(|raw| raw.name.as_deref().cloned()));
+    }
+
+    fn check_fixed_length(&mut self, checked: &Struct, length: &Key<raw::NumberOrText>) {
+        let Some((raw::NumberOrText::Number(number), span)) =
+            length.as_ref().map(|length| (&**length, length.span()))
+        else {
+            return;
+        };
+        let ends = checked
+            .fields
+            .iter()
+            .filter(|field| !field.may_be_absent())
+            .filter_map(Field::fixed_range);
+        let least = ends.map(|range| range.end).max().unwrap_or(0);
+        if *number < least as i64 {
+            let hint = format!("its fields take {least} bytes");
+            self.diagnostics.error(span, "this length is too short", hint);
+        }
     }
 
     fn alignment(&mut self, align: &Key<i64>) -> Option<usize> {
@@ -167,9 +184,19 @@ impl<'r> Checker<'r, '_> {
         checked.borrows = checked.fields.iter().any(|field| match &field.ty {
             _ if field.is_list() || field.is_lazy() => true,
             Type::Struct(name) | Type::Choice(name) => self.model.borrows(name),
-            Type::Integer(_) | Type::Bool | Type::FileTime | Type::Guid | Type::Scalar(_) => false,
+            Type::Integer(_)
+            | Type::Bool
+            | Type::Coded { .. }
+            | Type::Guid { .. }
+            | Type::Scalar(_) => false,
             _ => true,
         });
+        checked.is_comparable = !checked.borrows
+            && checked.fields.iter().all(|field| match &field.ty {
+                Type::Struct(name) => self.model.structs[name].is_comparable,
+                Type::Coded { code, .. } => !code.is_float(),
+                other => !matches!(other, Type::Choice(_)),
+            });
         let mut arrays =
             checked.fields.iter().zip(places).filter(|(field, _)| field.ty == Type::Fixups);
         checked.fixups = arrays.next().and_then(|(_, raw)| self.fixup_header(&checked.fields, raw));
@@ -195,16 +222,8 @@ impl<'r> Checker<'r, '_> {
         })
     }
 
-    pub(super) fn check_nestable(&mut self, name: &str, used_at: Span) -> Option<()> {
-        if self.model.structs.get(name).is_some_and(|found| found.fixups.is_some()) {
-            let message = format!("`{name}` has fixups, so it cannot lie in another struct");
-            return self.diagnostics.fail(
-                used_at,
-                message,
-                "keep it as `bytes` here, and decode it by itself",
-            );
-        }
-        Some(())
+    pub(super) fn has_fixups(&self, name: &str) -> bool {
+        self.model.structs.get(name).is_some_and(|found| found.fixups.is_some())
     }
 
     pub(super) fn is_broken(&self, owner: &str, field: &str) -> bool {

@@ -1,8 +1,8 @@
 //! A struct's bytes as a picture: rows of eight, then a bar for each field that has no fixed place.
 
 use super::{escape, svg};
-use crate::model::{Field, Struct};
-use crate::text;
+use ntfs_model::text;
+use ntfs_model::{Field, Struct};
 use std::ops::Range;
 
 const ROW_BYTES: usize = 8;

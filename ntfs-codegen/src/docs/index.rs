@@ -1,8 +1,8 @@
 //! The first page of the manual.
 
 use super::page::{linked, table};
-use crate::model::{Heading, Literal, Model};
-use crate::topic::Topic;
+use ntfs_model::topic::Topic;
+use ntfs_model::{Heading, Literal, Model};
 use std::collections::BTreeMap;
 
 pub(super) fn index(model: &Model, topics: &[Topic], guides: &[(String, String)]) -> String {
@@ -11,7 +11,7 @@ pub(super) fn index(model: &Model, topics: &[Topic], guides: &[(String, String)]
         |heading: &Heading| [link(&format!("`{}`", heading.name)), link(heading.first_sentence())];
     let mut page = "# Field reference\n\n\
         Every page is generated from the schema that the decoder is built from, and every example is one of its tests. \
-        Offsets are decimal, and integers are little-endian unless their type ends in `be`.\n\n"
+        Offsets are decimal unless they begin with `0x`, and numbers are little-endian unless their type ends in `be`.\n\n"
         .to_owned();
     for (file, text) in guides {
         page += &format!(
@@ -67,6 +67,9 @@ pub(super) fn index(model: &Model, topics: &[Topic], guides: &[(String, String)]
             let value = match &constant.value {
                 Literal::Number(number) => number.to_string(),
                 Literal::Text(text) => format!("`{text}`"),
+                Literal::Bool(_) | Literal::Guid(_) => {
+                    unreachable!("a constant is a number or a text")
+                }
             };
             vec![
                 format!("`{}`", constant.heading.name),

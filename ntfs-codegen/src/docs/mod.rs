@@ -8,9 +8,9 @@ mod site;
 
 pub(crate) use site::site;
 
-use crate::model::Model;
-use crate::topic::topics;
 use crate::{GENERATED, OutputFile};
+use ntfs_model::Model;
+use ntfs_model::topic::topics;
 
 /// The manual's pages and pictures. `guides` are pages written by hand, with their file names.
 pub(crate) fn markdown(model: &Model, guides: &[(String, String)]) -> Vec<OutputFile> {

@@ -1,8 +1,7 @@
 //! A picture of which structure holds which.
 
 use super::{escape, svg};
-use crate::model::Model;
-use crate::topic::contents;
+use ntfs_model::Model;
 
 const LINE: usize = 19;
 const INDENT: usize = 20;
@@ -17,7 +16,7 @@ struct Line<'m> {
 }
 
 fn inner<'m>(model: &'m Model, name: &str) -> Vec<&'m str> {
-    contents(model, name).into_iter().filter(|name| !model.scalars.contains_key(*name)).collect()
+    model.contents(name).into_iter().filter(|name| !model.scalars.contains_key(*name)).collect()
 }
 
 fn add<'m>(model: &'m Model, name: &'m str, depth: usize, lines: &mut Vec<Line<'m>>) {

@@ -1,8 +1,8 @@
 //! The page of one topic.
 
-use crate::model::{Example, Model, Struct};
-use crate::text;
-use crate::topic::{Member, Topic};
+use ntfs_model::text;
+use ntfs_model::topic::{Member, Topic};
+use ntfs_model::{Example, Model, Struct};
 use std::ops::Range;
 
 const DUMP_ROW: usize = 16;
@@ -66,10 +66,11 @@ pub(super) fn page(model: &Model, topic: &Topic) -> String {
             );
     };
     page += &format!("## Layout\n\n![The bytes of {name}]({name}.svg)\n\n");
-    let rows = topic.members.iter().map(|member| {
+    let rows = topic.members.iter().zip(&found.fields).map(|(member, field)| {
         let essential = if member.essential == Some(true) { "**yes**" } else { "no" };
         vec![
             link(&member.place),
+            text::hex_place(field).unwrap_or_default(),
             link(&member.size),
             link(&member.ty),
             anchored(member),
@@ -77,7 +78,7 @@ pub(super) fn page(model: &Model, topic: &Topic) -> String {
             link(&member.doc),
         ]
     });
-    page += &table(&["Bytes", "Size", "Type", "Name", "Essential", "Description"], rows);
+    page += &table(&["Bytes", "Hex", "Size", "Type", "Name", "Essential", "Description"], rows);
     for (index, found_example) in topic.examples.iter().enumerate() {
         let number =
             if topic.examples.len() > 1 { format!(" {}", index + 1) } else { String::new() };
@@ -107,7 +108,7 @@ fn example(model: &Model, owner: &Struct, example: &Example) -> String {
             linked(model, &value.replace('|', ", "))
         };
         vec![
-            range.map(|range| range.start.to_string()).unwrap_or_default(),
+            range.map(|range| format!("{0} ({0:#04x})", range.start)).unwrap_or_default(),
             bytes.unwrap_or_default(),
             format!("`{path}`"),
             value,
@@ -131,8 +132,7 @@ fn fixed_range(model: &Model, owner: &Struct, path: &str) -> Option<Range<usize>
     Some(start + inner.start..start + inner.end)
 }
 
-/// With decimal offsets, as in the tables, and `*` for repeated rows.
-/// As `xxd -d` has it, so that `ntfs decode` reads it back.
+/// With `*` for repeated rows. As `xxd` has it, so that `ntfs decode` reads it back.
 fn dump(bytes: &[u8]) -> String {
     let rows: Vec<&[u8]> = bytes.chunks(DUMP_ROW).collect();
     let repeats =
@@ -140,7 +140,7 @@ fn dump(bytes: &[u8]) -> String {
     let lines = rows.iter().enumerate().map(|(index, row)| match repeats(index) {
         true if repeats(index - 1) => String::new(),
         true => "*\n".to_owned(),
-        false => format!("{:08}: {}\n", index * DUMP_ROW, text::hex(row)),
+        false => format!("{:08x}: {}\n", index * DUMP_ROW, text::hex(row)),
     });
     lines.collect()
 }

@@ -1,9 +1,9 @@
 //! The manual as a site that opens from disk, with a search that needs no server.
 
 use super::escape;
-use crate::model::Model;
-use crate::topic::topics;
 use crate::{GENERATED, OutputFile};
+use ntfs_model::Model;
+use ntfs_model::topic::topics;
 use pulldown_cmark::{Event, Options, Parser, Tag};
 
 pub(crate) fn site(model: &Model, markdown: Vec<OutputFile>) -> Vec<OutputFile> {

@@ -1,8 +1,8 @@
 //! A choice becomes a type with one conditional field for each struct that it can hold.
 
-use super::expression::{default_of, string};
+use super::expression::{default_of, literal, string};
 use super::{call, id, params};
-use crate::model::{Case, Choice, Model};
+use ntfs_model::{Case, Choice, Model};
 use serde_json::{Value, json};
 
 pub(super) fn choice(model: &Model, found: &Choice) -> Value {
@@ -47,7 +47,7 @@ fn test(choice: &Choice, case: &Case) -> String {
     let tag = choice.tag.as_deref().unwrap_or_default();
     let tag = case.mask.map_or_else(|| tag.to_owned(), |mask| format!("({tag} & {mask:#x})"));
     let tags: Vec<String> =
-        case.tags.iter().map(|number| format!("{tag} == {}", *number as i64)).collect();
+        case.tags.iter().map(|value| format!("{tag} == {}", literal(value))).collect();
     let tags = (!tags.is_empty()).then(|| format!("({})", tags.join(" or ")));
     let name = choice
         .name

@@ -1,7 +1,8 @@
 //! Expressions in Kaitai's language.
 
-use crate::model::{
-    Access, Field, Function, Literal, Model, Offset, Operator, Param, ScalarKind, Struct, Term,
+use ntfs_model::{
+    Access, Field, Function, Guid, Literal, Model, Offset, Operator, Param, Repeat, Scalar,
+    ScalarKind, Struct, Term, Type,
 };
 
 pub(super) fn string(text: &str) -> String {
@@ -16,12 +17,23 @@ pub(super) fn byte_array(bytes: &[u8]) -> String {
     format!("[{}].as<bytes>", bytes.iter().map(u8::to_string).collect::<Vec<_>>().join(", "))
 }
 
-pub(super) fn default_of(param: &Param) -> String {
-    match &param.default {
-        Some(Literal::Text(text)) => string(text),
-        Some(Literal::Number(number)) => number.to_string(),
-        None => "0".to_owned(),
+/// A GUID is compared and handed down as its little-endian bytes.
+pub(super) fn literal(value: &Literal) -> String {
+    match value {
+        Literal::Text(text) => string(text),
+        Literal::Number(number) => number.to_string(),
+        Literal::Bool(value) => value.to_string(),
+        Literal::Guid(guid) => byte_array(&guid.little_endian()),
     }
+}
+
+pub(super) fn default_of(param: &Param) -> String {
+    literal(&param.default_or_empty())
+}
+
+/// Whether the field has another order than its enum or flag set, whose type then cannot read it.
+fn is_reordered(found: &Scalar, field: &Field) -> bool {
+    field.stored.as_ref().is_some_and(|stored| stored.big_endian != found.integer.big_endian)
 }
 
 /// What must follow a field's name to get its number: nothing, `.to_i` or `.ksy_value`.
@@ -38,7 +50,9 @@ pub(super) fn number_suffix(model: &Model, field: &Field) -> &'static str {
                 ".to_i"
             }
         }
-        (Some(_), Some(size)) if size.is_power_of_two() => ".ksy_value",
+        (Some(found), Some(size)) if size.is_power_of_two() && !is_reordered(found, field) => {
+            ".ksy_value"
+        }
         _ => "",
     }
 }
@@ -49,9 +63,15 @@ pub(super) struct Writer<'w> {
     pub owner: &'w Struct,
     /// Where the current field begins in the stream, for `remaining`.
     pub position: &'w str,
+    /// Where the stored field before it ends in the stream.
+    pub cursor: &'w str,
 }
 
-impl Writer<'_> {
+fn repeat_of(field: &Field) -> Option<&Repeat> {
+    field.stored.as_ref()?.repeat.as_ref()
+}
+
+impl<'w> Writer<'w> {
     pub(super) fn term(self, term: &Term) -> String {
         match term {
             Term::Number(number @ ..0) => format!("({number})"),
@@ -60,7 +80,10 @@ impl Writer<'_> {
             Term::Text(text) => string(text),
             Term::Bytes(bytes) => byte_array(bytes),
             Term::Remaining => format!("(ksy_end > {0} ? ksy_end - {0} : 0)", self.position),
-            Term::Position => self.position.to_owned(),
+            Term::Guid(guid) => literal(&Literal::Guid(*guid)),
+            Term::Position => format!("({} - ksy_start)", self.position),
+            Term::Cursor => format!("({} - ksy_start)", self.cursor),
+            Term::Length(path) => self.length(path),
             Term::Sum(..) => unreachable!("checksums are not exported"),
             Term::Field(path) | Term::NumberField(path) => self.access(path),
             Term::Flag(path, bit) => format!("(({} & {bit:#x}) != 0)", self.access(path)),
@@ -73,8 +96,8 @@ impl Writer<'_> {
             Term::Not(inner) => format!("(not {})", self.term(inner)),
             Term::Binary(operator, left, right) => {
                 let symbol = match operator {
-                    Operator::Logic("&&") => "and",
-                    Operator::Logic(_) => "or",
+                    Operator::Both => "and",
+                    Operator::Either => "or",
                     other => other.symbol(),
                 };
                 format!("({} {symbol} {})", self.term(left), self.term(right))
@@ -110,14 +133,43 @@ impl Writer<'_> {
         }
     }
 
-    fn access(self, path: &Access) -> String {
-        let (mut holder, mut suffix) = (Some(self.owner), "");
+    /// The text of a path, and the field at its end unless that is a parameter.
+    fn path(self, path: &Access) -> (String, Option<&'w Field>) {
+        let (mut holder, mut field, mut steps) = (Some(self.owner), None, Vec::new());
         for member in path {
-            let field = holder.and_then(|holder| holder.field(&member.name));
-            suffix = field.map_or("", |field| number_suffix(self.model, field));
+            field = holder.and_then(|holder| holder.field(&member.name));
             holder = field.and_then(|field| self.model.structs.get(field.ty.declared_name()?));
+            let (name, index) = (&member.name, member.index.as_ref().map(|index| self.term(index)));
+            steps.push(match (index, field.and_then(repeat_of)) {
+                (None, _) => name.clone(),
+                (Some(index), None) => format!("{name}[{index}]"),
+                (Some(index), Some(Repeat::Terminator(_))) => format!("{name}.items[{index}].item"),
+                (Some(index), Some(_)) => format!("{name}.items[{index}]"),
+            });
         }
-        path.iter().map(|member| member.name.as_str()).collect::<Vec<_>>().join(".") + suffix
+        (steps.join("."), field)
+    }
+
+    fn access(self, path: &Access) -> String {
+        match self.path(path) {
+            (text, Some(Field { ty: Type::Guid { big_endian: true }, .. })) => {
+                format!(
+                    "[{}].as<bytes>",
+                    Guid::LITTLE_ENDIAN.map(|at| format!("{text}[{at}]")).join(", ")
+                )
+            }
+            (text, field) => text + field.map_or("", |field| number_suffix(self.model, field)),
+        }
+    }
+
+    fn length(self, path: &Access) -> String {
+        let (text, field) = self.path(path);
+        let is_whole = path.last().is_some_and(|member| member.index.is_none());
+        match field.and_then(repeat_of).filter(|_| is_whole) {
+            Some(Repeat::Terminator(_)) => format!("({text}.items.size - 1)"),
+            Some(_) => format!("{text}.items.size"),
+            None => format!("{text}.length"),
+        }
     }
 
     /// Where a field begins in the stream, unless it simply follows the one before.

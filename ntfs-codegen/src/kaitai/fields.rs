@@ -2,7 +2,7 @@
 
 use super::expression::{Writer, byte_array, default_of, number_suffix};
 use super::{Losses, call, id, params, start_marker};
-use crate::model::{Field, Integer, Repeat, Stored, Type};
+use ntfs_model::{Charset, Code, Field, Integer, RecordForm, Repeat, Stored, Term, Type};
 use serde_json::{Map, Value, json};
 
 type Entry = Map<String, Value>;
@@ -22,9 +22,7 @@ pub(super) fn field(
     let mut lose =
         |what: &str| losses.add(format_args!("{}.{}", writer.owner.heading.name, field.name), what);
     let wanted = field.ty.declared_name().map_or(&[][..], |name| writer.model.params(name));
-    let given = |name: &str| {
-        stored.args.iter().find(|arg| arg.0 == name).map(|arg| writer.term(&arg.1.term))
-    };
+    let given = |name: &str| stored.arg(name).map(|arg| writer.term(&arg.term));
     let arguments: Vec<String> = wanted
         .iter()
         .map(|param| given(&param.name).unwrap_or_else(|| default_of(param)))
@@ -34,7 +32,8 @@ pub(super) fn field(
         None => value(writer, field, stored.fixed_size, &arguments, &mut lose),
         Some(repeat) => {
             let names: Vec<String> = wanted.iter().map(|param| param.name.clone()).collect();
-            let element = value(writer, field, None, &names, &mut lose);
+            let mut element = value(writer, field, None, &names, &mut lose);
+            element.extend(stored.element_size.iter().map(|_| ("size".into(), "ksy_each".into())));
             list(writer, field, (repeat, element, arguments), types)
         }
     };
@@ -46,8 +45,17 @@ pub(super) fn field(
         entry.insert("size".into(), writer.term(&size.term).into());
     }
     entry.insert("if".into(), writer.presence(field).into());
+    // A constraint is tested when the stream has moved on.
+    let start = match writer.position {
+        "_io.pos" => stored.fixed_size.map(|size| format!("(_io.pos - {size})")),
+        position => Some(position.to_owned()),
+    };
     match &field.valid {
+        Some(test) if start.is_none() && test.term.any(&|term| *term == Term::Position) => {
+            lose("a constraint on its position")
+        }
         Some(test) if field.essential => {
+            let writer = Writer { position: start.as_deref().unwrap_or_default(), ..writer };
             _ = entry.insert("valid".into(), json!({ "expr": writer.term(&test.term) }))
         }
         Some(_) => lose("a constraint that is only a warning"),
@@ -72,9 +80,27 @@ fn value(
     arguments: &[String],
     lose: &mut impl FnMut(&str),
 ) -> Entry {
+    if field.record_form().is_some() {
+        let form = if field.record_form() == Some(RecordForm::Logged) { "logged " } else { "" };
+        lose(&format!("the {form}record in it, which is kept as bytes"));
+        let is_sized = field.stored.as_ref().is_some_and(|stored| stored.size.is_some());
+        return entry(json!({ "size-eos": (field.is_list() || !is_sized).then_some(true) }));
+    }
     if let Some(own) = writer.model.integer_of(&field.ty) {
-        let (stored, name) =
-            (Integer { size: size.unwrap_or(own.size), ..own }, field.ty.declared_name().map(id));
+        let big_endian = field.stored.as_ref().is_some_and(|stored| stored.big_endian);
+        let (stored, name) = (
+            Integer { size: size.unwrap_or(own.size), big_endian, ..own },
+            field.ty.declared_name().map(id),
+        );
+        match field.ty {
+            Type::Coded { code, .. } if code.is_float() => {
+                return entry(json!({ "type": integer(stored).replace('u', "f") }));
+            }
+            Type::Coded { code, .. } if code != Code::FileTime => {
+                lose("the time; it is a plain number")
+            }
+            _ => {}
+        }
         if stored.signed && !stored.size.is_power_of_two() {
             lose("the sign of an integer of odd width");
         }
@@ -92,10 +118,16 @@ fn value(
         });
     }
     entry(match &field.ty {
-        Type::Text { utf16, ends_at_nul } => {
-            json!({ "type": if *ends_at_nul { "strz" } else { "str" }, "encoding": if *utf16 { "UTF-16LE" } else { "UTF-8" } })
+        Type::Text { charset, ends_at_nul } => {
+            let encoding = match charset {
+                Charset::Utf16 => "UTF-16LE",
+                Charset::Utf16Be => "UTF-16BE",
+                Charset::Utf8 => "UTF-8",
+                Charset::Latin1 => "ISO-8859-1",
+            };
+            json!({ "type": if *ends_at_nul { "strz" } else { "str" }, "encoding": encoding })
         }
-        Type::Guid => json!({ "size": size_of::<u128>() }),
+        Type::Guid { .. } => json!({ "size": size_of::<u128>() }),
         Type::Struct(name) | Type::Choice(name) => json!({ "type": call(&id(name), arguments) }),
         Type::Fixups => {
             lose("fixups; the array is kept as bytes, and they must be undone before parsing");
@@ -128,11 +160,18 @@ fn list(
     let (model, name) = (writer.model, format!("{}_list", field.name));
     let wanted = field.ty.declared_name().map_or(&[][..], |name| model.params(name));
     let mut own_params = params(model, wanted);
+    let mut names: Vec<String> = wanted.iter().map(|param| param.name.clone()).collect();
+    if let Some(size) = field.stored.as_ref().and_then(|stored| stored.element_size.as_ref()) {
+        own_params.push(json!({ "id": "ksy_each", "type": "u8" }));
+        arguments.push(writer.term(&size.term));
+        names.push("ksy_each".to_owned());
+    }
     let may_be_last = match &field.ty {
         Type::Struct(name) => model.structs[name].last.is_some(),
         other => matches!(other, Type::Choice(_)),
     };
     let ending = match repeat {
+        _ if field.record_form().is_some() => json!({}),
         Repeat::Count(count) => {
             own_params.push(json!({ "id": "ksy_count", "type": "u8" }));
             arguments.push(writer.term(&count.term));
@@ -158,7 +197,6 @@ fn list(
                 slot.clone(),
                 json!({ "params": own_params, "seq": seq, "instances": instances }),
             );
-            let names: Vec<String> = wanted.iter().map(|param| param.name.clone()).collect();
             items = entry(json!({ "type": call(&slot, &names) }));
             json!({ "repeat": "until", "repeat-until": "_.is_end" })
         }

@@ -10,10 +10,9 @@ mod scalars;
 mod structs;
 mod yaml;
 
-use crate::model::{Heading, Model, Param, Type};
-use crate::topic::contents;
 use crate::{GENERATED, KaitaiExport, OutputFile};
 use heck::ToSnakeCase;
+use ntfs_model::{Heading, Model, Param, Type};
 use serde_json::{Map, Value, json};
 
 /// Collects, by name, what the export cannot express.
@@ -50,7 +49,7 @@ pub(crate) fn export(model: &Model) -> KaitaiExport {
 }
 
 fn file(model: &Model, heading: &Heading, body: Value, losses: &Losses) -> OutputFile {
-    let imports: Vec<String> = contents(model, &heading.name).into_iter().map(id).collect();
+    let imports: Vec<String> = model.contents(&heading.name).into_iter().map(id).collect();
     let mut all = Map::new();
     all.insert("meta".into(), json!({ "id": id(&heading.name), "ks-version": "0.11", "endian": "le", "imports": imports }));
     all.insert("doc".into(), heading.doc.clone().into());
@@ -69,8 +68,10 @@ fn id(name: &str) -> String {
 
 /// Numbers of all kinds are handed down as plain integers.
 fn params(model: &Model, params: &[Param]) -> Vec<Value> {
-    let ty = |ty: &Type| {
-        model.integer_of(ty).map_or("str", |integer| if integer.signed { "s8" } else { "u8" })
+    let ty = |ty: &Type| match ty {
+        Type::Bool => "bool",
+        Type::Guid { .. } => "bytes",
+        _ => model.integer_of(ty).map_or("str", |integer| if integer.signed { "s8" } else { "u8" }),
     };
     params
         .iter()

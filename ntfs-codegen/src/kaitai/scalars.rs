@@ -2,7 +2,7 @@
 //! instance for each name.
 
 use super::{Losses, id};
-use crate::model::{Scalar, ScalarKind};
+use ntfs_model::{Scalar, ScalarKind};
 use serde_json::{Map, Value, json};
 
 pub(super) fn scalar(found: &Scalar, losses: &mut Losses) -> Value {

@@ -2,11 +2,11 @@
 
 use super::expression::Writer;
 use super::{Losses, fields, params, start_marker};
-use crate::model::{Field, Model, Offset, Struct};
+use ntfs_model::{Expression, Field, Function, Model, Offset, Struct, Term};
 use serde_json::{Map, Value, json};
 
 pub(super) fn structure(model: &Model, found: &Struct, losses: &mut Losses) -> Value {
-    let writer = Writer { model, owner: found, position: "_io.pos" };
+    let writer = Writer { model, owner: found, position: "_io.pos", cursor: "_io.pos" };
     let end = found.length.as_ref().map_or("_io.size".to_owned(), |length| {
         format!("ksy_start + {}", writer.term(&length.term))
     });
@@ -18,17 +18,39 @@ pub(super) fn structure(model: &Model, found: &Struct, losses: &mut Losses) -> V
     let (mut cursor, mut is_exact) = (Some(0), true);
     let mut previous: Option<(&Field, Option<String>)> = None;
     for field in &found.fields {
+        let name = format!("{}.{}", found.heading.name, field.name);
+        let uses_cursor =
+            |expression: &Expression| expression.term.any(&|term| *term == Term::Cursor);
+        let behind =
+            previous.as_ref().and_then(|(before, position)| Some((*before, position.as_ref()?)));
+        let end_before = behind.and_then(|(before, position)| {
+            end_of(writer, before, position).filter(|_| !before.may_be_absent())
+        });
+        let offset = field.stored.as_ref().and_then(|stored| stored.computed_offset());
+        let follows =
+            offset.iter().copied().chain(&field.value).chain(&field.condition).any(uses_cursor);
+        let is_after =
+            field.stored.as_ref().is_some_and(|stored| matches!(stored.offset, Offset::After(_)));
+        if (follows || is_after) && behind.is_some() && end_before.is_none() {
+            losses
+                .add(name, "the whole field, since its place follows from a field of unknown end");
+            continue;
+        }
+        // An instance is computed when it is first used, so the position is noted in time.
+        let noted = format!("ksy_at_{}", field.name);
+        if follows && behind.is_none() {
+            instances.insert(noted.clone(), json!({ "value": "_io.pos" }));
+            seq.push(json!({ "id": format!("ksy_mark_{}", field.name), "size": 0, "if": format!("{noted} >= 0") }));
+        }
+        let writer = Writer { cursor: end_before.as_deref().unwrap_or(&noted), ..writer };
         let Some(stored) = &field.stored else {
             let value = field.value.as_ref().map(|value| writer.term(&value.term));
             instances.insert(
                 field.name.clone(),
                 json!({ "value": value, "if": writer.presence(field), "doc": field.doc }),
             );
-            if field.valid.is_some() {
-                losses.add(
-                    format_args!("{}.{}", found.heading.name, field.name),
-                    "the constraint on a derived value",
-                );
+            if field.valid.is_some() || field.checksum.is_some() {
+                losses.add(name, "the constraint on a derived value");
             }
             continue;
         };
@@ -40,17 +62,11 @@ pub(super) fn structure(model: &Model, found: &Struct, losses: &mut Losses) -> V
                 }
                 None
             }
-            (Offset::After(_), Some((before, Some(position)))) => {
-                match (end_of(writer, before, position), before.may_be_absent()) {
-                    (Some(end), false) => Some(end),
-                    _ => {
-                        losses.add(
-                            format_args!("{}.{}", found.heading.name, field.name),
-                            "the whole field, since its place follows from a field of unknown end",
-                        );
-                        continue;
-                    }
-                }
+            (Offset::After(_), _) => end_before.clone(),
+            (Offset::Computed(offset), _) if behind.is_none() && only_aligns(&offset.term) => {
+                let size = format!("ksy_start + {} - _io.pos", writer.term(&offset.term));
+                seq.push(json!({ "id": format!("ksy_before_{}", field.name), "size": size, "if": writer.presence(field) }));
+                None
             }
             _ => writer.position_of(field),
         };
@@ -90,6 +106,11 @@ pub(super) fn structure(model: &Model, found: &Struct, losses: &mut Losses) -> V
         losses.add(name, "the defaults of its parameters; pass all of them");
     }
     json!({ "params": params(model, &found.params), "seq": seq, "instances": instances, "types": types })
+}
+
+/// Whether it is `align(position, …)`, which never leads backwards.
+fn only_aligns(offset: &Term) -> bool {
+    matches!(offset, Term::Call(Function::Align, args) if args[0] == Term::Cursor)
 }
 
 /// Where a field that begins at `position` ends, if its size is stated.

@@ -72,11 +72,28 @@ pub(crate) enum NumberOrText {
     Text(String),
 }
 
+/// A value, or in quotes a name or an expression.
 #[derive(Clone, Debug, Deserialize, JsonSchema)]
 #[serde(untagged)]
-pub(crate) enum Numbers {
-    One(i64),
-    Many(Vec<i64>),
+pub(crate) enum Plain {
+    Number(i64),
+    Bool(bool),
+    Text(String),
+}
+
+#[derive(Clone, Debug, Deserialize, JsonSchema)]
+#[serde(untagged)]
+pub(crate) enum Tags {
+    One(Plain),
+    Many(Vec<Plain>),
+}
+
+#[derive(Clone, Copy, Debug, Default, Deserialize, JsonSchema, PartialEq)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Endian {
+    #[default]
+    Little,
+    Big,
 }
 
 /// Declarations of binary structures, for ntfs-codegen.
@@ -119,8 +136,11 @@ pub(crate) struct Struct {
     /// Values that its parent hands down.
     #[serde(default)]
     pub params: Vec<Param>,
-    /// An expression for its own size in bytes. Fields cannot reach past it.
-    pub length: Key<String>,
+    /// The byte order of its numbers and times, unless their types end in `le` or `be`.
+    #[serde(default)]
+    pub endian: Endian,
+    /// Its own size in bytes: a number or an expression. Fields cannot reach past it.
+    pub length: Key<NumberOrText>,
     /// In a list, the next element begins at a multiple of this many bytes.
     pub align: Key<i64>,
     /// A condition that makes it the last element of a list.
@@ -185,8 +205,9 @@ pub(crate) struct Index {
 pub(crate) struct Field {
     /// The field's name, in snake_case.
     pub name: Key<String>,
-    /// u8 to u64 or i8 to i64 in steps of 8 bits (add `be` for big-endian), bytes, padding, slack,
-    /// utf16, utf8, utf16z, utf8z, filetime, guid, fixups, runs, bool, or a declared name.
+    /// u8 to u64 or i8 to i64 in steps of 8 bits, f32, f64, filetime, unixtime32, unixtime64,
+    /// dostime, dosdatetime, guid (add `be` or `le` for the byte order); utf16, utf16be, utf8,
+    /// latin1 (add `z` to end at a NUL); bytes, padding, slack, fixups, runs, bool; or a declared name.
     pub r#type: Key<String>,
     /// True if the file system cannot find or read data unless the field is right.
     pub essential: Key<bool>,
@@ -208,7 +229,11 @@ pub(crate) struct Field {
     /// Makes it a list that ends at these bytes, in hex.
     pub terminator: Key<String>,
     /// Expressions for the `params` of the field's type.
-    pub args: Key<Table<At<NumberOrText>>>,
+    pub args: Key<Table<At<Plain>>>,
+    /// In a list of text or bytes, the size of each element: a number or an expression.
+    pub element_size: Key<NumberOrText>,
+    /// Whether a struct with fixups lies here as the log has it: without them, and perhaps cut short.
+    pub logged: Key<bool>,
     /// A condition that must hold: damage if the field is essential, else a warning.
     pub valid: Key<String>,
     /// What the field must equal, such as "crc32(0, position)". In those bytes it counts as zeros.
@@ -234,11 +259,11 @@ pub(crate) struct Param {
     /// The name by which expressions use it.
     #[schemars(required)]
     pub name: Key<String>,
-    /// An integer type, an enum, a flag set, or `text`.
+    /// An integer type, a time, an enum, a flag set, `bool`, `guid` or `text`.
     #[schemars(required)]
     pub r#type: Key<String>,
     /// Its value when none is handed down.
-    pub default: Key<NumberOrText>,
+    pub default: Key<Plain>,
     /// What it means.
     #[schemars(required)]
     pub doc: Key<String>,
@@ -304,8 +329,8 @@ pub(crate) enum Registry {
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Case {
-    /// The tag, or a list of tags, that selects it.
-    pub tag: Key<Numbers>,
+    /// The tag, or a list of tags, that selects it: a number, the name of an enum's value, or a GUID.
+    pub tag: Key<Tags>,
     /// The name that selects it.
     pub name: Key<String>,
     /// The struct to decode.

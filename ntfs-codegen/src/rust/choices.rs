@@ -2,9 +2,9 @@
 
 use super::structs;
 use super::tokens::{args_tuple, declared, docs, given_or_default, hex, ident, number};
-use crate::model::{Case, Choice, Model, Struct};
+use ntfs_model::{Case, Choice, Literal, Model, Struct, Type};
 use proc_macro2::TokenStream;
-use quote::quote;
+use quote::{ToTokens, quote};
 
 pub(super) fn choice(model: &Model, found: &Choice) -> TokenStream {
     let name = &found.heading.name;
@@ -31,7 +31,13 @@ pub(super) fn choice(model: &Model, found: &Choice) -> TokenStream {
         let (pattern, value) = (pattern(found, case), read(model, found, &case.target));
         quote!(#pattern => #value,)
     });
-    let tag = found.tag.as_deref().map(ident).map_or(quote!(()), |tag| quote!(rt::int(#tag)));
+    let tag = found.params.iter().find(|param| Some(&param.name) == found.tag.as_ref());
+    let tag = match tag.map(|param| (ident(&param.name), &param.ty)) {
+        Some((name, Type::Bool)) => quote!(#name),
+        Some((name, Type::Guid { .. })) => quote!(&#name.0),
+        Some((name, _)) => quote!(rt::int(#name)),
+        None => quote!(()),
+    };
     let (args, params) = args_tuple(model, &found.params);
     let may_be_last =
         found.variants().into_iter().filter(|name| model.structs[*name].last.is_some());
@@ -82,9 +88,14 @@ pub(super) fn choice(model: &Model, found: &Choice) -> TokenStream {
 }
 
 fn pattern(choice: &Choice, case: &Case) -> TokenStream {
-    // A signed tag is kept as its bits.
-    let tags =
-        case.tags.iter().map(|&tag| if (tag as i64) < 0 { number(tag as i64) } else { hex(tag) });
+    let tags = case.tags.iter().map(|tag| match *tag {
+        Literal::Number(tag) => u64::try_from(tag).map_or(number(tag), hex),
+        Literal::Bool(tag) => quote!(#tag),
+        Literal::Guid(tag) => {
+            proc_macro2::Literal::byte_string(&tag.little_endian()).into_token_stream()
+        }
+        Literal::Text(ref tag) => quote!(#tag),
+    });
     let name = choice.name.as_deref().map(ident).zip(case.name.as_ref());
     let guard = name.map(|(param, name)| quote!(if #param == #name));
     match (case.mask.map(hex), case.tags.is_empty()) {

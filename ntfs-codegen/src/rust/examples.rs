@@ -1,8 +1,8 @@
 //! Two tests for each example: it decodes as it says, and its non-essential fields are harmless.
 
 use super::tokens::{ident, option};
-use crate::model::Model;
 use heck::ToSnakeCase;
+use ntfs_model::Model;
 use proc_macro2::{Literal, TokenStream};
 use quote::{format_ident, quote};
 

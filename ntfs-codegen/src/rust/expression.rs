@@ -1,9 +1,8 @@
 //! Expressions as Rust. They stand in a closure that returns an `Option`, so that `?` turns an
 //! overflow or an absent field into damage.
 
-use super::tokens::{hex, ident, number};
-use crate::model::{Access, Function, Operator, Term};
-use heck::ToUpperCamelCase;
+use super::tokens::{guid, hex, ident, number};
+use ntfs_model::{Access, Class, Function, Term};
 use proc_macro2::{Literal, TokenStream};
 use quote::{format_ident, quote};
 
@@ -12,6 +11,8 @@ use quote::{format_ident, quote};
 pub(super) struct Emitter {
     /// The field's offset, from which `remaining` counts.
     pub offset: TokenStream,
+    /// Whether the field has no bytes, which a checksum could count as zeros.
+    pub is_derived: bool,
 }
 
 impl Emitter {
@@ -34,23 +35,30 @@ impl Emitter {
                 let offset = &self.offset;
                 quote!(_scope.remaining(#offset))
             }
+            Term::Guid(value) => guid(*value),
             Term::Position => self.offset.clone(),
-            Term::Sum(kind, from, to) => {
-                let kind = format_ident!("{}", kind.0.to_upper_camel_case());
-                let (from, to) = (self.term(from), self.term(to));
-                quote!(_scope.sum(::ntfs_runtime::Checksum::#kind, #from, #to)?)
+            Term::Cursor => quote!(_scope.field_end()),
+            Term::Length(path) => {
+                let path = self.access(path);
+                quote!(rt::len(&#path)?)
             }
-            Term::Field(path) => access(path),
+            Term::Sum(kind, from, to) => {
+                let kind = format_ident!("{kind:?}");
+                let is_own = !self.is_derived;
+                let (from, to) = (self.term(from), self.term(to));
+                quote!(_scope.sum(::ntfs_runtime::Checksum::#kind, #from, #to, #is_own)?)
+            }
+            Term::Field(path) => self.access(path),
             Term::NumberField(path) => {
-                let path = access(path);
+                let path = self.access(path);
                 quote!(rt::int(#path))
             }
             Term::Flag(path, bit) => {
-                let (path, bit) = (access(path), hex(*bit));
+                let (path, bit) = (self.access(path), hex(*bit));
                 quote!(rt::has(#path, #bit))
             }
             Term::BitField(path, mask) => {
-                let (path, mask) = (access(path), hex(*mask));
+                let (path, mask) = (self.access(path), hex(*mask));
                 quote!(rt::bits(#path, #mask))
             }
             Term::Present(name) => {
@@ -61,9 +69,9 @@ impl Emitter {
                 let inner = self.operand(inner);
                 quote!(!#inner)
             }
-            Term::Binary(Operator::Arithmetic(_, function), left, right) => {
-                let (function, left, right) =
-                    (format_ident!("{function}"), self.term(left), self.term(right));
+            Term::Binary(operator, left, right) if operator.class() == Class::Arithmetic => {
+                let function = ident(&format!("{operator:?}").to_lowercase());
+                let (left, right) = (self.term(left), self.term(right));
                 quote!(rt::#function(#left, #right)?)
             }
             Term::Binary(operator, left, right) => {
@@ -92,17 +100,21 @@ impl Emitter {
     pub(super) fn operand(&self, term: &Term) -> TokenStream {
         let tokens = self.term(term);
         match term {
-            Term::Binary(Operator::Arithmetic(..), ..) => tokens,
+            Term::Binary(operator, ..) if operator.class() == Class::Arithmetic => tokens,
             Term::Binary(..) | Term::If(..) | Term::Number(..0) => quote!((#tokens)),
             _ => tokens,
         }
     }
-}
 
-fn access(path: &Access) -> TokenStream {
-    let steps = path.iter().map(|member| {
-        let (name, check) = (ident(&member.name), member.may_be_absent.then(|| quote!(?)));
-        quote!(#name #check)
-    });
-    quote!(#(#steps).*)
+    fn access(&self, path: &Access) -> TokenStream {
+        path.iter().fold(TokenStream::new(), |holder, member| {
+            let dot = (!holder.is_empty()).then(|| quote!(.));
+            let (name, check) = (ident(&member.name), member.may_be_absent.then(|| quote!(?)));
+            let value = quote!(#holder #dot #name #check);
+            match member.index.as_ref().map(|index| self.term(index)) {
+                Some(index) => quote!(rt::nth(&#value, #index)?),
+                None => value,
+            }
+        })
+    }
 }

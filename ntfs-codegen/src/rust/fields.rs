@@ -2,8 +2,8 @@
 
 use super::expression::Emitter;
 use super::tokens::{docs, given_or_default, ident, number, option, rust_type};
-use crate::model::{Expression, Field, Integer, Model, Offset, Repeat, Stored, Type};
-use crate::text;
+use ntfs_model::text;
+use ntfs_model::{Expression, Field, Model, Offset, RecordForm, Repeat, Stored, Type};
 use proc_macro2::{Literal, TokenStream};
 use quote::quote;
 
@@ -14,17 +14,18 @@ pub(super) fn field(model: &Model, field: &Field, length: Option<&Expression>) -
         (Some(stored), _) => stored_directives(model, field, stored),
         (None, value) => value.iter().map(|value| derived_directive(field, value)).collect(),
     };
-    let emitter = Emitter::default();
+    let emitter =
+        Emitter { offset: quote!(_scope.field_start()), is_derived: field.value.is_some() };
     if let Some(valid) = &field.valid {
         let (essential, source, test) = (field.essential, &valid.source, emitter.term(&valid.term));
-        let needs = needs([valid], &[]);
+        let needs = names(valid.needs());
         directives.push(quote! {
             assert(_scope.check((#label, #essential), (&#name, #source), #needs, || Some(#test)))
         });
     }
     if let Some(checksum) = &field.checksum {
-        let (essential, needs) = (field.essential, needs([checksum], &[]));
-        let sum = Emitter { offset: quote!(_scope.field_start()) }.term(&checksum.term);
+        let (essential, needs) = (field.essential, names(checksum.needs()));
+        let sum = emitter.term(&checksum.term);
         let stored = if field.may_be_absent() {
             quote!(#name.map(rt::int))
         } else {
@@ -35,7 +36,7 @@ pub(super) fn field(model: &Model, field: &Field, length: Option<&Expression>) -
         );
     }
     if let Some(length) = length {
-        let (needs, length) = (needs([length], &[]), emitter.term(&length.term));
+        let (needs, length) = (names(length.needs()), emitter.term(&length.term));
         directives.push(quote!(assert(_scope.limit(#label, #needs, || Some(#length)))));
     }
     let (docs, markers, ty) = (field_docs(field), markers(field), field_type(model, field));
@@ -48,10 +49,10 @@ pub(super) fn field(model: &Model, field: &Field, length: Option<&Expression>) -
 }
 
 fn field_docs(field: &Field) -> TokenStream {
-    let place = field
-        .stored
-        .as_ref()
-        .map(|stored| format!("Bytes: {}. Size: {}.", text::place(field), text::size(stored)));
+    let place = field.stored.as_ref().map(|stored| {
+        let hex = text::hex_place(field).map(|hex| format!(" ({hex})")).unwrap_or_default();
+        format!("Bytes: {}{hex}. Size: {}.", text::place(field), text::size(stored))
+    });
     let marker = if field.essential { "Essential." } else { "Not essential." };
     let facts: Vec<String> =
         place.into_iter().chain([marker.to_owned()]).chain(text::rules(field)).collect();
@@ -76,6 +77,11 @@ fn markers(field: &Field) -> Option<TokenStream> {
 
 fn field_type(model: &Model, field: &Field) -> TokenStream {
     let mut ty = rust_type(model, &field.ty, &quote!('a));
+    match field.record_form() {
+        Some(RecordForm::Protected) => ty = quote!(::ntfs_runtime::Protected<'a, #ty>),
+        Some(RecordForm::Logged) => ty = quote!(::ntfs_runtime::Logged<#ty>),
+        None => {}
+    }
     if field.is_list() {
         ty = quote!(List<'a, #ty>);
     } else if field.is_lazy() {
@@ -84,21 +90,13 @@ fn field_type(model: &Model, field: &Field) -> TokenStream {
     if field.may_be_absent() { quote!(Option<#ty>) } else { ty }
 }
 
-/// The fields without which these expressions cannot be evaluated.
-fn needs<'e>(
-    expressions: impl IntoIterator<Item = &'e Expression>,
-    more: &'e [String],
-) -> TokenStream {
-    let mut names: Vec<_> =
-        expressions.into_iter().flat_map(|expression| &expression.fields).chain(more).collect();
-    names.sort();
-    names.dedup();
-    quote!(&[#(#names),*])
+fn names(fields: Vec<&str>) -> TokenStream {
+    quote!(&[#(#fields),*])
 }
 
 fn derived_directive(field: &Field, value: &Expression) -> TokenStream {
     let (label, emitter) = (&field.name, Emitter::default());
-    let needs = needs(field.condition.iter().chain([value]), &[]);
+    let needs = names(field.needs_for_value());
     let value = emitter.term(&value.term);
     let value = if field.ty == Type::Bool { quote!(Some(#value)) } else { quote!(rt::fit(#value)) };
     let value = match field.condition.as_ref().map(|test| emitter.term(&test.term)) {
@@ -109,12 +107,12 @@ fn derived_directive(field: &Field, value: &Expression) -> TokenStream {
 }
 
 fn stored_directives(model: &Model, field: &Field, stored: &Stored) -> Vec<TokenStream> {
-    let (offset, computed, after) = match &stored.offset {
-        Offset::Fixed(offset) => (number(*offset), None, &[][..]),
-        Offset::Computed(offset) => (Emitter::default().term(&offset.term), Some(offset), &[][..]),
-        Offset::After(names) => (quote!(_here), None, names.as_slice()),
+    let offset = match &stored.offset {
+        Offset::Fixed(offset) => number(*offset),
+        Offset::Computed(offset) => Emitter::default().term(&offset.term),
+        Offset::After(_) => quote!(_here),
     };
-    let (label, emitter) = (&field.name, Emitter { offset: offset.clone() });
+    let (label, emitter) = (&field.name, Emitter { offset: offset.clone(), is_derived: false });
     let mut directives = Vec::new();
 
     let test = field.condition.as_ref().map(|test| &test.term);
@@ -127,7 +125,7 @@ fn stored_directives(model: &Model, field: &Field, stored: &Stored) -> Vec<Token
         (None, false) => None,
     };
     if let Some(test) = test {
-        let needs = needs(field.condition.iter().chain(computed), &[]);
+        let needs = names(field.needs_for_presence());
         directives.push(quote!(if(_scope.when(#label, #needs, || Some(#test)))));
     }
 
@@ -141,9 +139,9 @@ fn stored_directives(model: &Model, field: &Field, stored: &Stored) -> Vec<Token
     };
     let size = size.map(|size| quote!(.size(#size)));
     let with = arguments(model, field, stored, &emitter).map(|args| quote!(.with(#args)));
-    let order = integer.is_some_and(|integer| integer.big_endian).then(|| quote!(big,));
-    let here = if after.is_empty() { quote!(_) } else { quote!(_here) };
-    let needs = needs(stored.expressions(), after);
+    let order = stored.big_endian.then(|| quote!(big,));
+    let here = if matches!(stored.offset, Offset::After(_)) { quote!(_here) } else { quote!(_) };
+    let needs = names(field.needs_for_value());
     directives.push(quote! {
         #order parse_with = rt::field, args(_scope, #label, #needs, |#here| Some(rt::at(#offset) #size #with))
     });
@@ -157,9 +155,7 @@ fn arguments(
     stored: &Stored,
     emitter: &Emitter,
 ) -> Option<TokenStream> {
-    let given = |name: &str| {
-        stored.args.iter().find(|arg| arg.0 == name).map(|arg| emitter.term(&arg.1.term))
-    };
+    let given = |name: &str| stored.arg(name).map(|arg| emitter.term(&arg.term));
     let fitted = |name: &str| given(name).map(|value| quote!(rt::fit(#value)?));
     let own = match &field.ty {
         Type::Text { .. } => {
@@ -173,7 +169,7 @@ fn arguments(
         }
         Type::Struct(name) | Type::Choice(name) if !model.params(name).is_empty() => {
             let values = model.params(name).iter().map(|param| {
-                let value = if matches!(param.ty, Type::Text { .. }) {
+                let value = if model.integer_of(&param.ty).is_none() {
                     given(&param.name)
                 } else {
                     fitted(&param.name)
@@ -197,12 +193,13 @@ fn arguments(
             quote!(Terminator(#marker))
         }
     };
-    let element = match model.integer_of(&field.ty) {
-        Some(Integer { size, big_endian, .. }) => {
-            let size = number(size);
-            quote!(rt::Width { size: #size, big_endian: #big_endian })
-        }
-        None => own.unwrap_or(quote!(())),
-    };
+    let mut element = own.unwrap_or(quote!(()));
+    if !matches!(field.ty, Type::Struct(_) | Type::Choice(_)) {
+        let given = stored.element_size.as_ref().map(|size| emitter.term(&size.term));
+        let own_size = model.integer_of(&field.ty).map(|integer| number(integer.size));
+        let size = option(own_size.or(given.map(|size| quote!(rt::size(#size)?))));
+        let big_endian = stored.big_endian;
+        element = quote!(rt::Element { size: #size, big_endian: #big_endian, args: #element });
+    }
     Some(quote!((rt::Repeat::#repeat, #element)))
 }

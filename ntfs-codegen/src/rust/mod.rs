@@ -11,7 +11,7 @@ mod structs;
 mod tokens;
 
 use crate::GENERATED;
-use crate::model::Model;
+use ntfs_model::Model;
 use quote::quote;
 
 pub(crate) fn generate(model: &Model) -> String {
@@ -38,7 +38,7 @@ pub(crate) fn generate(model: &Model) -> String {
     // Style lints would judge the schema's expressions by the Rust that they became.
     let mut source = format!(
         "// {GENERATED}\n\npub use generated::*;\n\n\
-         #[allow(clippy::all, dead_code, unreachable_pub, unused_imports, unused_parens, unused_variables)]\n\
+         #[allow(clippy::all, dead_code, unreachable_patterns, unreachable_pub, unused_imports, unused_parens, unused_variables)]\n\
          mod generated {{\n"
     );
     for item in items.filter(|item| !item.is_empty()) {

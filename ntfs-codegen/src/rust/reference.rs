@@ -1,8 +1,8 @@
 //! The reference as data, for programs that explain types and fields.
 
-use super::tokens::option;
-use crate::model::Model;
-use crate::topic::{Member, topics};
+use super::tokens::{number, option};
+use ntfs_model::Model;
+use ntfs_model::topic::{Member, topics};
 use proc_macro2::{Literal, TokenStream};
 use quote::quote;
 
@@ -13,9 +13,9 @@ pub(super) fn reference(model: &Model) -> TokenStream {
         let (aliases, facts, contains, contained_in) =
             (&topic.aliases, &topic.facts, &topic.contains, &topic.contained_in);
         let members =
-            topic.members.iter().map(|Member { name, place, size, ty, essential, doc }| {
-                let essential = option(*essential);
-                quote!(rt::member([#name, #place, #size, #ty, #doc], #essential))
+            topic.members.iter().map(|Member { name, place, size, ty, essential, offset, doc }| {
+                let (essential, offset) = (option(*essential), option(offset.map(number)));
+                quote!(rt::member([#name, #place, #size, #ty, #doc], #essential, #offset))
             });
         let examples = topic.examples.iter().map(|example| {
             let (doc, bytes) = (&example.doc, Literal::byte_string(&example.bytes));

@@ -1,8 +1,8 @@
 //! Enums, flag sets and bit fields, each a newtype over its integer so that no bit is lost.
 
 use super::tokens::{docs, hex, ident, number};
-use crate::model::{Constant, Literal, Named, Scalar, ScalarKind, Table};
 use heck::ToShoutySnakeCase;
+use ntfs_model::{Constant, Literal, Named, Scalar, ScalarKind, Table};
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 
@@ -14,6 +14,7 @@ pub(super) fn constant(found: &Constant) -> TokenStream {
             let value = number(*value);
             quote!(#docs pub const #name: u64 = #value;)
         }
+        Literal::Bool(_) | Literal::Guid(_) => unreachable!("a constant is a number or a text"),
     }
 }
 

@@ -5,7 +5,7 @@ use super::fields;
 use super::tokens::{
     args_tuple, declared, docs, given_or_default, ident, number, option, rust_type,
 };
-use crate::model::{Expression, Model, Struct};
+use ntfs_model::{Expression, Model, Struct};
 use proc_macro2::TokenStream;
 use quote::quote;
 
@@ -13,23 +13,38 @@ pub(super) fn structure(model: &Model, found: &Struct) -> TokenStream {
     let (definition, decode, layout) =
         (definition(model, found), decode(model, found), layout(model, found));
     let stored = stored(model, &found.heading.name);
-    quote!(#definition #decode #stored #layout)
+    let has_fixups = found.fixups.map(|_| has_fixups(model, found));
+    quote!(#definition #decode #stored #layout #has_fixups)
+}
+
+/// Lets a struct with fixups lie in another.
+fn has_fixups(model: &Model, found: &Struct) -> TokenStream {
+    let (ty, plain) =
+        (declared(model, &found.heading.name, &quote!('a)), ident(&found.heading.name));
+    quote! {
+        impl<'a> rt::HasFixups<'a> for #ty {
+            fn header(_: &Self::Args) -> rt::FixupHeader {
+                Self::TYPE.0.fixups.unwrap_or_default()
+            }
+
+            fn describe_copy<'c>(input: rt::Input<'c>, args: &'c Self::Args, node: &mut ::ntfs_runtime::Node) {
+                rt::inspect_as::<#plain>(input, *args, node);
+            }
+        }
+    }
 }
 
 fn definition(model: &Model, found: &Struct) -> TokenStream {
     let ty = declared(model, &found.heading.name, &quote!('a));
     let lifetime = if found.borrows { quote!('a) } else { quote!('_) };
     let docs = docs([found.heading.doc.clone(), format!("Declared in `{}`.", found.heading.file)]);
-    let comparable = (!found.borrows).then(|| quote!(, PartialEq, Eq, Hash));
+    let comparable = found.is_comparable.then(|| quote!(, PartialEq, Eq, Hash));
     let summary = found.summary.as_ref().map(|summary| quote!(, summary = #summary));
     let params = found.params.iter().map(|param| {
         let (name, ty) = (ident(&param.name), rust_type(model, &param.ty, &lifetime));
         quote!(, #name: #ty)
     });
-    // The length takes effect as soon as the last field that it uses has been read.
-    let length_at = found.length.as_ref().map(|length| {
-        found.fields.iter().rposition(|field| length.fields.contains(&field.name)).unwrap_or(0)
-    });
+    let length_at = found.length_known_at();
     let fields = found.fields.iter().enumerate().map(|(index, field)| {
         fields::field(model, field, found.length.as_ref().filter(|_| length_at == Some(index)))
     });
@@ -106,7 +121,7 @@ pub(super) fn layout(model: &Model, found: &Struct) -> TokenStream {
         quote!(rt::FixupHeader { offset_at: #offset_at, count_at: #count_at })
     }));
     let recognizes = option(
-        found.recognized_by.as_ref().map(|_| quote!(|bytes| rt::recognizes::<#plain>(bytes))),
+        found.recognized_by.as_ref().map(|_| quote!(&|bytes| rt::recognizes::<#plain>(bytes))),
     );
     let is_recognized =
         found.recognized_by.as_ref().map(|test| predicate(quote!(is_recognized), test));
@@ -122,7 +137,7 @@ pub(super) fn layout(model: &Model, found: &Struct) -> TokenStream {
                 repeats: #repeats,
                 fixups: #fixups,
                 recognizes: #recognizes,
-                inspect: |input, given, node| rt::inspect_as::<#plain>(input, given, node),
+                inspect: &|input, given, node| rt::inspect_as::<#plain>(input, <#plain as Layout>::arguments(given), node),
             });
 
             #[inline(always)]
@@ -137,9 +152,7 @@ pub(super) fn layout(model: &Model, found: &Struct) -> TokenStream {
 
 /// A method that evaluates a condition over the finished struct.
 fn predicate(method: TokenStream, test: &Expression) -> TokenStream {
-    let mut used: Vec<_> = test.fields.iter().map(|name| ident(name)).collect();
-    used.sort();
-    used.dedup();
+    let used = test.needs().into_iter().map(ident);
     let test = Emitter::default().term(&test.term);
     quote! {
         #[inline(always)]

@@ -1,6 +1,6 @@
 //! Names, numbers, types and docs as Rust tokens.
 
-use crate::model::{Literal as Constant, Model, Param, Type};
+use ntfs_model::{Code, Guid, Literal as Constant, Model, Param, Type};
 use proc_macro2::{Ident, Literal, Span, TokenStream};
 use quote::{ToTokens, format_ident, quote};
 
@@ -23,6 +23,11 @@ pub(super) fn hex(number: u64) -> TokenStream {
     format!("{number:#x}").parse().expect("a number is a token")
 }
 
+pub(super) fn guid(guid: Guid) -> TokenStream {
+    let bytes = Literal::byte_string(&guid.little_endian());
+    quote!(Guid(*#bytes))
+}
+
 pub(super) fn option<T: ToTokens>(value: Option<T>) -> TokenStream {
     value.map_or(quote!(None), |value| quote!(Some(#value)))
 }
@@ -36,8 +41,17 @@ pub(super) fn rust_type(model: &Model, ty: &Type, lifetime: &TokenStream) -> Tok
         Type::Bool => quote!(bool),
         Type::Bytes | Type::Padding | Type::Slack => quote!(Bytes<#lifetime>),
         Type::Text { .. } => quote!(Text<#lifetime>),
-        Type::FileTime => quote!(FileTime),
-        Type::Guid => quote!(Guid),
+        // In full, since a schema may have a type of its own with one of these names.
+        Type::Coded { code, .. } => match code {
+            Code::FileTime => quote!(FileTime),
+            Code::UnixTime32 => quote!(::ntfs_runtime::UnixTime<u32>),
+            Code::UnixTime64 => quote!(::ntfs_runtime::UnixTime<i64>),
+            Code::DosTime => quote!(::ntfs_runtime::DosTime<false>),
+            Code::DosTimeSwapped => quote!(::ntfs_runtime::DosTime<true>),
+            Code::F32 => quote!(f32),
+            Code::F64 => quote!(f64),
+        },
+        Type::Guid { .. } => quote!(Guid),
         Type::Fixups => quote!(Fixups<#lifetime>),
         Type::Runs => quote!(Runs<#lifetime>),
         Type::Scalar(name) | Type::Struct(name) | Type::Choice(name) => {
@@ -61,14 +75,17 @@ pub(super) fn args_tuple(model: &Model, params: &[Param]) -> (TokenStream, Token
 /// A parameter's value when `given`, the runtime's `Arguments`, has none.
 pub(super) fn given_or_default(given: &TokenStream, param: &Param) -> TokenStream {
     let name = &param.name;
-    match (&param.default, &param.ty) {
-        (Some(Constant::Text(text)), _) => quote!(#given.text(#name, #text)),
-        (None, Type::Text { .. }) => quote!(#given.text(#name, "")),
-        (Some(Constant::Number(default)), _) => {
-            let default = number(*default);
+    match param.default_or_empty() {
+        Constant::Text(text) => quote!(#given.text(#name, #text)),
+        Constant::Bool(value) => quote!(#given.flag(#name, #value)),
+        Constant::Guid(value) => {
+            let value = guid(value);
+            quote!(#given.guid(#name, #value))
+        }
+        Constant::Number(default) => {
+            let default = number(default);
             quote!(#given.number(#name, #default))
         }
-        (None, _) => quote!(#given.number(#name, 0)),
     }
 }
 
@@ -77,7 +94,7 @@ pub(super) fn docs<S: AsRef<str>>(paragraphs: impl IntoIterator<Item = S>) -> To
     let mut lines = Vec::new();
     for paragraph in paragraphs {
         for line in paragraph.as_ref().lines().filter(|line| !line.is_empty()) {
-            lines.extend([format!(" {}", crate::text::markdown(line)), String::new()]);
+            lines.extend([format!(" {}", ntfs_model::text::markdown(line)), String::new()]);
         }
     }
     lines.pop();

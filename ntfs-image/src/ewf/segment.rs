@@ -90,8 +90,8 @@ impl Geometry {
     pub(super) fn check(self) -> Result<Self> {
         match self.chunk_size() {
             0 => Err(Error::source("it states no chunk size")),
-            ..=MAX_CHUNK_SIZE if self.sectors > 0 => Ok(self),
-            ..=MAX_CHUNK_SIZE => Err(Error::source(
+            1..=MAX_CHUNK_SIZE if self.sectors > 0 => Ok(self),
+            1..=MAX_CHUNK_SIZE => Err(Error::source(
                 "it states no size, so its acquisition was broken off; ewfrecover may help",
             )),
             size => Err(Error::new(

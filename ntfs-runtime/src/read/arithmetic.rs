@@ -1,8 +1,8 @@
 //! The operators of schema expressions. 128 bits hold every stored integer, signed or not;
 //! `None` is an overflow or a division by zero, and becomes damage.
 
-use super::scalar::Scalar;
-use crate::Bytes;
+use crate::values::bytes::Bytes;
+use crate::values::scalar::Scalar;
 
 /// A field's value as a number.
 #[inline(always)]
@@ -14,6 +14,12 @@ pub fn int(value: impl Scalar) -> i128 {
 #[inline(always)]
 pub fn fit<T: Scalar>(number: i128) -> Option<T> {
     T::Raw::try_from(number).ok().map(T::from_raw)
+}
+
+/// A number as the size of an element.
+#[inline(always)]
+pub fn size(number: i128) -> Option<usize> {
+    usize::try_from(number).ok()
 }
 
 macro_rules! operators {
@@ -70,4 +76,42 @@ pub fn starts_with(bytes: Bytes, prefix: Bytes) -> bool {
 #[inline(always)]
 pub fn holds(test: impl FnOnce() -> Option<bool>) -> bool {
     test() == Some(true)
+}
+
+/// What an expression can index and measure.
+pub trait Sequence {
+    /// What it holds.
+    type Element;
+
+    /// `None` if that element is missing or damaged.
+    fn element(&self, index: usize) -> Option<Self::Element>;
+
+    /// `None` if an element is damaged.
+    fn length(&self) -> Option<usize>;
+}
+
+impl Sequence for Bytes<'_> {
+    type Element = u8;
+
+    #[inline(always)]
+    fn element(&self, index: usize) -> Option<u8> {
+        self.get(index).copied()
+    }
+
+    #[inline(always)]
+    fn length(&self) -> Option<usize> {
+        Some(self.len())
+    }
+}
+
+/// `sequence[index]`
+#[inline(always)]
+pub fn nth<S: Sequence>(sequence: &S, index: i128) -> Option<S::Element> {
+    sequence.element(usize::try_from(index).ok()?)
+}
+
+/// `len(sequence)`
+#[inline(always)]
+pub fn len(sequence: &impl Sequence) -> Option<i128> {
+    sequence.length().map(|length| length as i128)
 }

@@ -1,8 +1,8 @@
 //! Writes places and faults into the trace of a decode.
 
 use super::scope::{Needs, Scope};
-use super::trace::Entry;
-use crate::{Damage, Problem};
+use crate::damage::{Damage, Problem};
+use crate::tree::trace::Entry;
 use std::ops::Range;
 
 impl Scope<'_, '_> {

@@ -1,9 +1,10 @@
 //! The one helper that every stored field goes through.
 
+use super::decode::Decode;
 use super::input::{Input, Outcome};
 use super::scope::{Needs, Scope};
-use crate::layout::Decode;
-use crate::{Bytes, Problem};
+use crate::damage::Problem;
+use crate::values::bytes::Bytes;
 use binrw::{BinResult, Endian};
 use std::io::{Read, Seek, SeekFrom};
 
@@ -25,6 +26,12 @@ impl At<()> {
     #[inline(always)]
     pub fn size(self, size: i128) -> Self {
         Self { size: Some(size), ..self }
+    }
+
+    /// Gives the field a size, if it has one.
+    #[inline(always)]
+    pub fn sized(self, size: Option<i128>) -> Self {
+        Self { size, ..self }
     }
 
     /// Hands values down.
@@ -148,7 +155,7 @@ impl<'a, R> Site<'a, '_, R> {
     pub fn nested<T: Decode<'a>>(&mut self, args: T::Args) -> Option<T> {
         let rest = self.rest();
         if rest.is_empty() {
-            self.exactly(T::SIZE.unwrap_or(1))?;
+            self.exactly(T::shape(&args).size.unwrap_or(1))?;
         }
         if !self.scope.is_tracing() {
             let Some((value, size)) = Input::new(rest).quick(args) else {

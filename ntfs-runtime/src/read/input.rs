@@ -3,11 +3,13 @@
 //! A decode is first tried quickly, which only notes that something is wrong. If something is, or
 //! a tree is wanted, the same generated code runs again with a trace of every field.
 
+use super::decode::Decode;
 use super::scope::{Scope, State};
-use super::trace::Trace;
-use crate::layout::Decode;
-use crate::types::fixups::FixupState;
-use crate::{Bytes, Damage};
+use crate::damage::Damage;
+use crate::tree::node::Node;
+use crate::tree::trace::Trace;
+use crate::update_sequence::FixupState;
+use crate::values::bytes::Bytes;
 use std::cell::RefCell;
 
 /// Bytes that are ready to be decoded as one structure.
@@ -38,11 +40,16 @@ impl<'a> Input<'a> {
         Self { bytes, fixups: None }
     }
 
+    /// How many bytes there are.
+    pub fn size(self) -> usize {
+        self.bytes.len()
+    }
+
     /// The structure and its size, if nothing is wrong with it.
     #[inline]
     pub(crate) fn quick<T: Decode<'a>>(self, args: T::Args) -> Option<(T, usize)> {
         // Besides, this lets the compiler drop the bounds checks of the leading fields.
-        if self.bytes.len() < T::LEAST_SIZE {
+        if self.bytes.len() < T::shape(&args).least_size {
             return None;
         }
         let state = State::new(self.bytes.len());
@@ -65,14 +72,31 @@ impl<'a> Input<'a> {
     pub(crate) fn traced<T: Decode<'a>>(self, args: T::Args) -> (T, Outcome) {
         let (state, trace) = (State::new(self.bytes.len()), RefCell::default());
         let scope = Scope { trace: Some(&trace), ..self.scope(&state) };
+        let fixed_size = T::shape(&args).size;
         let value = T::read(scope, args);
-        let size = scope.traced_size(T::SIZE);
+        let size = scope.traced_size(fixed_size);
         (value, Outcome { size, reach: state.reach.get(), trace: trace.into_inner() })
+    }
+
+    /// Decodes a `T`, and makes `node` its node.
+    pub(crate) fn describe<T: Decode<'a>>(self, args: T::Args, node: &mut Node) -> (T, Outcome) {
+        let start = self.bytes.offset();
+        let (value, outcome) = self.traced::<T>(args);
+        let trace = &outcome.trace;
+        node.range = start..start + outcome.size.unwrap_or(outcome.reach);
+        // The element of a list has no name of its own, and no value if it is cut off.
+        let unnamed = trace.get("");
+        if unnamed.is_none_or(|entry| !entry.unread) {
+            value.describe(node, Some(trace));
+        }
+        let own = trace.damage.clone().or(unnamed.and_then(|entry| entry.damage.clone()));
+        node.damage = own.or(node.damage.take());
+        (value, outcome)
     }
 
     #[inline(always)]
     pub(crate) fn decode<T: Decode<'a>>(self, args: T::Args) -> Result<T, Damage> {
-        if let Some((value, _)) = self.quick(args) {
+        if let Some((value, _)) = self.quick(args.clone()) {
             return Ok(value);
         }
         let (value, outcome) = self.traced(args);
@@ -81,7 +105,7 @@ impl<'a> Input<'a> {
 
     #[inline(always)]
     pub(crate) fn salvage<T: Decode<'a>>(self, args: T::Args) -> (T, Vec<Damage>) {
-        if let Some((value, _)) = self.quick(args) {
+        if let Some((value, _)) = self.quick(args.clone()) {
             return (value, Vec::new());
         }
         let (value, outcome) = self.traced(args);

@@ -3,9 +3,12 @@
 //! A decode never stops at damage: the field gets a placeholder, fields that depend on it are
 //! skipped, and the rest is read.
 
-use super::trace::Trace;
-use crate::types::fixups::FixupState;
-use crate::{Bytes, Checksum, Inspect, Node, Problem};
+use crate::checksum::Checksum;
+use crate::damage::Problem;
+use crate::tree::inspect::{Inspect, show};
+use crate::tree::trace::Trace;
+use crate::update_sequence::{FixupState, LOGGED};
+use crate::values::bytes::Bytes;
 use binrw::{BinRead, Endian};
 use std::borrow::Cow;
 use std::cell::{Cell, RefCell};
@@ -86,9 +89,7 @@ impl<'a> Scope<'a, '_> {
     where
         T: BinRead + Default,
     {
-        self.state.structure.set(name);
-        self.state.reach.set(fixed_size.min(self.input.len()));
-        let mut cursor = Cursor::new(self.input.as_slice());
+        let mut cursor = self.begin(name, fixed_size);
         // Without optimisation, a second copy would only slow the build.
         let result = match !cfg!(debug_assertions) && self.is_quick {
             true => T::read_options(&mut Quick(cursor), Endian::Little, args),
@@ -98,6 +99,26 @@ impl<'a> Scope<'a, '_> {
             self.on_fault(|scope| scope.fail("", 0, Problem::Invalid(error.to_string())));
             T::default()
         })
+    }
+
+    /// Starts on a struct, and gives the reader for its fields.
+    #[inline(always)]
+    pub fn begin(self, name: &'static str, fixed_size: usize) -> Cursor<&'a [u8]> {
+        self.state.structure.set(name);
+        self.state.reach.set(fixed_size.min(self.input.len()));
+        Cursor::new(self.input.as_slice())
+    }
+
+    /// Gives up on the struct, for a reason that is not in its bytes.
+    #[cold]
+    pub fn refuse(self, name: &'static str, reason: &str) {
+        self.state.structure.set(name);
+        self.on_fault(|scope| scope.fail("", 0, Problem::Invalid(reason.to_owned())));
+    }
+
+    /// The same for a record in the form that the log has.
+    pub(crate) fn logged(self) -> Self {
+        Self { fixups: Some(&LOGGED), ..self }
     }
 
     /// Has the fault described if there is a trace; else just notes that there is one.
@@ -155,7 +176,7 @@ impl<'a> Scope<'a, '_> {
     ) -> bool {
         if (essential || self.is_tracing()) && value.is_present() && test() != Some(true) {
             self.on_fault(|scope| {
-                let problem = Problem::Constraint { expected, found: Node::show(value) };
+                let problem = Problem::Constraint { expected, found: show(value) };
                 scope.broken_constraint(field, essential, problem, needs)
             });
         }
@@ -183,13 +204,14 @@ impl<'a> Scope<'a, '_> {
         true
     }
 
-    /// The sum of the structure's bytes `from..to`, in which the field just read counts as zeros.
-    pub fn sum(self, kind: Checksum, from: i128, to: i128) -> Option<i128> {
+    /// The sum of the structure's bytes `from..to`. If it `is_own`, that of the field just read,
+    /// then this field counts as zeros.
+    pub fn sum(self, kind: Checksum, from: i128, to: i128, is_own: bool) -> Option<i128> {
         let (from, to) = (usize::try_from(from).ok()?, usize::try_from(to).ok()?);
         let mut bytes = Cow::from(self.readable().as_slice().get(from..to)?);
         let within = |at: usize| at.clamp(from, to) - from;
         let own = within(self.state.start.get())..within(self.state.cursor.get());
-        if !own.is_empty() {
+        if is_own && !own.is_empty() {
             bytes.to_mut()[own].fill(0);
         }
         Some(kind.of(&bytes).into())
@@ -221,7 +243,10 @@ impl<'a> Scope<'a, '_> {
         }
         let (length, least) = (length(), self.state.reach.get());
         match length.and_then(|length| usize::try_from(length).ok()) {
-            Some(length) if length >= least => {
+            Some(mut length) if length >= least => {
+                if length > self.input.len() && self.fixups.is_some_and(|state| state.is_logged) {
+                    length = self.input.len();
+                }
                 self.state.length.set(Some(length));
                 self.state.end.set(length.min(self.input.len()));
                 // A traced decode names the first field that is missing instead.

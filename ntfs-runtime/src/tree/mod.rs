@@ -1,9 +1,6 @@
 //! The field tree, from which every renderer works.
 
-mod inspect;
-mod node;
-mod value;
-
-pub use inspect::{FieldInfo, Fields, Inspect};
-pub use node::{Node, Role};
-pub use value::Value;
+pub(crate) mod fields;
+pub(crate) mod inspect;
+pub(crate) mod node;
+pub(crate) mod trace;

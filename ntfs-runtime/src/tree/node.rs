@@ -1,9 +1,8 @@
 //! One field of the tree.
 
-use crate::layout::Decode;
-use crate::read::input::{Input, Outcome};
-use crate::read::trace::Trace;
-use crate::{Damage, Inspect, Problem, Value};
+use crate::damage::{Damage, Problem};
+use crate::update_sequence::FixupHeader;
+use crate::values::value::Value;
 use std::borrow::Cow;
 use std::ops::Range;
 
@@ -59,6 +58,8 @@ pub struct Node {
     pub warning: Option<Damage>,
     /// The fields in it, by offset.
     pub children: Vec<Node>,
+    /// Marks a record inside another, whose fixups were undone only in a copy.
+    pub(crate) fixups: Option<FixupHeader>,
 }
 
 impl Node {
@@ -110,6 +111,11 @@ impl Node {
         });
     }
 
+    /// The end of the furthest node in it.
+    pub(crate) fn end(&self) -> usize {
+        self.children.iter().map(Self::end).fold(self.range.end, usize::max)
+    }
+
     fn any(&self, test: &impl Fn(&Self) -> bool) -> bool {
         test(self) || self.children.iter().any(|child| child.any(test))
     }
@@ -139,45 +145,6 @@ impl Node {
             self.damage = Some(Damage::new("list", "", offset, Problem::Invalid(reason)));
         }
         elements == MAX_ELEMENTS
-    }
-
-    /// Sets the value. `size` counts only where no decode has measured the field.
-    pub(crate) fn set_leaf(&mut self, value: Value, size: usize, trace: Option<&Trace>) {
-        self.value = value;
-        if trace.is_none() {
-            self.range.end = self.range.start + size;
-        }
-    }
-
-    /// Decodes a `T` and becomes its node.
-    pub(crate) fn describe_decoded<'a, T: Decode<'a>>(
-        &mut self,
-        input: Input<'a>,
-        args: T::Args,
-    ) -> (T, Outcome) {
-        let start = input.bytes.offset();
-        let (value, outcome) = input.traced::<T>(args);
-        let trace = &outcome.trace;
-        self.range = start..start + outcome.size.unwrap_or(outcome.reach);
-        // A lone integer has no name of its own, and no value if it is cut off.
-        let unnamed = trace.get("");
-        if unnamed.is_none_or(|entry| !entry.unread) {
-            value.describe(self, Some(trace));
-        }
-        self.damage = trace.damage.clone().or(unnamed.and_then(|entry| entry.damage.clone()));
-        (value, outcome)
-    }
-
-    /// A value as a message quotes it.
-    #[cold]
-    pub(crate) fn show(value: &impl Inspect) -> String {
-        let mut node = Self::default();
-        value.describe(&mut node, None);
-        match node.value {
-            Value::Text(text) => format!("{text:?}"),
-            Value::Flags(flags) => format!("{:#x}", flags.bits()),
-            value => value.to_string(),
-        }
     }
 
     /// Passes `essential` down, and keeps one report of each cause, at the innermost field.

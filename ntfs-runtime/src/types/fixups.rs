@@ -1,125 +1,14 @@
-//! The update sequence, which shows whether all blocks of a record were written together.
-//!
-//! Before a record is written, the last two bytes of each 512-byte block move into an array and
-//! a stamp takes their place. They must be put back before any field is read.
+//! The update sequence array, as a field.
 
-use crate::catalog::Arguments;
+use crate::damage::{Damage, Problem};
 use crate::read::field::{Site, Stored};
-use crate::read::input::Input;
-use crate::read::trace::Trace;
-use crate::{Bytes, Damage, Inspect, Layout, Node, Problem, Role, Value};
+use crate::tree::inspect::Inspect;
+use crate::tree::node::{Node, Role};
+use crate::tree::trace::Trace;
+use crate::update_sequence::{BLOCK, FixupState, ITEM, item, tail};
+use crate::values::bytes::Bytes;
+use crate::values::value::Value;
 use std::io::{Read, Seek};
-
-/// The stride of the stamps, whatever the size of a sector.
-const BLOCK: usize = 512;
-const ITEM: usize = size_of::<u16>();
-
-/// Where a structure keeps the two `u16` that locate its array.
-#[derive(Clone, Copy, Debug)]
-pub struct FixupHeader {
-    /// The place of the array's offset.
-    pub offset_at: usize,
-    /// The place of the array's item count.
-    pub count_at: usize,
-}
-
-/// What restoring a record found.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct FixupState {
-    /// The blocks whose tails were checked.
-    blocks: usize,
-    /// The record came with its saved bytes already in place, as some tools export it.
-    already_undone: bool,
-    /// Each block that lacks the stamp, with what it held instead.
-    torn: Vec<(usize, u16)>,
-}
-
-impl FixupState {
-    /// The offsets of the bytes that were restored.
-    pub(crate) fn tails(&self) -> impl Iterator<Item = usize> + use<> {
-        (0..self.blocks).flat_map(|block| tail(block)..tail(block) + ITEM)
-    }
-}
-
-fn tail(block: usize) -> usize {
-    (block + 1) * BLOCK - ITEM
-}
-
-#[inline]
-fn item(bytes: &[u8], at: usize) -> Option<u16> {
-    bytes.get(at..)?.first_chunk().copied().map(u16::from_le_bytes)
-}
-
-impl FixupHeader {
-    /// Puts the saved bytes back. A header that makes no sense is left for the decode to report.
-    #[inline]
-    pub(crate) fn restore(self, record: &mut [u8]) -> Option<FixupState> {
-        let array = usize::from(item(record, self.offset_at)?);
-        let count = usize::from(item(record, self.count_at)?);
-        if array + count * ITEM > tail(0) || array < self.offset_at.max(self.count_at) + ITEM {
-            return None;
-        }
-        let stamp = item(record, array)?;
-        let blocks = count.checked_sub(1)?.min(record.len() / BLOCK);
-        let mut state = FixupState { blocks, ..FixupState::default() };
-        let mut all_as_saved = true;
-        for block in 0..blocks {
-            let (found, saved) =
-                (item(record, tail(block))?, item(record, array + (block + 1) * ITEM)?);
-            all_as_saved &= found == saved;
-            if found != stamp {
-                state.torn.push((block, found));
-            }
-            record[tail(block)..][..ITEM].copy_from_slice(&saved.to_le_bytes());
-        }
-        if all_as_saved && !state.torn.is_empty() {
-            (state.already_undone, state.torn) = (true, Vec::new());
-        }
-        Some(state)
-    }
-}
-
-/// The bytes of a record with its fixups undone, from which it can be decoded.
-#[derive(Clone, Debug)]
-pub struct Restored<B> {
-    bytes: B,
-    state: Option<FixupState>,
-}
-
-impl<B: AsRef<[u8]>> Restored<B> {
-    /// Undoes, in place, the fixups of the `T` at the start of `bytes`.
-    #[inline]
-    pub fn new<'a, T: Layout<'a>>(mut bytes: B) -> Self
-    where
-        B: AsMut<[u8]>,
-    {
-        let state = T::TYPE.0.fixups.and_then(|header| header.restore(bytes.as_mut()));
-        Self { bytes, state }
-    }
-
-    /// The restored bytes.
-    #[inline]
-    pub fn bytes(&self) -> &[u8] {
-        self.bytes.as_ref()
-    }
-
-    /// Decodes the record. A torn one decodes too: ask its [`Fixups::torn`].
-    #[inline]
-    pub fn decode<'a, T: Layout<'a>>(&'a self) -> Result<T, Damage> {
-        self.input().decode(T::arguments(Arguments::NONE))
-    }
-
-    /// Decodes what can be decoded; see [`Layout::salvage`].
-    #[inline]
-    pub fn salvage<'a, T: Layout<'a>>(&'a self) -> (T, Vec<Damage>) {
-        self.input().salvage(T::arguments(Arguments::NONE))
-    }
-
-    #[inline(always)]
-    fn input(&self) -> Input<'_> {
-        Input { bytes: Bytes::from(self.bytes()), fixups: self.state.as_ref() }
-    }
-}
 
 /// A record's update sequence array: the stamp, then the saved tail of each block.
 #[derive(Clone, Copy, Debug, Default)]

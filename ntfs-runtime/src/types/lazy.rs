@@ -1,11 +1,15 @@
 //! A nested value that is decoded when it is asked for.
 
-use crate::catalog::Arguments;
-use crate::layout::Decode;
+use crate::damage::Damage;
+use crate::layout::Layout;
+use crate::read::arguments::Arguments;
+use crate::read::decode::Decode;
 use crate::read::field::{Site, Stored};
 use crate::read::input::Input;
-use crate::read::trace::Trace;
-use crate::{Bytes, Damage, Inspect, Layout, Node};
+use crate::tree::inspect::Inspect;
+use crate::tree::node::Node;
+use crate::tree::trace::Trace;
+use crate::values::bytes::Bytes;
 use std::fmt;
 use std::io::{Read, Seek};
 
@@ -21,7 +25,7 @@ impl<'a, T: Decode<'a>> Lazy<'a, T> {
     /// Decodes it.
     #[inline]
     pub fn get(&self) -> Result<T, Damage> {
-        Input::new(self.bytes).decode(self.args)
+        Input::new(self.bytes).decode(self.args.clone())
     }
 
     /// Decodes what can be decoded as `L`, for a caller that knows which case of a choice it holds.
@@ -32,7 +36,7 @@ impl<'a, T: Decode<'a>> Lazy<'a, T> {
 
     /// Decodes what can be decoded; see [`Layout::salvage`].
     pub fn salvage(&self) -> (T, Vec<Damage>) {
-        Input::new(self.bytes).salvage(self.args)
+        Input::new(self.bytes).salvage(self.args.clone())
     }
 
     /// Its bytes.
@@ -59,7 +63,7 @@ impl<'a, T: Decode<'a>> Stored<'a> for Lazy<'a, T> {
 
 impl<'a, T: Decode<'a>> Inspect for Lazy<'a, T> {
     fn describe(&self, node: &mut Node, _: Option<&Trace>) {
-        node.describe_decoded::<T>(Input::new(self.bytes), self.args);
+        Input::new(self.bytes).describe::<T>(self.args.clone(), node);
         node.range = self.bytes.offset()..self.bytes.offset() + self.bytes.len();
     }
 }

@@ -1,11 +1,17 @@
 //! Lists whose elements are decoded one at a time.
 
-use crate::catalog::Arguments;
-use crate::layout::Decode;
+use crate::damage::{Damage, Problem};
+use crate::layout::Layout;
+use crate::read::arguments::Arguments;
+use crate::read::arithmetic::Sequence;
+use crate::read::decode::Decode;
 use crate::read::field::{Site, Stored};
 use crate::read::input::Input;
-use crate::read::trace::Trace;
-use crate::{Bytes, Damage, Inspect, Layout, Node, Problem, Role, Value};
+use crate::tree::inspect::Inspect;
+use crate::tree::node::{Node, Role};
+use crate::tree::trace::Trace;
+use crate::values::bytes::Bytes;
+use crate::values::value::Value;
 use std::fmt;
 use std::io::{Read, Seek};
 
@@ -38,7 +44,7 @@ impl<'a, T: Decode<'a>> List<'a, T> {
     /// length can be trusted. A list that ends too early gives an error too.
     #[inline]
     pub fn iter(&self) -> Items<'a, T> {
-        Items { list: *self, position: 0, index: 0, done: false }
+        Items { list: self.clone(), position: 0, index: 0, done: false }
     }
 
     /// Hands `visit` what [`iter`](Self::iter) would give, without moving the elements about.
@@ -47,7 +53,7 @@ impl<'a, T: Decode<'a>> List<'a, T> {
         let mut items = self.iter();
         while let Some(upcoming) = items.upcoming() {
             if let Ok(rest) = upcoming
-                && let Some((element, size)) = &Input::new(rest).quick(self.args)
+                && let Some((element, size)) = &Input::new(rest).quick(self.args.clone())
             {
                 items.advance(element, Some(*size));
                 visit(Ok(element));
@@ -81,6 +87,18 @@ impl<'a, T: Decode<'a>> List<'a, T> {
         };
         let offset = self.bytes.offset() + position;
         Damage::new(self.owner.0, self.owner.1, offset, Problem::Invalid(reason))
+    }
+}
+
+impl<'a, T: Decode<'a>> Sequence for List<'a, T> {
+    type Element = T;
+
+    fn element(&self, index: usize) -> Option<T> {
+        self.iter().nth(index)?.ok()
+    }
+
+    fn length(&self) -> Option<usize> {
+        self.iter().try_fold(0, |length, element| element.ok().map(|_| length + 1))
     }
 }
 
@@ -133,7 +151,7 @@ impl<'a, T: Decode<'a>> Items<'a, T> {
 
     #[cold]
     fn damaged(&mut self, rest: Bytes<'a>) -> Result<T, Damage> {
-        let (element, outcome) = Input::new(rest).traced(self.list.args);
+        let (element, outcome) = Input::new(rest).traced(self.list.args.clone());
         self.advance(&element, outcome.size);
         outcome.into_result(element)
     }
@@ -143,7 +161,9 @@ impl<'a, T: Decode<'a>> Items<'a, T> {
         self.index += 1;
         // Every step must advance, or a zero length would loop for ever.
         match size {
-            Some(size @ 1..) => self.position += size.next_multiple_of(T::ALIGN),
+            Some(size @ 1..) => {
+                self.position += size.next_multiple_of(T::shape(&self.list.args).align)
+            }
             _ => self.done = true,
         }
         self.done |= element.is_last();
@@ -155,13 +175,15 @@ impl<'a, T: Decode<'a>> Iterator for Items<'a, T> {
 
     #[inline]
     fn next(&mut self) -> Option<Self::Item> {
-        Some(self.upcoming()?.and_then(|rest| match Input::new(rest).quick(self.list.args) {
-            Some((element, size)) => {
-                self.advance(&element, Some(size));
-                Ok(element)
-            }
-            None => self.damaged(rest),
-        }))
+        Some(self.upcoming()?.and_then(
+            |rest| match Input::new(rest).quick(self.list.args.clone()) {
+                Some((element, size)) => {
+                    self.advance(&element, Some(size));
+                    Ok(element)
+                }
+                None => self.damaged(rest),
+            },
+        ))
     }
 }
 
@@ -207,7 +229,8 @@ impl<'a, T: Decode<'a>> Inspect for List<'a, T> {
                 Ok(rest) if node.refuses_element(node.children.len(), rest.offset()) => return,
                 Ok(rest) => {
                     let mut child = node.element(node.children.len(), rest.offset());
-                    let (element, outcome) = child.describe_decoded(Input::new(rest), self.args);
+                    let (element, outcome) =
+                        Input::new(rest).describe(self.args.clone(), &mut child);
                     items.advance(&element, outcome.size);
                     node.children.push(child);
                 }

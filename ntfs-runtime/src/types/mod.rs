@@ -1,11 +1,8 @@
-//! The types that fields have.
+//! The types of fields that hold more than one value.
 
-pub(crate) mod bytes;
 pub(crate) mod fixups;
-pub(crate) mod guid;
 pub(crate) mod lazy;
 pub(crate) mod list;
-pub(crate) mod names;
+pub(crate) mod records;
+pub(crate) mod restored;
 pub(crate) mod runs;
-pub(crate) mod text;
-pub(crate) mod time;

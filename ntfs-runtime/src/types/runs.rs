@@ -1,9 +1,13 @@
 //! Data runs: the list of cluster ranges that make up a stream.
 
+use crate::damage::{Damage, Problem};
 use crate::read::field::{Site, Stored};
-use crate::read::scalar::odd_width;
-use crate::read::trace::Trace;
-use crate::{Bytes, Damage, Inspect, Node, Problem, Role, Value};
+use crate::tree::inspect::Inspect;
+use crate::tree::node::{Node, Role};
+use crate::tree::trace::Trace;
+use crate::values::bytes::Bytes;
+use crate::values::scalar::odd_width;
+use crate::values::value::Value;
 use binrw::Endian;
 use std::fmt;
 use std::io::{Read, Seek};

@@ -4,7 +4,7 @@ use crate::fs::file::File;
 use crate::fs::system::sddl;
 use crate::{ErrorKind, Result, Volume};
 use ntfs_structs::{
-    AttributeType, AttributeValue, CATALOG, FileRecord, Inspection, JOURNAL_PATH,
+    AttributeType, AttributeValue, CATALOG, Catalog, FileRecord, Inspection, JOURNAL_PATH,
     JOURNAL_SETTINGS_STREAM, Layout, Node, SecurityDescriptor, SystemRecord, Type,
     UPCASE_INFO_STREAM, UpCaseInfo, UsnMax, Value,
 };
@@ -34,7 +34,8 @@ pub fn inspect(layout: Option<&Type>, bytes: &[u8]) -> Option<Inspection> {
     layout.map(|layout| layout.inspect(bytes)).or_else(|| CATALOG.inspect(bytes)).map(with_sddl)
 }
 
-fn with_sddl(mut inspection: Inspection) -> Inspection {
+/// Adds the derived field `sddl` to each security descriptor in a tree.
+pub fn with_sddl(mut inspection: Inspection) -> Inspection {
     fn visit(node: &mut Node, bytes: &[u8]) {
         node.children.iter_mut().for_each(|child| visit(child, bytes));
         if node.type_name == Some(SecurityDescriptor::TYPE.name())
@@ -54,11 +55,21 @@ impl Volume {
     /// Every field of a record, whatever its slot holds; then, one at a time, those of its
     /// extension records, and of its non-resident values and system streams that have a layout.
     pub fn inspect_record(&self, number: u64) -> Result<impl Iterator<Item = Part>> {
+        self.inspect_record_by(&CATALOG, number)
+    }
+
+    /// Like [`inspect_record`](Self::inspect_record), with the layouts of another catalog.
+    pub fn inspect_record_by(
+        &self,
+        catalog: &Catalog,
+        number: u64,
+    ) -> Result<impl Iterator<Item = Part>> {
+        let layout = namesake(catalog, FileRecord::TYPE);
         let record = move |number, key, title| -> Result<Part> {
             Ok(Part {
                 key,
                 title,
-                inspection: with_sddl(FileRecord::inspect(&self.read_record(number)?)),
+                inspection: with_sddl(layout.inspect(&self.read_record(number)?)),
             })
         };
         let file = self.file(number).ok();
@@ -74,18 +85,31 @@ impl Volume {
                 format!("extension record {number}"),
             ))
         });
-        let streams = file.as_ref().and_then(File::stream_part);
-        let values = file.iter().flat_map(File::non_resident_values).collect::<Vec<_>>();
-        let values = values
-            .into_iter()
-            .filter_map(move |(ty, name)| self.warnings.ok(file.as_ref()?.value_part(ty, &name)));
+        let streams = file.as_ref().and_then(|file| file.stream_part(catalog));
+        let values =
+            file.iter().flat_map(|file| file.non_resident_values(catalog)).collect::<Vec<_>>();
+        let values = values.into_iter().filter_map(move |(ty, name)| {
+            self.warnings.ok(file.as_ref()?.value_part(catalog, ty, &name))
+        });
         Ok(std::iter::once(base).chain(extensions).chain(streams).chain(values))
     }
 }
 
+fn namesake(catalog: &Catalog, layout: &'static Type) -> &'static Type {
+    catalog.find(layout.name()).unwrap_or(layout)
+}
+
+/// The layout of an attribute's value, if the catalog has another than the built-in one.
+fn added_layout(catalog: &Catalog, ty: AttributeType) -> Option<&'static Type> {
+    let code = format!("{:#x}", ty.0);
+    catalog
+        .find(&code)
+        .filter(|found| CATALOG.find(&code).is_none_or(|own| !std::ptr::eq(own, *found)))
+}
+
 impl File<'_> {
     /// The stream of a system file that has a layout of its own. Any other file may use those names.
-    fn stream_part(&self) -> Option<Part> {
+    fn stream_part(&self, catalog: &Catalog) -> Option<Part> {
         let has = |stream: &str| self.digest().streams.iter().any(|own| own.name == stream);
         let (name, layout) = match self.number() == SystemRecord::UP_CASE.0 {
             true if has(UPCASE_INFO_STREAM) => (UPCASE_INFO_STREAM, UpCaseInfo::TYPE),
@@ -95,7 +119,7 @@ impl File<'_> {
             _ => return None,
         };
         let bytes = self.stream(AttributeType::DATA, name).and_then(|stream| stream.read_all());
-        let inspection = layout.inspect(&self.volume.warnings.ok(bytes)?);
+        let inspection = namesake(catalog, layout).inspect(&self.volume.warnings.ok(bytes)?);
         Some(Part {
             key: name.trim_start_matches('$').to_lowercase(),
             title: format!("stream {name}"),
@@ -103,17 +127,21 @@ impl File<'_> {
         })
     }
 
-    fn non_resident_values(&self) -> Vec<(AttributeType, String)> {
+    fn non_resident_values(&self, catalog: &Catalog) -> Vec<(AttributeType, String)> {
         let first_pieces = self.attributes().flatten().filter(|attribute| {
-            let has_layout =
-                attribute.r#type.named().doc().is_some() && !BULK.contains(&attribute.r#type);
+            let ty = attribute.r#type;
+            let is_known = ty.named().doc().is_some() || added_layout(catalog, ty).is_some();
+            let has_layout = is_known && !BULK.contains(&ty);
             has_layout && attribute.non_resident_header.is_some_and(|header| header.first_vcn == 0)
         });
         first_pieces.map(|attribute| (attribute.r#type, attribute.name.to_string())).collect()
     }
 
-    fn value_part(&self, ty: AttributeType, name: &str) -> Result<Part> {
-        let title = format!("non-resident {ty} {name}").trim_end().to_owned();
+    fn value_part(&self, catalog: &Catalog, ty: AttributeType, name: &str) -> Result<Part> {
+        let added = added_layout(catalog, ty);
+        let label =
+            added.and_then(|layout| layout.names().nth(1)).map_or(ty.to_string(), str::to_owned);
+        let title = format!("non-resident {label} {name}").trim_end().to_owned();
         let stream = self.stream(ty, name)?;
         if stream.size() > MAX_TREE_VALUE {
             let message = format!(
@@ -127,8 +155,9 @@ impl File<'_> {
             ("attribute_type", Value::Unsigned(ty.0.into())),
             ("attribute_name", Value::Text(name.to_owned())),
         ];
-        let mut inspection = with_sddl(AttributeValue::TYPE.inspect_with(&bytes, &arguments));
+        let mut inspection =
+            with_sddl(added.unwrap_or(AttributeValue::TYPE).inspect_with(&bytes, &arguments));
         inspection.root.name = inspection.root.type_name.unwrap_or_default().into();
-        Ok(Part { key: ty.to_string().trim_start_matches('$').to_lowercase(), title, inspection })
+        Ok(Part { key: label.trim_start_matches('$').to_lowercase(), title, inspection })
     }
 }

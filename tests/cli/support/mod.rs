@@ -58,6 +58,7 @@ pub(crate) fn command(arguments: &[&str]) -> Command {
     command
         .args(arguments)
         .env_remove("COLUMNS")
+        .env_remove("NTFS_SCHEMA")
         .env_remove("CLICOLOR_FORCE")
         .env_remove("NO_COLOR");
     command

@@ -10,6 +10,11 @@ pub mod reference {
     include!(concat!(env!("OUT_DIR"), "/reference.rs"));
 }
 
+/// From `importing/`, which uses NTFS's types.
+pub mod importing {
+    include!(concat!(env!("OUT_DIR"), "/importing.rs"));
+}
+
 #[cfg(test)]
 mod tests {
     use super::corners::*;
@@ -72,6 +77,31 @@ mod tests {
             [Err("Step.value at offset 2 (0x2): expected value != 0, found 0".to_owned()), Ok(8)]
         );
         assert_eq!(damage.len(), 1);
+    }
+
+    #[test]
+    fn a_record_inside_another_is_restored_in_a_copy_and_in_the_tree() {
+        use super::importing::{Carved, FileRecord, REFERENCE};
+        let topic = REFERENCE.iter().find(|topic| topic.name == "Carved").unwrap();
+        let mut bytes = topic.examples[0].1.to_vec();
+        let carved = Carved::decode(&bytes).unwrap();
+        let restored = carved.whole.iter().next().unwrap().unwrap().restore();
+        assert_eq!(
+            restored.decode::<FileRecord>().unwrap().slack.last_chunk(),
+            Some(&[0xAB, 0xCD])
+        );
+        assert_eq!(carved.used.sequence, 7);
+        let tree = Carved::inspect(&bytes);
+        assert_eq!((&tree.bytes[511..513], &tree.fixups[..]), (&[0xAB, 0xCD][..], &[511, 512][..]));
+
+        bytes[511] = 8;
+        assert_eq!(
+            faults(&Carved::inspect(&bytes)),
+            [
+                "whole[0].update_sequence: torn write: block 0 (bytes 1-512) ends in 0x0008, not in the stamp 0x0009"
+            ]
+        );
+        assert!(!REFERENCE.iter().any(|topic| topic.name == "BootSector"));
     }
 
     #[test]

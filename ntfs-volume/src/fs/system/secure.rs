@@ -4,7 +4,7 @@ use super::sddl::{sddl, sid_text};
 use crate::fs::source::Loose;
 use crate::{Error, Result, Source, Stream};
 use ntfs_structs::{
-    AttributeType, Layout, SDS_ALIGNMENT, SDS_BLOCK_SIZE, SDS_STREAM, SdsEntry, SdsHeader,
+    AttributeType, Layout, Problem, SDS_ALIGNMENT, SDS_BLOCK_SIZE, SDS_STREAM, SdsEntry, SdsHeader,
     SystemRecord,
 };
 use std::io;
@@ -92,14 +92,16 @@ fn entry_at(offset: u64, bytes: &[u8]) -> Option<(Descriptor, usize)> {
         .filter(|header| header.offset == offset && header.length > 0)?;
     let (entry, damage) = SdsEntry::salvage(bytes);
     let text = damage.into_iter().next().map_or_else(|| sddl(&entry.descriptor), Err);
-    let stored = bytes.get(SdsHeader::FIXED_SIZE..header.length as usize).unwrap_or_default();
-    let hash = stored
-        .as_chunks()
-        .0
-        .iter()
-        .fold(0_u32, |hash, word| hash.rotate_left(3).wrapping_add(u32::from_le_bytes(*word)));
-    let wrong_hash = (hash != header.hash)
-        .then(|| format!("its hash is {hash:#010x}, but its header says {:#010x}", header.hash));
+    let tree = SdsEntry::TYPE
+        .inspect_first(bytes.get(..header.length as usize).unwrap_or(bytes), &[])
+        .root;
+    let wrong_hash =
+        tree.children.iter().find_map(|field| match field.warning.as_ref()?.problem() {
+            Problem::Checksum { stored, computed: Some(hash) } => {
+                Some(format!("its hash is {hash:#010x}, but its header says {stored:#010x}"))
+            }
+            _ => None,
+        });
     let descriptor = Descriptor {
         security_id: header.security_id,
         owner: entry.descriptor.owner.and_then(|sid| sid_text(&sid).ok()),

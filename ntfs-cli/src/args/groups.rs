@@ -1,0 +1,145 @@
+//! Flags that belong together, or that several commands share.
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Args, ValueEnum};
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+
+#[derive(Args)]
+pub(crate) struct Decode {
+    #[command(flatten)]
+    pub subject: Subject,
+    #[command(flatten)]
+    pub schema: SchemaArgs,
+    #[command(flatten)]
+    pub view: TreeView,
+}
+
+/// Which bytes to decode, and as what.
+#[derive(Args, Default)]
+pub(crate) struct Subject {
+    /// A file of raw bytes or with a hex dump; - is standard input
+    #[arg(value_name = "INPUT")]
+    pub path: PathBuf,
+    /// A schema name or an attribute's $NAME; without it, a line `# as: TYPE` or the signature decides
+    #[arg(long = "as", value_name = "TYPE")]
+    pub layout: Option<String>,
+    /// A value for one of the type's parameters
+    #[arg(long = "arg", value_name = "NAME=VALUE", value_parser = assignment)]
+    pub arguments: Vec<(String, String)>,
+    /// Decode the one structure that begins at this byte, in an input of any size
+    #[arg(long, value_name = "OFFSET", value_parser = number)]
+    pub at: Option<u64>,
+    /// Take this many bytes from there, for a type that does not show its own end
+    #[arg(long, value_name = "BYTES", value_parser = number, requires = "at")]
+    pub size: Option<u64>,
+    /// Take the input for raw bytes or for a hex dump, whatever it looks like
+    #[arg(long, value_name = "KIND")]
+    pub input: Option<InputKind>,
+}
+
+#[derive(Args)]
+pub(crate) struct SchemaArgs {
+    /// A schema file or folder with more layouts; repeatable [default: the paths in NTFS_SCHEMA]
+    #[arg(long = "schema", value_name = "PATH")]
+    pub schemas: Vec<PathBuf>,
+}
+
+#[derive(Args)]
+pub(crate) struct SourceArgs {
+    /// A disk or volume image (raw, split, E01, Ex01 or s01), a device, or the extracted system file
+    #[arg(value_name = "SOURCE")]
+    pub path: PathBuf,
+    /// Which NTFS volume of the disk to read, from 1
+    #[arg(long, value_name = "N", conflicts_with = "offset")]
+    pub partition: Option<NonZeroUsize>,
+    /// Where in the image the volume begins
+    #[arg(long, value_name = "BYTES", value_parser = number)]
+    pub offset: Option<u64>,
+}
+
+/// A command that writes a table about a source.
+#[derive(Args)]
+pub(crate) struct Listing {
+    #[command(flatten)]
+    pub source: SourceArgs,
+    /// How to write the result
+    #[arg(long, default_value = "text", value_parser = formats(&[]))]
+    pub format: Format,
+    #[command(flatten)]
+    pub output: OutputArgs,
+}
+
+#[derive(Args)]
+pub(crate) struct TreeView {
+    /// Show each field's bytes beside it
+    #[arg(long)]
+    pub hex: bool,
+    /// In text, give offsets in hex
+    #[arg(long)]
+    pub hex_offsets: bool,
+    /// Keep only the fields that the file system depends on
+    #[arg(long)]
+    pub essential: bool,
+    /// How to write the fields; html is a page to explore them in
+    #[arg(long, default_value = "text", value_parser = formats(&[Format::Html]))]
+    pub format: Format,
+    #[command(flatten)]
+    pub output: OutputArgs,
+}
+
+#[derive(Args)]
+pub(crate) struct OutputArgs {
+    /// In CSV, put no ' before a cell that a spreadsheet would take for a formula
+    #[arg(long)]
+    pub raw_cells: bool,
+    /// Begin CSV with a byte-order mark, without which Excel does not take it for UTF-8
+    #[arg(long)]
+    pub bom: bool,
+    #[command(flatten)]
+    pub destination: DestinationArgs,
+}
+
+#[derive(Args, Default)]
+pub(crate) struct DestinationArgs {
+    /// Write to this file instead of standard output
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    /// Replace that file if it exists; never a part of the source
+    #[arg(long, requires = "output")]
+    pub force: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub(crate) enum Format {
+    Text,
+    Json,
+    Jsonl,
+    Csv,
+    Body,
+    Html,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub(crate) enum InputKind {
+    Raw,
+    Hex,
+}
+
+/// The four formats of every command, and those in `extra`.
+pub(super) fn formats(extra: &[Format]) -> impl TypedValueParser<Value = Format> {
+    let all = [&[Format::Text, Format::Json, Format::Jsonl, Format::Csv], extra].concat();
+    PossibleValuesParser::new(all.iter().filter_map(Format::to_possible_value))
+        .try_map(|name| Format::from_str(&name, false))
+}
+
+/// Decimal, or hex behind `0x`.
+pub(super) fn number(text: &str) -> Result<u64, std::num::ParseIntError> {
+    let hex = text.strip_prefix("0x").or(text.strip_prefix("0X"));
+    hex.map_or_else(|| text.parse(), |hex| u64::from_str_radix(hex, 16))
+}
+
+pub(crate) fn assignment(text: &str) -> Result<(String, String), &'static str> {
+    let (name, value) = text.split_once('=').ok_or("write it as NAME=VALUE")?;
+    Ok((name.trim().to_owned(), value.trim().to_owned()))
+}

@@ -1,0 +1,90 @@
+//! Loading a schema.
+
+use crate::check::{self, Checked};
+use crate::diagnostic::{Diagnostics, Error};
+use crate::load::{self, File};
+use crate::rust;
+use ntfs_model::Model;
+use std::path::Path;
+
+/// A set of schema files that passed every check.
+#[derive(Debug)]
+pub struct Schema {
+    pub(crate) model: Model,
+    /// The name and text of each page in the folder `guides`.
+    #[cfg_attr(not(feature = "cli"), allow(dead_code))]
+    pub(crate) guides: Vec<(String, String)>,
+    notices: Vec<String>,
+}
+
+impl Schema {
+    /// Reads every `.toml` file below a folder, or one file. The error lists all faults.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
+        Self::load_with(&[path], &[])
+    }
+
+    /// Like [`load`](Self::load), for several paths whose files may use the types of `imports`:
+    /// the names and texts of other schema files, such as `ntfs_schema::FILES`.
+    ///
+    /// A declaration with the name of an imported one replaces it.
+    pub fn load_with(paths: &[impl AsRef<Path>], imports: &[(&str, &str)]) -> Result<Self, Error> {
+        let mut files = load::find_files(paths)?;
+        files.extend(imports.iter().map(|(name, text)| File {
+            path: format!("(built-in) {name}"),
+            relative: (*name).to_owned(),
+            content: text.as_bytes().to_vec(),
+            is_imported: true,
+        }));
+        let mut schema = Self::from_files(files)?;
+        for path in paths {
+            schema.guides.extend(load::guides(path.as_ref())?);
+        }
+        Ok(schema)
+    }
+
+    /// Checks a schema of one file that is already in memory.
+    pub fn parse(name: &str, content: &[u8]) -> Result<Self, Error> {
+        let (path, relative) = (name.to_owned(), name.to_owned());
+        Self::from_files(vec![File {
+            path,
+            relative,
+            content: content.to_vec(),
+            is_imported: false,
+        }])
+    }
+
+    fn from_files(files: Vec<File>) -> Result<Self, Error> {
+        let mut diagnostics = Diagnostics::default();
+        let declarations = load::parse(files, &mut diagnostics);
+        let Checked { model, notices } = check::check(&declarations, &diagnostics)?;
+        Ok(Self { model, guides: Vec::new(), notices })
+    }
+
+    /// Keeps of the imported types only those that its own use, or that now hold one of its own.
+    pub fn without_unused_imports(mut self) -> Self {
+        self.model.drop_unused_imports();
+        self
+    }
+
+    /// A line for each way in which it changes what it imports.
+    pub fn notices(&self) -> &[String] {
+        &self.notices
+    }
+
+    /// The names of its structs, in alphabetical order.
+    pub fn structs(&self) -> impl Iterator<Item = &str> {
+        self.model.structs.keys().map(String::as_str)
+    }
+
+    /// The formatted Rust source of its types, with a test for each example.
+    pub fn to_rust(&self) -> String {
+        rust::generate(&self.model)
+    }
+}
+
+/// Lets `ntfs_interpret::Interpreter::new` take a schema.
+impl From<Schema> for Model {
+    fn from(schema: Schema) -> Self {
+        schema.model
+    }
+}

@@ -1,0 +1,29 @@
+//! The second back end of a schema: it decodes without a compiler, into the field trees that
+//! generated code gives. Both call the same runtime, so bounds, damage, text, fixups and runs are
+//! defined once.
+//!
+//! ```
+//! use ntfs_codegen::Schema;
+//! use ntfs_interpret::Interpreter;
+//!
+//! let file = br#"
+//!     [struct.Pair]
+//!     doc = "Two numbers."
+//!     fields = [{ name = "both", type = "u8", count = 2, essential = true, doc = "Each." }]
+//! "#;
+//! let interpreter = Interpreter::new(Schema::parse("pair.toml", file)?);
+//! let tree = interpreter.find("Pair").unwrap().inspect(&[3, 4]).root;
+//! assert_eq!(tree.find("both[1]").unwrap().value.to_string(), "4");
+//! # Ok::<(), ntfs_codegen::Error>(())
+//! ```
+
+mod arguments;
+mod evaluate;
+mod examples;
+mod interpreter;
+mod number;
+mod plan;
+mod read;
+
+pub use examples::ExampleResult;
+pub use interpreter::Interpreter;

@@ -1,0 +1,235 @@
+//! What a schema declares.
+
+use crate::{Expression, Field, Guid, Integer, Type};
+use std::collections::BTreeMap;
+
+#[derive(Debug, Default)]
+pub struct Model {
+    pub structs: BTreeMap<String, Struct>,
+    pub choices: BTreeMap<String, Choice>,
+    /// Enums, flag sets and bit fields.
+    pub scalars: BTreeMap<String, Scalar>,
+    pub constants: BTreeMap<String, Constant>,
+    /// The constants that are tables, which expressions cannot use.
+    pub tables: BTreeMap<String, Table>,
+}
+
+impl Model {
+    /// The integer that stores a value of this type.
+    pub fn integer_of(&self, ty: &Type) -> Option<Integer> {
+        match ty {
+            Type::Integer(integer) => Some(*integer),
+            Type::Coded { code, big_endian } => {
+                Some(Integer { big_endian: *big_endian, ..code.integer() })
+            }
+            Type::Scalar(name) => self.scalars.get(name).map(|scalar| scalar.integer),
+            _ => None,
+        }
+    }
+
+    /// The parameters of a struct or choice.
+    pub fn params(&self, name: &str) -> &[Param] {
+        let of_struct = self.structs.get(name).map(|found| &found.params);
+        of_struct.or(self.choices.get(name).map(|found| &found.params)).map_or(&[], Vec::as_slice)
+    }
+
+    /// Whether the Rust type of a struct or choice borrows from the input.
+    pub fn borrows(&self, name: &str) -> bool {
+        let of_struct = self.structs.get(name).map(|found| found.borrows);
+        of_struct.or(self.choices.get(name).map(|found| found.borrows)).unwrap_or(false)
+    }
+}
+
+/// What every declaration has.
+#[derive(Clone, Debug, Default)]
+pub struct Heading {
+    pub name: String,
+    /// Paragraphs, each on one line, with an empty line between them.
+    pub doc: String,
+    /// The file that declares it, from the schema's folder.
+    pub file: String,
+    pub origin: Origin,
+}
+
+/// Whose a declaration is, in a schema that imports another.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Origin {
+    #[default]
+    Own,
+    /// Imported, but it decodes differently because of the schema's own.
+    Affected,
+    Imported,
+}
+
+impl Heading {
+    pub fn first_sentence(&self) -> &str {
+        let paragraph = self.doc.lines().next().unwrap_or_default();
+        paragraph.find(". ").map_or(paragraph, |end| &paragraph[..=end])
+    }
+}
+
+#[derive(Debug, Default)]
+pub struct Struct {
+    pub heading: Heading,
+    pub params: Vec<Param>,
+    pub fields: Vec<Field>,
+    pub length: Option<Expression>,
+    pub align: usize,
+    pub last: Option<Expression>,
+    pub recognized_by: Option<Expression>,
+    pub repeats: bool,
+    pub summary: Option<String>,
+    /// The type code and name, if it is an attribute's value.
+    pub attribute: Option<(u64, String)>,
+    pub system_file: Option<String>,
+    pub examples: Vec<Example>,
+    /// The bytes taken by the leading fields that are always there, always in the same place.
+    pub fixed_size: usize,
+    /// Its size, when every instance has the same.
+    pub size: Option<usize>,
+    /// Where the offset and the count of its update sequence array are stored.
+    pub fixups: Option<(usize, usize)>,
+    pub borrows: bool,
+    /// Whether its Rust type can be compared and hashed.
+    pub is_comparable: bool,
+}
+
+impl Struct {
+    /// The stored fields of which the last that is present ends where a further one would begin.
+    pub fn last_stored(&self) -> Vec<&Field> {
+        let stored: Vec<&Field> =
+            self.fields.iter().filter(|field| field.stored.is_some()).collect();
+        stored[stored.iter().rposition(|field| !field.may_be_absent()).unwrap_or(0)..].to_vec()
+    }
+
+    /// The field behind which `length` takes effect: the last that it uses.
+    pub fn length_known_at(&self) -> Option<usize> {
+        let used = &self.length.as_ref()?.fields;
+        Some(self.fields.iter().rposition(|field| used.contains(&field.name)).unwrap_or(0))
+    }
+
+    pub fn field(&self, name: &str) -> Option<&Field> {
+        self.fields.iter().find(|field| field.name == name)
+    }
+
+    /// Its other names: an attribute's `$NAME` and type code.
+    pub fn aliases(&self) -> Vec<String> {
+        self.attribute
+            .iter()
+            .flat_map(|(code, name)| [name.clone(), format!("{code:#x}")])
+            .collect()
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Param {
+    pub name: String,
+    pub doc: String,
+    /// A number of any kind, text, `bool` or a GUID.
+    pub ty: Type,
+    pub default: Option<Literal>,
+}
+
+impl Param {
+    /// Its value when none is handed down.
+    pub fn default_or_empty(&self) -> Literal {
+        self.default.clone().unwrap_or(match self.ty {
+            Type::Text { .. } => Literal::Text(String::new()),
+            Type::Bool => Literal::Bool(false),
+            Type::Guid { .. } => Literal::Guid(Guid::default()),
+            _ => Literal::Number(0),
+        })
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Literal {
+    Number(i128),
+    Text(String),
+    Bool(bool),
+    Guid(Guid),
+}
+
+#[derive(Debug)]
+pub struct Example {
+    pub doc: String,
+    /// Its file and line, for messages.
+    pub place: String,
+    pub bytes: Vec<u8>,
+    /// Paths with their values, in the runtime's form for machines.
+    pub expect: Vec<(String, String)>,
+    pub damage: Option<String>,
+}
+
+#[derive(Debug)]
+pub struct Choice {
+    pub heading: Heading,
+    pub params: Vec<Param>,
+    /// The parameters that select a case.
+    pub tag: Option<String>,
+    pub name: Option<String>,
+    /// The first that matches wins.
+    pub cases: Vec<Case>,
+    pub fallback: Option<String>,
+    pub borrows: bool,
+}
+
+impl Choice {
+    /// The structs that it can hold, each once.
+    pub fn variants(&self) -> Vec<&str> {
+        let mut variants = Vec::new();
+        for name in self.cases.iter().map(|case| &case.target).chain(&self.fallback) {
+            if !variants.contains(&name.as_str()) {
+                variants.push(name);
+            }
+        }
+        variants
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Case {
+    /// Empty when only the name counts.
+    pub tags: Vec<Literal>,
+    pub mask: Option<u64>,
+    pub name: Option<String>,
+    pub target: String,
+}
+
+#[derive(Debug)]
+pub struct Scalar {
+    pub heading: Heading,
+    pub kind: ScalarKind,
+    pub integer: Integer,
+    pub values: Vec<Named>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum ScalarKind {
+    Enum,
+    Flags,
+    Bits,
+}
+
+/// A value of an enum, a flag, or a bit field.
+#[derive(Debug)]
+pub struct Named {
+    pub name: String,
+    pub doc: String,
+    /// Zero for a bit field.
+    pub value: u64,
+    /// The bits that must equal `value`; for a bit field, its bits.
+    pub mask: u64,
+}
+
+#[derive(Debug)]
+pub struct Constant {
+    pub heading: Heading,
+    pub value: Literal,
+}
+
+#[derive(Debug)]
+pub struct Table {
+    pub heading: Heading,
+    pub entries: BTreeMap<String, String>,
+}

@@ -1,0 +1,58 @@
+//! A record whose fixups have been undone.
+
+use crate::damage::Damage;
+use crate::layout::Layout;
+use crate::read::arguments::Arguments;
+use crate::read::input::Input;
+use crate::update_sequence::{FixupHeader, FixupState};
+use crate::values::bytes::Bytes;
+
+/// The bytes of a record with its fixups undone, from which it can be decoded.
+#[derive(Clone, Debug)]
+pub struct Restored<B> {
+    bytes: B,
+    state: Option<FixupState>,
+}
+
+impl<B: AsRef<[u8]>> Restored<B> {
+    /// Undoes, in place, the fixups of the `T` at the start of `bytes`.
+    #[inline]
+    pub fn new<'a, T: Layout<'a>>(bytes: B) -> Self
+    where
+        B: AsMut<[u8]>,
+    {
+        Self::by(T::TYPE.0.fixups, bytes)
+    }
+
+    #[inline(always)]
+    pub(super) fn by(header: Option<FixupHeader>, mut bytes: B) -> Self
+    where
+        B: AsMut<[u8]>,
+    {
+        let state = header.and_then(|header| header.restore(bytes.as_mut()));
+        Self { bytes, state }
+    }
+
+    /// The restored bytes.
+    #[inline]
+    pub fn bytes(&self) -> &[u8] {
+        self.bytes.as_ref()
+    }
+
+    /// Decodes the record. A torn one decodes too: ask its [`Fixups::torn`].
+    #[inline]
+    pub fn decode<'a, T: Layout<'a>>(&'a self) -> Result<T, Damage> {
+        self.input(0).decode(T::arguments(Arguments::NONE))
+    }
+
+    /// Decodes what can be decoded; see [`Layout::salvage`].
+    #[inline]
+    pub fn salvage<'a, T: Layout<'a>>(&'a self) -> (T, Vec<Damage>) {
+        self.input(0).salvage(T::arguments(Arguments::NONE))
+    }
+
+    #[inline(always)]
+    pub(super) fn input(&self, offset: usize) -> Input<'_> {
+        Input { bytes: Bytes::at(offset, self.bytes()), fixups: self.state.as_ref() }
+    }
+}

@@ -1,0 +1,11 @@
+//! Plain values, which know nothing of decoding.
+
+pub(crate) mod bytes;
+pub(crate) mod clocks;
+pub(crate) mod float;
+pub(crate) mod guid;
+pub(crate) mod names;
+pub(crate) mod scalar;
+pub(crate) mod text;
+pub(crate) mod time;
+pub(crate) mod value;

@@ -1,0 +1,199 @@
+//! Text as it lies on disk, which need not be valid Unicode.
+
+use std::fmt::{self, Write};
+
+/// Text in the encoding that its schema names, borrowed from the input.
+///
+/// It is displayed without loss. What is not Unicode becomes `%u` and four hex digits: a lone
+/// surrogate as itself (`%uD800`), a stray UTF-8 byte as `%uDC` and the byte. A `%` that would
+/// look like such an escape becomes `%u0025`. [`Text::unescape`] is the way back.
+#[derive(Clone, Copy, Default)]
+pub struct Text<'a> {
+    bytes: &'a [u8],
+    charset: Charset,
+}
+
+/// How the characters of a text are stored.
+#[derive(Clone, Copy, Default, PartialEq)]
+#[allow(missing_docs)]
+pub enum Charset {
+    #[default]
+    Utf8,
+    Utf16,
+    Utf16Be,
+    Latin1,
+}
+
+impl Charset {
+    /// The bytes of one code unit.
+    #[inline(always)]
+    pub(crate) fn unit(self) -> usize {
+        if matches!(self, Self::Utf16 | Self::Utf16Be) { 2 } else { 1 }
+    }
+}
+
+/// How a text field is stored.
+#[derive(Clone, Copy, Default)]
+#[allow(missing_docs)]
+pub struct Encoding {
+    pub charset: Charset,
+    pub ends_at_nul: bool,
+}
+
+macro_rules! encodings {
+    ($($charset:ident: $plain:ident, $ended:ident;)*) => {$(
+        /// The schema type of this name.
+        pub const $plain: Encoding = Encoding { charset: Charset::$charset, ends_at_nul: false };
+        /// The schema type of this name.
+        pub const $ended: Encoding = Encoding { charset: Charset::$charset, ends_at_nul: true };
+    )*};
+}
+
+encodings! {
+    Utf8: UTF8, UTF8Z;
+    Utf16: UTF16, UTF16Z;
+    Utf16Be: UTF16BE, UTF16BEZ;
+    Latin1: LATIN1, LATIN1Z;
+}
+
+impl<'a> Text<'a> {
+    /// Wraps a string.
+    pub const fn new(text: &'a str) -> Self {
+        Self { bytes: text.as_bytes(), charset: Charset::Utf8 }
+    }
+
+    /// Wraps UTF-16LE bytes. An odd last byte is left out.
+    pub fn from_utf16(bytes: &'a [u8]) -> Self {
+        Self::stored(bytes, Charset::Utf16)
+    }
+
+    /// Wraps bytes that should be UTF-8.
+    pub fn from_utf8(bytes: &'a [u8]) -> Self {
+        Self::stored(bytes, Charset::Utf8)
+    }
+
+    #[inline(always)]
+    pub(crate) fn stored(bytes: &'a [u8], charset: Charset) -> Self {
+        Self { bytes: &bytes[..bytes.len() & !(charset.unit() - 1)], charset }
+    }
+
+    /// The stored bytes, without a terminator.
+    pub fn as_bytes(&self) -> &'a [u8] {
+        self.bytes
+    }
+
+    /// Whether it has no characters.
+    pub fn is_empty(&self) -> bool {
+        self.bytes.is_empty()
+    }
+
+    /// Its UTF-16 code units.
+    pub fn units(&self) -> impl Iterator<Item = u16> + Clone + use<'a> {
+        let (charset, none) = (self.charset, &[][..]);
+        let (fixed, varying) =
+            if charset == Charset::Utf8 { (none, self.bytes) } else { (self.bytes, none) };
+        let converted = varying.utf8_chunks().flat_map(|chunk| {
+            let stray = chunk.invalid().iter().map(|byte| 0xDC00 | u16::from(*byte));
+            chunk.valid().encode_utf16().chain(stray)
+        });
+        let units = fixed.chunks_exact(charset.unit()).map(move |unit| match *unit {
+            [high, low] if charset == Charset::Utf16Be => u16::from_be_bytes([high, low]),
+            [low, high] => u16::from_le_bytes([low, high]),
+            _ => unit[0].into(),
+        });
+        units.chain(converted)
+    }
+
+    /// Appends what `Display` would.
+    #[inline]
+    pub fn append_to(&self, out: &mut String) {
+        let pairs = self.bytes.as_chunks::<2>().0;
+        let units = pairs.iter().map(|pair| u16::from_le_bytes(*pair));
+        let is_simple = |unit: u16| (unit != b'%'.into()) & !(0xD800..0xE000).contains(&unit);
+        match units
+            .clone()
+            .fold((0, true), |(bits, simple), unit| (bits | unit, simple & is_simple(unit)))
+        {
+            (..0x80, true) if self.charset == Charset::Utf16 => {
+                out.extend(pairs.iter().map(|[low, _]| char::from(low & 0x7F)))
+            }
+            (_, true) if self.charset == Charset::Utf16 => {
+                out.extend(units.filter_map(|unit| char::from_u32(unit.into())))
+            }
+            _ => self.append_escaped(out),
+        }
+    }
+
+    fn append_escaped(&self, out: &mut String) {
+        let units: Vec<u16> = self.units().collect();
+        let mut at = 0;
+        for character in char::decode_utf16(units.iter().copied()) {
+            match character {
+                Ok('%') if escape_at(&units[at..]).is_some() => Self::escape(b'%'.into(), out),
+                Ok(character) => out.push(character),
+                Err(ref lone) => Self::escape(lone.unpaired_surrogate(), out),
+            }
+            at += character.map_or(1, char::len_utf16);
+        }
+    }
+
+    /// Appends the escape that stands for `unit`.
+    pub fn escape(unit: u16, out: &mut String) {
+        _ = write!(out, "%u{unit:04X}");
+    }
+
+    /// The code units that displayed text stands for.
+    pub fn unescape(text: &str) -> Vec<u16> {
+        let units: Vec<u16> = text.encode_utf16().collect();
+        let (mut rest, mut plain) = (units.as_slice(), Vec::new());
+        while let Some(&first) = rest.first() {
+            let escaped = escape_at(rest);
+            plain.push(escaped.unwrap_or(first));
+            rest = &rest[if escaped.is_some() { ESCAPE_LENGTH } else { 1 }..];
+        }
+        plain
+    }
+}
+
+const ESCAPE_LENGTH: usize = "%uD800".len();
+
+/// The unit that an escape at the start of `units` stands for.
+fn escape_at(units: &[u16]) -> Option<u16> {
+    let digits = units.get(..ESCAPE_LENGTH)?.strip_prefix(&[b'%'.into(), b'u'.into()])?;
+    digits.iter().try_fold(0, |unit, &digit| {
+        Some(unit << 4 | char::from_u32(digit.into())?.to_digit(16)? as u16)
+    })
+}
+
+impl PartialEq for Text<'_> {
+    #[inline]
+    fn eq(&self, other: &Self) -> bool {
+        if self.charset == other.charset || self.is_empty() || other.is_empty() {
+            return self.bytes == other.bytes;
+        }
+        self.units().eq(other.units())
+    }
+}
+
+impl Eq for Text<'_> {}
+
+impl PartialEq<&str> for Text<'_> {
+    #[inline]
+    fn eq(&self, other: &&str) -> bool {
+        *self == Text::new(other)
+    }
+}
+
+impl fmt::Display for Text<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut text = String::new();
+        self.append_to(&mut text);
+        f.pad(&text)
+    }
+}
+
+impl fmt::Debug for Text<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Debug::fmt(&self.to_string(), f)
+    }
+}
