@@ -1,5 +1,8 @@
 //! Generates the structs from the schema.
 
 fn main() {
-    ntfs_codegen::build(ntfs_schema::FOLDER);
+    let build = ntfs_codegen::Build::new(ntfs_schema::FOLDER);
+    #[cfg(feature = "owned")]
+    let build = if cfg!(feature = "serde") { build.serde() } else { build.owned() };
+    build.run();
 }

@@ -1,5 +1,5 @@
 //! All that another crate needs in order to use the generator.
 
 fn main() {
-    ntfs_codegen::build("schema");
+    ntfs_codegen::Build::new("schema").owned().run();
 }

@@ -1,10 +1,11 @@
 //! The bytes that `decode` is given: raw or as a dump, whole or from an offset.
 
-use crate::args::{InputKind, Subject};
+use crate::args::{ByteForm, Subject};
 use ntfs_hexdump::{Dump, MAX_BYTES};
+use std::borrow::Cow;
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 /// A dump with offsets and a text column takes up to five bytes for each that it shows.
 const MAX_INPUT: usize = 5 * MAX_BYTES;
@@ -29,6 +30,17 @@ pub(crate) fn is_stdin(path: &Path) -> bool {
     path == Path::new("-")
 }
 
+/// The name of an input in messages.
+pub(crate) fn name(path: &Path) -> Cow<'_, str> {
+    if is_stdin(path) { "standard input".into() } else { path.to_string_lossy() }
+}
+
+/// The file that output must not replace. Where `/dev/stdin` exists, it leads to the one that
+/// standard input was redirected from.
+pub(crate) fn file(path: &Path) -> PathBuf {
+    if is_stdin(path) { "/dev/stdin".into() } else { path.to_owned() }
+}
+
 pub(crate) fn read(subject: &Subject) -> Result<Input, Refusal> {
     let mut file = (!is_stdin(&subject.path)).then(|| File::open(&subject.path)).transpose()?;
     let mut stdin = io::stdin();
@@ -37,7 +49,7 @@ pub(crate) fn read(subject: &Subject) -> Result<Input, Refusal> {
         None => &mut stdin,
     };
     let is_dump = |bytes: &[u8]| match subject.input {
-        Some(kind) => matches!(kind, InputKind::Hex),
+        Some(kind) => matches!(kind, ByteForm::Hex),
         None => ntfs_hexdump::is_text(bytes),
     };
     let mut bytes = Vec::new();

@@ -1,6 +1,7 @@
 //! What a build script calls.
 
 use crate::diagnostic::Error;
+use crate::rust::{self, Twins};
 use crate::schema::Schema;
 use std::path::{Path, PathBuf};
 
@@ -18,18 +19,33 @@ pub fn build(folder: impl AsRef<Path>) {
 pub struct Build<'i> {
     folder: PathBuf,
     imports: &'i [(&'i str, &'i str)],
+    twins: Twins,
 }
 
 impl<'i> Build<'i> {
     /// For the schema files below `folder`.
     pub fn new(folder: impl AsRef<Path>) -> Self {
-        Self { folder: folder.as_ref().to_owned(), imports: &[] }
+        Self { folder: folder.as_ref().to_owned(), imports: &[], twins: Twins::None }
     }
 
     /// Lets them use the types of other files, such as `ntfs_schema::FILES`. Those that are used
     /// are generated too.
     pub fn import(self, files: &'i [(&'i str, &'i str)]) -> Self {
         Self { imports: files, ..self }
+    }
+
+    /// Adds the module `owned`, with twins that binrw reads and writes. The crate must depend on
+    /// `ntfs-interpret` with its feature `owned`.
+    #[cfg(feature = "owned")]
+    pub fn owned(self) -> Self {
+        Self { twins: if self.twins == Twins::None { Twins::Owned } else { self.twins }, ..self }
+    }
+
+    /// Like [`owned`](Self::owned), with `Serialize` and `Deserialize`. That takes the feature
+    /// `serde` of `ntfs-interpret` too.
+    #[cfg(feature = "owned")]
+    pub fn serde(self) -> Self {
+        Self { twins: Twins::WithSerde, ..self }
     }
 
     /// Does what [`build`] does.
@@ -47,6 +63,7 @@ impl<'i> Build<'i> {
         let out = std::env::var_os("OUT_DIR")
             .ok_or_else(|| Error::plain("OUT_DIR is not set; call `build` from a build script"))?;
         let path = Path::new(&out).join("schema.rs");
-        std::fs::write(&path, schema.to_rust()).map_err(|error| Error::io(&path, &error))
+        std::fs::write(&path, rust::generate(&schema.model, self.twins))
+            .map_err(|error| Error::io(&path, &error))
     }
 }

@@ -19,7 +19,13 @@ enum Command {
     Check(Input),
     /// Print the Rust code that a build generates
     #[command(after_help = "Example:\n  ntfs-codegen expand schema > generated.rs")]
-    Expand(Input),
+    Expand {
+        #[command(flatten)]
+        input: Input,
+        /// With the owned twins
+        #[arg(long)]
+        owned: bool,
+    },
     /// Write the field reference, as Markdown and as a static site
     #[command(after_help = "Example:\n  ntfs-codegen docs schema --html site")]
     Docs {
@@ -134,7 +140,8 @@ fn write_folder(folder: &Path, files: &[OutputFile]) -> Result<(), Failure> {
 fn run(command: Command) -> Result<(), Failure> {
     match command {
         Command::Check(input) => check(input.load()?),
-        Command::Expand(input) => print(&input.load()?.to_rust()),
+        Command::Expand { input, owned: false } => print(&input.load()?.to_rust()),
+        Command::Expand { input, owned: true } => print(&input.load()?.to_rust_with_twins()),
         Command::Docs { input, markdown, html } => {
             let schema = input.load()?;
             write_folder(&markdown, &schema.to_markdown())?;

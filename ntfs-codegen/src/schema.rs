@@ -3,7 +3,7 @@
 use crate::check::{self, Checked};
 use crate::diagnostic::{Diagnostics, Error};
 use crate::load::{self, File};
-use crate::rust;
+use crate::rust::{self, Twins};
 use ntfs_model::Model;
 use std::path::Path;
 
@@ -78,7 +78,13 @@ impl Schema {
 
     /// The formatted Rust source of its types, with a test for each example.
     pub fn to_rust(&self) -> String {
-        rust::generate(&self.model)
+        rust::generate(&self.model, Twins::None)
+    }
+
+    /// The same with the module `owned`, as [`Build::serde`](crate::Build::serde) has it.
+    #[cfg(feature = "owned")]
+    pub fn to_rust_with_twins(&self) -> String {
+        rust::generate(&self.model, Twins::WithSerde)
     }
 }
 

@@ -1,6 +1,7 @@
 //! `#[derive(Inspect)]`. Use it through `ntfs_runtime::Inspect`, which documents it.
 
 mod options;
+mod own;
 
 use options::{FieldOptions, StructOptions};
 use proc_macro2::TokenStream;
@@ -12,6 +13,14 @@ use syn::{Data, DataEnum, DeriveInput, Error, Fields, FieldsNamed, Result, parse
 pub fn derive_inspect(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
     let input = syn::parse_macro_input!(input as DeriveInput);
     expand(input).unwrap_or_else(Error::into_compile_error).into()
+}
+
+/// Converts a generated twin to the runtime's `Draft` and back.
+#[doc(hidden)]
+#[proc_macro_derive(Own, attributes(ntfs))]
+pub fn derive_own(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
+    let input = syn::parse_macro_input!(input as DeriveInput);
+    own::expand(&input).unwrap_or_else(Error::into_compile_error).into()
 }
 
 fn expand(mut input: DeriveInput) -> Result<TokenStream> {
@@ -51,7 +60,11 @@ fn describe_struct(name: &str, options: &StructOptions, all: &FieldsNamed) -> Re
     let mut additions = Vec::new();
     for field in &all.named {
         let ident = &field.ident;
-        let FieldOptions { name, doc, essential, hex, role, offset } = FieldOptions::parse(field)?;
+        let FieldOptions { name, doc, essential, hex, role, offset, is_skipped, .. } =
+            FieldOptions::parse(field)?;
+        if is_skipped {
+            continue;
+        }
         let offset = offset.map(|offset| quote!(.at(#offset)));
         additions.push(quote! {
             fields.add(

@@ -35,6 +35,9 @@ pub(crate) struct FieldOptions {
     /// A variant of the runtime's `Role`.
     pub role: Ident,
     pub offset: Option<usize>,
+    /// It holds bytes, not a list of `u8`.
+    pub is_bytes: bool,
+    pub is_skipped: bool,
 }
 
 impl FieldOptions {
@@ -46,11 +49,15 @@ impl FieldOptions {
             hex: false,
             role: format_ident!("Data"),
             offset: None,
+            is_bytes: false,
+            is_skipped: false,
         };
         for attribute in field.attrs.iter().filter(|attribute| attribute.path().is_ident("ntfs")) {
             attribute.parse_nested_meta(|meta| {
                 match key(&meta.path).as_str() {
                     "essential" => options.essential = true,
+                    "bytes" => options.is_bytes = true,
+                    "skip" => options.is_skipped = true,
                     "hex" => options.hex = true,
                     "slack" => options.role = format_ident!("Slack"),
                     "padding" => options.role = format_ident!("Padding"),

@@ -152,8 +152,8 @@ impl Plan {
     }
 
     /// The struct that a choice picks; `None` if it keeps the bytes.
-    pub(crate) fn case(&self, values: &[Operand]) -> Option<&'static Self> {
-        let Body::Choice(choice, variants) = &self.body else { return None };
+    pub(crate) fn case(&'static self, values: &[Operand]) -> Option<&'static Self> {
+        let Body::Choice(choice, _) = &self.body else { return None };
         let [tag, name] =
             [&choice.tag, &choice.name].map(|param| self.argument(values, param.as_ref()?));
         let case = choice.cases.iter().find(|case| {
@@ -167,7 +167,7 @@ impl Plan {
                 && case.name.as_ref().is_none_or(|own| Some(Operand::Text(Text::new(own))) == name)
         });
         let target = case.map(|case| &case.target).or(choice.fallback.as_ref())?;
-        variants.iter().copied().find(|variant| variant.name() == target)
+        self.variant(target)
     }
 
     /// The arguments of `case`: those of this choice that have the same name, or else defaults.

@@ -2,9 +2,10 @@
 
 use crate::examples::{self, ExampleResult};
 use crate::plan::{Plan, forever, plans};
+use crate::write::{self, EncodeError, Encoded, Job};
 use crate::{arguments, read};
 use ntfs_model::{Model, Origin, topic};
-use ntfs_runtime::{Catalog, Topic, Type, Value, rt};
+use ntfs_runtime::{Catalog, Draft, Topic, Type, Value, rt};
 
 /// A schema that is ready to decode. Trees borrow its names, so its memory is never freed.
 pub struct Interpreter {
@@ -37,6 +38,48 @@ impl Interpreter {
     /// The struct or choice with this name or alias, in any letter case.
     pub fn find(&self, name: &str) -> Option<&'static Type> {
         self.named(name).map(|found| found.layout)
+    }
+
+    pub(crate) fn plan(&self, name: &str) -> Option<&'static Plan> {
+        let at = self.types.binary_search_by_key(&name, |found| found.plan.name()).ok()?;
+        Some(self.types[at].plan)
+    }
+
+    pub(crate) fn layout_of(&self, plan: &Plan) -> &'static Type {
+        let at = self.types.partition_point(|found| found.plan.name() < plan.name());
+        self.types[at].layout
+    }
+
+    /// The bytes of a structure with these fields, or of several if they are a list. What is left
+    /// out is computed or zero; a value that contradicts the others is an error.
+    pub fn encode(
+        &self,
+        layout: &Type,
+        fields: &Draft,
+        arguments: &[(&str, Value)],
+    ) -> Result<Encoded, EncodeError> {
+        self.job(layout.name(), arguments)?.build(fields)
+    }
+
+    /// The bytes of a tree as `ntfs decode --format json` writes it. Where it has been edited,
+    /// sizes, offsets and checksums follow.
+    pub fn encode_tree(
+        &self,
+        layout: &Type,
+        tree: &Draft,
+        arguments: &[(&str, Value)],
+    ) -> Result<Encoded, EncodeError> {
+        write::encode_tree(self.job(layout.name(), arguments)?, tree)
+    }
+
+    pub(crate) fn job<'j>(
+        &'j self,
+        name: &str,
+        arguments: &'j [(&'j str, Value)],
+    ) -> Result<Job<'j>, EncodeError> {
+        let plan =
+            self.plan(name).ok_or_else(|| EncodeError::new(format!("the schema has no {name}")))?;
+        Ok(Job { interpreter: self, plan, arguments })
     }
 
     /// The schema's own structs first, then those of `compiled`. Where the schema changes how one of

@@ -1,6 +1,6 @@
 //! The second back end of a schema: it decodes without a compiler, into the field trees that
 //! generated code gives. Both call the same runtime, so bounds, damage, text, fixups and runs are
-//! defined once.
+//! defined once. It also turns field values into bytes.
 //!
 //! ```
 //! use ntfs_codegen::Schema;
@@ -18,12 +18,20 @@
 //! ```
 
 mod arguments;
+mod budget;
 mod evaluate;
 mod examples;
 mod interpreter;
+mod leaf;
 mod number;
 mod plan;
 mod read;
+#[cfg(feature = "owned")]
+#[doc(hidden)]
+pub mod twin;
+mod write;
 
 pub use examples::ExampleResult;
 pub use interpreter::Interpreter;
+pub use ntfs_runtime::Draft;
+pub use write::{EncodeError, Encoded};

@@ -68,6 +68,18 @@ impl Plan {
         if let Body::Struct(_, fields) = &self.body { fields } else { &[] }
     }
 
+    pub(crate) fn field(&self, name: &str) -> Option<&Field> {
+        self.fields().iter().find(|field| field.model.name == name)
+    }
+
+    /// The struct of this name, if it is this one or a case of this choice.
+    pub(crate) fn variant(&'static self, name: &str) -> Option<&'static Self> {
+        match &self.body {
+            Body::Choice(_, variants) => variants.iter().copied().find(|own| own.name() == name),
+            Body::Struct(..) => (self.name() == name).then_some(self),
+        }
+    }
+
     pub(crate) fn shape(&self) -> Shape {
         match self.as_struct() {
             Some(found) => {

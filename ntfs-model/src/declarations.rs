@@ -4,6 +4,7 @@ use crate::{Expression, Field, Guid, Integer, Type};
 use std::collections::BTreeMap;
 
 #[derive(Debug, Default)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Model {
     pub structs: BTreeMap<String, Struct>,
     pub choices: BTreeMap<String, Choice>,
@@ -42,6 +43,7 @@ impl Model {
 
 /// What every declaration has.
 #[derive(Clone, Debug, Default)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Heading {
     pub name: String,
     /// Paragraphs, each on one line, with an empty line between them.
@@ -53,6 +55,7 @@ pub struct Heading {
 
 /// Whose a declaration is, in a schema that imports another.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub enum Origin {
     #[default]
     Own,
@@ -69,6 +72,7 @@ impl Heading {
 }
 
 #[derive(Debug, Default)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Struct {
     pub heading: Heading,
     pub params: Vec<Param>,
@@ -77,11 +81,14 @@ pub struct Struct {
     pub align: usize,
     pub last: Option<Expression>,
     pub recognized_by: Option<Expression>,
+    /// What a writer makes true, and no reader asks for.
+    pub conventions: Vec<Expression>,
     pub repeats: bool,
     pub summary: Option<String>,
     /// The type code and name, if it is an attribute's value.
     pub attribute: Option<(u64, String)>,
     pub system_file: Option<String>,
+    #[cfg_attr(feature = "serde", serde(skip))]
     pub examples: Vec<Example>,
     /// The bytes taken by the leading fields that are always there, always in the same place.
     pub fixed_size: usize,
@@ -122,6 +129,7 @@ impl Struct {
 }
 
 #[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Param {
     pub name: String,
     pub doc: String,
@@ -143,6 +151,7 @@ impl Param {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub enum Literal {
     Number(i128),
     Text(String),
@@ -162,6 +171,7 @@ pub struct Example {
 }
 
 #[derive(Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Choice {
     pub heading: Heading,
     pub params: Vec<Param>,
@@ -188,6 +198,7 @@ impl Choice {
 }
 
 #[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Case {
     /// Empty when only the name counts.
     pub tags: Vec<Literal>,
@@ -197,6 +208,7 @@ pub struct Case {
 }
 
 #[derive(Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Scalar {
     pub heading: Heading,
     pub kind: ScalarKind,
@@ -205,6 +217,7 @@ pub struct Scalar {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub enum ScalarKind {
     Enum,
     Flags,
@@ -213,6 +226,7 @@ pub enum ScalarKind {
 
 /// A value of an enum, a flag, or a bit field.
 #[derive(Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Named {
     pub name: String,
     pub doc: String,
@@ -223,12 +237,14 @@ pub struct Named {
 }
 
 #[derive(Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Constant {
     pub heading: Heading,
     pub value: Literal,
 }
 
 #[derive(Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Table {
     pub heading: Heading,
     pub entries: BTreeMap<String, String>,

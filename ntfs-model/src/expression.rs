@@ -3,6 +3,7 @@
 use crate::Guid;
 
 #[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Expression {
     /// As the schema writes it, on one line.
     pub source: String,
@@ -35,6 +36,7 @@ impl Expression {
 }
 
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub enum Term {
     Number(i128),
     Bool(bool),
@@ -91,6 +93,7 @@ impl Term {
 pub type Access = Vec<Member>;
 
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Member {
     pub name: String,
     pub may_be_absent: bool,
@@ -99,6 +102,7 @@ pub struct Member {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub enum Operator {
     Add,
     Sub,
@@ -163,6 +167,7 @@ impl Operator {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub enum Function {
     Min,
     Max,
@@ -182,6 +187,7 @@ impl Function {
 
 /// Named as in the runtime.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub enum Checksum {
     Crc32,
     Crc32c,

@@ -4,6 +4,7 @@ use crate::{Expression, Term, Type};
 use std::ops::Range;
 
 #[derive(Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Field {
     pub name: String,
     pub doc: String,
@@ -19,6 +20,7 @@ pub struct Field {
 }
 
 #[derive(Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Stored {
     pub offset: Offset,
     /// As the schema gives it.
@@ -38,12 +40,14 @@ pub struct Stored {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub enum RecordForm {
     Protected,
     Logged,
 }
 
 #[derive(Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub enum Offset {
     Fixed(usize),
     Computed(Expression),
@@ -52,6 +56,7 @@ pub enum Offset {
 }
 
 #[derive(Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub enum Repeat {
     Count(Expression),
     ToEnd,

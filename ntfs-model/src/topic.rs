@@ -122,6 +122,9 @@ fn struct_facts(model: &Model, found: &Struct) -> Vec<String> {
     facts.extend(
         (found.align > 1).then(|| format!("It begins at a multiple of {} bytes.", found.align)),
     );
+    facts.extend(
+        found.conventions.iter().map(|rule| format!("It is written with `{}`.", rule.source)),
+    );
     facts.extend(found.last.iter().map(|test| format!("It ends its list if `{}`.", test.source)));
     facts.extend(
         found.recognized_by.iter().map(|test| format!("It is recognised by `{}`.", test.source)),

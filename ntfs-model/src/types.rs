@@ -4,6 +4,7 @@ use std::fmt;
 use std::ops::RangeInclusive;
 
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub enum Type {
     Integer(Integer),
     Bool,
@@ -31,6 +32,7 @@ pub enum Type {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub enum Charset {
     Utf16,
     Utf8,
@@ -46,6 +48,7 @@ impl Charset {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub enum Code {
     FileTime,
     UnixTime32,
@@ -163,6 +166,7 @@ fn order(big_endian: bool) -> &'static str {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Integer {
     /// In bytes, 1 to 8.
     pub size: usize,

@@ -6,6 +6,7 @@ use crate::read::input::Input;
 use crate::tree::node::{Node, Role};
 use crate::update_sequence::{FixupHeader, FixupState};
 use crate::values::bytes::Bytes;
+use crate::values::text::{Charset, Text};
 use crate::values::value::Value;
 use std::fmt;
 use std::ops::Range;
@@ -110,7 +111,21 @@ pub struct Inspection {
 }
 
 impl Inspection {
-    fn finish(mut self) -> Self {
+    /// The bytes of a node whose value leaves them open: a run, or text with more behind its end.
+    /// For an array of fixups, what ends each block if that is not the stamp; nothing at all if the
+    /// fixups were already undone.
+    #[doc(hidden)]
+    pub fn stored<'i>(&'i self, node: &'i Node) -> Option<&'i [u8]> {
+        let Value::Text(text) = &node.value else { return node.stored.as_deref() };
+        let (bytes, units) = (self.bytes.get(node.range.clone())?, Text::unescape(text));
+        let spells = |charset: Charset| {
+            let rest = charset.encode(&units).and_then(|text| bytes.strip_prefix(&text[..]));
+            rest.is_some_and(|rest| rest.iter().all(|byte| *byte == 0))
+        };
+        (!bytes.is_empty() && !Charset::ALL.into_iter().any(spells)).then_some(bytes)
+    }
+
+    pub(crate) fn finish(mut self) -> Self {
         restore_nested(&self.root, &mut self.bytes, &mut self.fixups);
         self.fixups.sort_unstable();
         self.root.settle();

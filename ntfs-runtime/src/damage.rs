@@ -57,6 +57,18 @@ impl Damage {
         Self(Box::new(Details { structure, field, offset, problem }))
     }
 
+    /// A fault of a structure as a whole.
+    #[doc(hidden)]
+    pub fn invalid(structure: &'static str, reason: String) -> Self {
+        Self::new(structure, "", 0, Problem::Invalid(reason))
+    }
+
+    /// The same in an input that has `bytes` more in front.
+    pub(crate) fn shifted(mut self, bytes: usize) -> Self {
+        self.0.offset += bytes;
+        self
+    }
+
     /// The schema name of the structure that holds the field.
     pub fn structure(&self) -> &'static str {
         self.0.structure
@@ -77,7 +89,8 @@ impl Damage {
         &self.0.problem
     }
 
-    pub(crate) fn is_cut_off(&self) -> bool {
+    #[doc(hidden)]
+    pub fn is_cut_off(&self) -> bool {
         matches!(self.0.problem, Problem::CutOff { .. })
     }
 }

@@ -23,9 +23,13 @@ mod layout;
 pub mod testing;
 mod types;
 
+mod draft;
+
 pub use catalog::{Catalog, Inspection, Type};
 pub use checksum::Checksum;
 pub use damage::{Damage, Problem};
+pub use draft::own::{FixupArray, Kept};
+pub use draft::tree::Draft;
 pub use layout::Layout;
 pub use ntfs_derive::Inspect;
 pub use reference::{Member, Topic};
@@ -36,12 +40,13 @@ pub use types::lazy::Lazy;
 pub use types::list::{Items, List};
 pub use types::records::{Logged, Protected};
 pub use types::restored::Restored;
-pub use types::runs::{Run, Runs};
+pub use types::runs::Runs;
 pub use values::bytes::Bytes;
 pub use values::clocks::{DosTime, UnixTime};
 pub use values::float::Float;
 pub use values::guid::Guid;
 pub use values::names::{EnumValue, FlagSet};
+pub use values::run::Run;
 pub use values::text::Text;
 pub use values::time::FileTime;
 pub use values::value::Value;
@@ -51,6 +56,11 @@ pub use values::value::Value;
 pub mod rt {
     pub use crate::catalog::{TypeSpec, glance, inspect_as, inspector};
     pub use crate::display_as_value;
+    pub use crate::draft::binrw_impls::{read_scalar, write_scalar};
+    pub use crate::draft::own::{Hex, Own, OwnFields};
+    #[cfg(feature = "serde")]
+    pub use crate::draft::serde_impls::{deserialize, serialize};
+    pub use crate::draft::tree::{KEPT, UNKNOWN};
     pub use crate::layout::recognizes;
     pub use crate::read::arguments::Arguments;
     pub use crate::read::arithmetic::*;
@@ -63,10 +73,15 @@ pub mod rt {
     pub use crate::tree::fields::{Describe, FieldInfo, Fields};
     pub use crate::tree::trace::Trace;
     pub use crate::types::list::Repeat;
+    pub use crate::types::origin::{Origin, values_of};
     pub use crate::types::records::HasFixups;
     pub use crate::update_sequence::FixupHeader;
     pub use crate::values::names::Named;
     pub use crate::values::scalar::Scalar;
     pub use crate::values::text::*;
+    pub use crate::{scalar_for_binrw, twin_for_serde};
     pub use binrw;
+    pub use ntfs_derive::Own;
+    #[cfg(feature = "serde")]
+    pub use serde;
 }

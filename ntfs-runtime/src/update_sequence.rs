@@ -33,6 +33,16 @@ pub(crate) static LOGGED: FixupState =
     FixupState { blocks: 0, already_undone: false, is_logged: true, torn: Vec::new() };
 
 impl FixupState {
+    /// What [`FixupHeader::protect`] needs to give the record back as it was found.
+    pub(crate) fn found_tails(&self, stamp: u16) -> Option<Vec<u8>> {
+        if self.torn.is_empty() {
+            return self.already_undone.then(Vec::new);
+        }
+        let mut tails = vec![stamp; self.blocks];
+        self.torn.iter().for_each(|&(block, found)| tails[block] = found);
+        Some(tails.into_iter().flat_map(u16::to_le_bytes).collect())
+    }
+
     /// The offsets of the bytes that were restored.
     pub(crate) fn tails(&self) -> impl Iterator<Item = usize> + use<> {
         (0..self.blocks).flat_map(|block| tail(block)..tail(block) + ITEM)
@@ -55,16 +65,37 @@ impl FixupHeader {
         (blocks > 0).then_some(blocks * BLOCK)
     }
 
-    /// Puts the saved bytes back. A header that makes no sense is left for the decode to report.
-    #[inline]
-    pub(crate) fn restore(self, record: &mut [u8]) -> Option<FixupState> {
+    /// Where the array begins, and how many of its blocks are there; `None` if that makes no sense.
+    #[inline(always)]
+    fn locate(self, record: &[u8]) -> Option<(usize, usize)> {
         let array = usize::from(item(record, self.offset_at)?);
         let count = usize::from(item(record, self.count_at)?);
         if array + count * ITEM > tail(0) || array < self.offset_at.max(self.count_at) + ITEM {
             return None;
         }
+        Some((array, count.checked_sub(1)?.min(record.len() / BLOCK)))
+    }
+
+    /// Saves the tail of each block in the array, and puts the stamp in its place. With `tails`,
+    /// those take its place instead, and a block for which there is none stays as it is.
+    pub fn protect(self, record: &mut [u8], tails: Option<&[u8]>) {
+        let Some((array, blocks)) = self.locate(record) else { return };
+        for block in 0..blocks {
+            let tail = tail(block)..tail(block) + ITEM;
+            record.copy_within(tail.clone(), array + (block + 1) * ITEM);
+            match tails.map(|tails| tails.get(block * ITEM..(block + 1) * ITEM)) {
+                None => record.copy_within(array..array + ITEM, tail.start),
+                Some(Some(given)) => record[tail].copy_from_slice(given),
+                Some(None) => {}
+            }
+        }
+    }
+
+    /// Puts the saved bytes back. A header that makes no sense is left for the decode to report.
+    #[inline]
+    pub(crate) fn restore(self, record: &mut [u8]) -> Option<FixupState> {
+        let (array, blocks) = self.locate(record)?;
         let stamp = item(record, array)?;
-        let blocks = count.checked_sub(1)?.min(record.len() / BLOCK);
         let mut state = FixupState { blocks, ..FixupState::default() };
         let mut all_as_saved = true;
         for block in 0..blocks {

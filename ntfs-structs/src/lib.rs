@@ -21,3 +21,8 @@ pub use ntfs_runtime::{
     Inspect, Inspection, Items, Layout, Lazy, List, Logged, Member, Node, Problem, Protected,
     Restored, Role, Run, Runs, Text, Topic, Type, UnixTime, Value,
 };
+#[cfg(feature = "owned")]
+pub use {
+    ntfs_interpret::EncodeError,
+    ntfs_runtime::{FixupArray, Kept},
+};

@@ -4,6 +4,7 @@ mod check;
 mod content;
 mod damage;
 mod decode;
+mod encode;
 mod expert_witness;
 mod export;
 mod extensions;

@@ -8,9 +8,9 @@ const REFERENCE: &str = "../../docs/schema-language.md";
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let out = PathBuf::from(std::env::var("OUT_DIR")?);
-    ntfs_codegen::Build::new("importing").import(ntfs_schema::FILES).run();
+    ntfs_codegen::Build::new("importing").import(ntfs_schema::FILES).owned().run();
     std::fs::rename(out.join("schema.rs"), out.join("importing.rs"))?;
-    ntfs_codegen::build("schema");
+    ntfs_codegen::Build::new("schema").serde().run();
 
     println!("cargo::rerun-if-changed={REFERENCE}");
     // Other lines are left empty, so that an error has the line number that it has in the page.
@@ -24,5 +24,5 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let checked =
         Schema::parse(REFERENCE, schema.as_bytes()).unwrap_or_else(|error| panic!("{error}"));
     std::fs::write(out.join("reference.toml"), schema)?;
-    Ok(std::fs::write(out.join("reference.rs"), checked.to_rust())?)
+    Ok(std::fs::write(out.join("reference.rs"), checked.to_rust_with_twins())?)
 }

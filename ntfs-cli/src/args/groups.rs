@@ -15,6 +15,26 @@ pub(crate) struct Decode {
     pub view: TreeView,
 }
 
+#[derive(Args)]
+pub(crate) struct Encode {
+    /// What `decode --format json` wrote, or a JSON or TOML table of fields; - is standard input
+    #[arg(value_name = "INPUT")]
+    pub path: PathBuf,
+    /// The type of a table of fields: a schema name or an attribute's $NAME
+    #[arg(long = "as", value_name = "TYPE")]
+    pub layout: Option<String>,
+    /// A value for one of the type's parameters
+    #[arg(long = "arg", value_name = "NAME=VALUE", value_parser = assignment)]
+    pub arguments: Vec<(String, String)>,
+    #[command(flatten)]
+    pub schema: SchemaArgs,
+    /// Write the bytes themselves, or a dump that `decode` and `test` take
+    #[arg(long, default_value = "raw")]
+    pub format: ByteForm,
+    #[command(flatten)]
+    pub destination: DestinationArgs,
+}
+
 /// Which bytes to decode, and as what.
 #[derive(Args, Default)]
 pub(crate) struct Subject {
@@ -35,7 +55,7 @@ pub(crate) struct Subject {
     pub size: Option<u64>,
     /// Take the input for raw bytes or for a hex dump, whatever it looks like
     #[arg(long, value_name = "KIND")]
-    pub input: Option<InputKind>,
+    pub input: Option<ByteForm>,
 }
 
 #[derive(Args)]
@@ -121,7 +141,7 @@ pub(crate) enum Format {
 }
 
 #[derive(Clone, Copy, ValueEnum)]
-pub(crate) enum InputKind {
+pub(crate) enum ByteForm {
     Raw,
     Hex,
 }

@@ -32,6 +32,12 @@ pub(crate) enum Command {
   ntfs decode disk.raw --at 0xC0000000 --hex-offsets
   ntfs decode seal.hex --schema seal.toml")]
     Decode(Decode),
+    /// Make the bytes of a structure from field values
+    #[command(after_help = "Examples:
+  ntfs decode record.hex --format json -o record.json
+  ntfs encode record.json -o record.bin
+  echo 'name = \"a.txt\"' | ntfs encode - --as FileName --format hex")]
+    Encode(Encode),
     /// Run the examples of schema files, and compare hex dumps with their snapshots
     #[command(
         after_help = "Examples:\n  ntfs test . --update\n  ntfs test dumps --schema seal.toml"

@@ -2,19 +2,16 @@
 
 use crate::args::{Decode, SchemaArgs, Subject, TreeView, assignment};
 use crate::failure::{Failure, Result};
-use crate::input::{self, is_stdin};
+use crate::input;
 use crate::layouts::Layouts;
 use crate::output;
 use crate::tree::{self, Section};
 use ntfs_volume::{Source, with_sddl};
-use std::path::Path;
 
 pub(super) fn decode(Decode { subject, schema, view }: &Decode) -> Result {
     let Decoded { section, notes } = Decoded::of(subject, &Layouts::load(&schema.paths())?)?;
     notes.iter().for_each(|note| output::note(note));
-    // Where the name exists, it leads to a file that standard input was redirected from.
-    let source = if is_stdin(&subject.path) { Path::new("/dev/stdin") } else { &subject.path };
-    tree::show(std::iter::once(section), view, &[source.to_owned()])
+    tree::show(std::iter::once(section), view, &[input::file(&subject.path)])
 }
 
 pub(super) struct Decoded {
@@ -24,8 +21,7 @@ pub(super) struct Decoded {
 
 impl Decoded {
     pub(super) fn of(subject: &Subject, layouts: &Layouts) -> Result<Self> {
-        let path = &subject.path;
-        let name = if is_stdin(path) { "standard input".into() } else { path.to_string_lossy() };
+        let name = input::name(&subject.path);
         let refuse = |why: &str| Failure::Refused(format!("{name}: {why}"));
         let asked = subject.layout.as_deref().map(|name| layouts.named(name)).transpose()?;
         let input = input::read(subject).map_err(|error| refuse(&error.to_string()))?;

@@ -1,6 +1,7 @@
 //! Each command: one library call, and how its result is shown.
 
 mod decode;
+mod encode;
 mod explain;
 mod index;
 mod info;
@@ -19,6 +20,7 @@ use ntfs_volume::{ErrorKind, Select, Source};
 pub(crate) fn run(command: Command) -> Result {
     match command {
         Command::Decode(args) => decode::decode(&args),
+        Command::Encode(args) => encode::run(&args),
         Command::Test { paths, update, schema } => test::run(&paths, update, &schema),
         Command::Record { source, file, schema, view } => {
             read(&source, |source| decode::record(source, &file, &schema, &view))

@@ -56,6 +56,7 @@ fn open_node(
             (hex && is_leaf)
                 .then(|| Value::Bytes(section.inspection.bytes[node.range.clone()].to_vec())),
         ),
+        ("stored", section.inspection.stored(node).map(|bytes| Value::Bytes(bytes.to_vec()))),
     ];
     let mut line = "  ".repeat(depth).into_bytes();
     for (index, (name, value)) in

@@ -104,6 +104,9 @@ impl<'r> Checker<'r, '_> {
         let last = self.condition(Context { params: false, ..layout }, &raw.last);
         let recognized_by =
             self.condition(Context { params: false, ..context }, &raw.recognized_by);
+        let conventions =
+            raw.conventions.iter().filter_map(|rule| self.condition(context, &Some(rule.clone())));
+        checked.conventions = conventions.collect();
         (checked.length, checked.last, checked.recognized_by) = (length, last, recognized_by);
 
         checked.align = self.alignment(&raw.align).unwrap_or(1);

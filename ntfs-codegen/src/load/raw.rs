@@ -147,6 +147,9 @@ pub(crate) struct Struct {
     pub last: Key<String>,
     /// A condition by which it is known without being asked for by name.
     pub recognized_by: Key<String>,
+    /// Conditions that a writer makes true for what it computes. No reader asks for them.
+    #[serde(default)]
+    pub conventions: Vec<At<String>>,
     /// Whether several may lie back to back in an input.
     #[serde(default)]
     pub repeats: bool,

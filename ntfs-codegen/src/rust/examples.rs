@@ -1,4 +1,5 @@
-//! Two tests for each example: it decodes as it says, and its non-essential fields are harmless.
+//! The tests of each example: it decodes as it says, its non-essential fields are harmless, and its
+//! twin gives it back.
 
 use super::tokens::{ident, option};
 use heck::ToSnakeCase;
@@ -6,7 +7,7 @@ use ntfs_model::Model;
 use proc_macro2::{Literal, TokenStream};
 use quote::{format_ident, quote};
 
-pub(super) fn tests(model: &Model) -> TokenStream {
+pub(super) fn tests(model: &Model, has_twins: bool) -> TokenStream {
     let mut modules = Vec::new();
     for found in model.structs.values() {
         let ty = ident(&found.heading.name);
@@ -18,6 +19,15 @@ pub(super) fn tests(model: &Model) -> TokenStream {
             modules.push(quote! {
                 ::ntfs_runtime::example_tests!(#module, #ty, #bytes, &[#(#expect),*], #damage);
             });
+            let test = format_ident!("{module}_is_written_back");
+            modules.extend(has_twins.then(|| {
+                quote! {
+                    #[test]
+                    fn #test() {
+                        ::ntfs_interpret::twin::round_trip::<super::owned::#ty>(#bytes);
+                    }
+                }
+            }));
         }
     }
     if modules.is_empty() {

@@ -48,7 +48,7 @@ pub(super) fn field(model: &Model, field: &Field, length: Option<&Expression>) -
     }
 }
 
-fn field_docs(field: &Field) -> TokenStream {
+pub(super) fn field_docs(field: &Field) -> TokenStream {
     let place = field.stored.as_ref().map(|stored| {
         let hex = text::hex_place(field).map(|hex| format!(" ({hex})")).unwrap_or_default();
         format!("Bytes: {}{hex}. Size: {}.", text::place(field), text::size(stored))
@@ -59,7 +59,7 @@ fn field_docs(field: &Field) -> TokenStream {
     docs([field.doc.clone(), facts.join(" ")])
 }
 
-fn markers(field: &Field) -> Option<TokenStream> {
+pub(super) fn markers(field: &Field) -> Option<TokenStream> {
     let (name, doc) = (&field.name, &field.doc);
     let markers = [
         (field.essential, quote!(essential)),

@@ -1,8 +1,8 @@
 //! One field: the steps that binrw takes for the attributes of a generated one, in their order.
 
-use super::budget::{BYTES_PER_FIELD, Budget};
 use super::slot::{Compound, Number, Slot};
 use super::view::View;
+use crate::budget::{BYTES_PER_FIELD, Budget};
 use crate::evaluate::{Environment, Operand};
 use crate::plan::{Field, Kind, Plan};
 use ntfs_model::{self as model, Expression, Offset};

@@ -1,14 +1,13 @@
 //! Bytes to values, through the calls that generated code makes.
 
-mod budget;
 mod field;
 mod record;
 mod slot;
 mod view;
 
+use crate::budget::Budget;
 use crate::evaluate::Operand;
 use crate::plan::{Kind, Plan, forever};
-use budget::Budget;
 use ntfs_runtime::{Guid, Type, rt};
 use record::{Args, Record};
 

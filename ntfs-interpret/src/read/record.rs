@@ -1,9 +1,9 @@
 //! One struct or choice, whichever it is: its arguments say so.
 
-use super::budget::{BYTES_PER_FIELD, Budget, SPENT};
 use super::field::{Nested, Reader};
 use super::slot::{Compound, Slot};
 use super::view::View;
+use crate::budget::{BYTES_PER_FIELD, Budget, SPENT};
 use crate::evaluate::{Environment, Operand};
 use crate::plan::{Body, Plan};
 use ntfs_model::{Expression, RecordForm, Type};

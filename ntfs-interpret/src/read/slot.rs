@@ -66,11 +66,7 @@ impl<'a> Slot<'a> {
     pub(super) fn member(&self, name: &str) -> Option<Self> {
         match self {
             Self::Compound(value) => value.member(name),
-            Self::Blank(plan) => (*plan)?
-                .fields()
-                .iter()
-                .find(|field| field.model.name == name)
-                .map(Self::placeholder),
+            Self::Blank(plan) => (*plan)?.field(name).map(Self::placeholder),
             _ => None,
         }
     }

@@ -40,7 +40,7 @@ impl<'a> Stored<'a> for Guid {
     #[inline(always)]
     fn load<R: Read + Seek>(site: &mut Site<'a, '_, R>, (): ()) -> Option<Self> {
         let guid = Self(*site.exactly(size_of::<Self>())?.first_chunk()?);
-        Some(if site.endian == Endian::Big { guid.swapped() } else { guid })
+        Some(guid.in_order(site.endian))
     }
 }
 

@@ -130,6 +130,12 @@ impl<'a> Scope<'a, '_> {
         }
     }
 
+    /// What the structure is decoded from.
+    #[inline(always)]
+    pub(crate) fn input(self) -> Bytes<'a> {
+        self.input
+    }
+
     /// All the input, for a choice that knows no layout for it.
     pub fn rest(self) -> Bytes<'a> {
         self.state.reach.set(self.input.len());

@@ -74,7 +74,7 @@ impl<'n> Fields<'n> {
         }
         if matches!(&child.value, Value::Bytes(bytes) if bytes.is_empty() && child.damage.is_none())
         {
-            return;
+            return self.node.empty.push(child.name);
         }
         if child.range.is_empty() && child.damage.is_none() && self.trace.is_some() {
             // An empty field's own offset is often stale; show it where the schema lists it.

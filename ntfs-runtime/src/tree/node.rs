@@ -60,6 +60,12 @@ pub struct Node {
     pub children: Vec<Node>,
     /// Marks a record inside another, whose fixups were undone only in a copy.
     pub(crate) fixups: Option<FixupHeader>,
+    /// What a writer needs besides the value: see [`Inspection::stored`](crate::Inspection::stored).
+    #[doc(hidden)]
+    pub stored: Option<Vec<u8>>,
+    /// The fields that are there, but have no node because they have no bytes.
+    #[doc(hidden)]
+    pub empty: Vec<Cow<'static, str>>,
 }
 
 impl Node {
@@ -102,6 +108,12 @@ impl Node {
         self.any(&|node| node.damage.is_some())
     }
 
+    /// The damage that comes first in the tree.
+    #[doc(hidden)]
+    pub fn first_damage(&self) -> Option<&Damage> {
+        self.damage.as_ref().or_else(|| self.children.iter().find_map(Self::first_damage))
+    }
+
     /// Drops the fields that are not essential, unless they are damaged.
     pub fn retain_essential(&mut self) {
         self.children.retain_mut(|child| {
@@ -109,6 +121,21 @@ impl Node {
             child.retain_essential();
             child.damage.is_some() || !child.children.is_empty() || was_leaf && child.essential
         });
+    }
+
+    /// Takes over what a tree of its own holds, as if that began where this node does.
+    #[doc(hidden)]
+    pub fn adopt(&mut self, mut tree: Self) {
+        tree.shift(self.range.start);
+        let (name, doc) =
+            (std::mem::take(&mut self.name), if self.doc.is_empty() { tree.doc } else { self.doc });
+        *self = Self { name, doc, essential: self.essential, role: self.role, ..tree };
+    }
+
+    fn shift(&mut self, bytes: usize) {
+        self.range = self.range.start + bytes..self.range.end + bytes;
+        self.warning = self.warning.take().map(|warning| warning.shifted(bytes));
+        self.children.iter_mut().for_each(|child| child.shift(bytes));
     }
 
     /// The end of the furthest node in it.

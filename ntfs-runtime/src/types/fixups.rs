@@ -70,6 +70,7 @@ impl Inspect for Fixups<'_> {
         let range = |bytes: Bytes| bytes.offset()..bytes.offset() + bytes.len();
         node.range = range(self.array);
         node.damage = self.torn();
+        node.stored = self.state.and_then(|state| state.found_tails(self.stamp()));
         node.meaning = self.state.filter(|state| state.blocks > 0).map(|state| {
             match (state.already_undone, state.torn.len()) {
                 (true, _) => "already undone in this copy".to_owned(),

@@ -6,37 +6,12 @@ use crate::tree::inspect::Inspect;
 use crate::tree::node::{Node, Role};
 use crate::tree::trace::Trace;
 use crate::values::bytes::Bytes;
+use crate::values::run::Run;
 use crate::values::scalar::odd_width;
 use crate::values::value::Value;
 use binrw::Endian;
 use std::fmt;
 use std::io::{Read, Seek};
-
-/// Clusters that follow each other both in a stream and on the volume.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Run {
-    /// The number of the first cluster within the stream.
-    pub vcn: u64,
-    /// How many clusters; never zero.
-    pub clusters: u64,
-    /// The number of the first cluster on the volume; `None` for a hole, which reads as zeros.
-    pub lcn: Option<u64>,
-}
-
-impl fmt::Display for Run {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match (self.lcn, self.clusters) {
-            (None, 1) => write!(f, "hole of 1 cluster")?,
-            (None, clusters) => write!(f, "hole of {clusters} clusters")?,
-            (Some(lcn), 1) => write!(f, "cluster {lcn}")?,
-            (Some(lcn), clusters) => {
-                write!(f, "clusters {lcn}-{} ({clusters})", lcn + clusters - 1)?
-            }
-        }
-        write!(f, " at VCN {}", self.vcn)
-    }
-}
 
 /// A run list that has been located but not yet decoded.
 #[derive(Clone, Copy, Debug, Default)]
@@ -49,6 +24,33 @@ pub struct Runs<'a> {
 }
 
 impl<'a> Runs<'a> {
+    /// A run list by itself, which begins at VCN 0.
+    #[doc(hidden)]
+    pub fn of(bytes: &'a [u8]) -> Self {
+        Self { bytes: bytes.into(), ..Self::default() }
+    }
+
+    /// The shortest run list with these runs. Each follows the one before, whatever its `vcn`.
+    #[doc(hidden)]
+    pub fn encode(runs: &[Run]) -> Vec<u8> {
+        // Windows takes the count for a signed number too.
+        let shortest = |number: i64| {
+            let bytes = number.to_le_bytes();
+            let fits = |width: &usize| odd_width::<i64>(&bytes[..*width], Endian::Little) == number;
+            bytes[..(1..8).find(fits).unwrap_or(8)].to_vec()
+        };
+        let (mut bytes, mut previous) = (Vec::new(), 0);
+        for run in runs {
+            let delta = run.lcn.map(|lcn| lcn.wrapping_sub(std::mem::replace(&mut previous, lcn)));
+            let count = shortest(run.clusters as i64);
+            let delta = delta.map(|delta| shortest(delta as i64)).unwrap_or_default();
+            bytes.push((delta.len() << 4 | count.len()) as u8);
+            bytes.extend(count.into_iter().chain(delta));
+        }
+        bytes.push(0);
+        bytes
+    }
+
     /// The runs in stream order. An error is the last item.
     pub fn iter(&self) -> impl Iterator<Item = Result<Run, Damage>> + use<'a> {
         let mut walk = Some(Walk::new(*self));
@@ -152,15 +154,13 @@ impl Inspect for Runs<'_> {
         let mut walk = Walk::new(*self);
         loop {
             let mut child = node.element(node.children.len(), walk.offset());
+            let start = walk.position;
             match walk.step() {
                 Ok(Some(run)) => {
                     child.range.end = walk.offset();
                     child.meaning = Some(run.to_string());
-                    child.value = Value::Parts(vec![
-                        ("vcn", Value::Unsigned(run.vcn)),
-                        ("clusters", Value::Unsigned(run.clusters)),
-                        ("lcn", run.lcn.map_or(Value::None, Value::Unsigned)),
-                    ]);
+                    child.value = run.to_value();
+                    child.stored = Some(self.bytes[start..walk.position].to_vec());
                     node.children.push(child);
                 }
                 Ok(None) => break,

@@ -1,5 +1,6 @@
 //! Globally unique identifiers.
 
+use binrw::Endian;
 use std::fmt;
 
 /// A GUID, as its 16 bytes lie on disk: the first three groups are little-endian.
@@ -12,9 +13,14 @@ impl Guid {
         *self == Self::default()
     }
 
-    /// Turns the bytes of a big-endian GUID into those of a little-endian one, and back.
-    pub(crate) fn swapped(self) -> Self {
-        Self(uuid::Uuid::from_bytes(self.0).to_bytes_le())
+    /// Turns the bytes of a GUID in this order into those of a little-endian one, and back.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn in_order(self, endian: Endian) -> Self {
+        match endian {
+            Endian::Little => self,
+            Endian::Big => Self(uuid::Uuid::from_bytes(self.0).to_bytes_le()),
+        }
     }
 }
 

@@ -5,6 +5,7 @@ pub(crate) mod clocks;
 pub(crate) mod float;
 pub(crate) mod guid;
 pub(crate) mod names;
+pub(crate) mod run;
 pub(crate) mod scalar;
 pub(crate) mod text;
 pub(crate) mod time;

@@ -34,6 +34,10 @@ impl EnumValue {
         self.number
     }
 
+    pub(crate) fn table(self) -> &'static [Named] {
+        self.values
+    }
+
     fn known(self) -> Option<&'static Named> {
         self.values.iter().find(|known| self.number & known.mask == known.value)
     }
@@ -77,6 +81,10 @@ impl FlagSet {
     /// The number on disk.
     pub fn bits(self) -> u64 {
         self.bits
+    }
+
+    pub(crate) fn table(self) -> &'static [Named] {
+        self.flags
     }
 
     /// The name of each bit that is set, lowest first; a bit without a name in hex.

@@ -25,9 +25,30 @@ pub enum Charset {
 }
 
 impl Charset {
+    pub(crate) const ALL: [Self; 4] = [Self::Utf16, Self::Utf8, Self::Utf16Be, Self::Latin1];
+
+    /// The bytes that [`Text::units`] turns into these, if there are any.
+    pub fn encode(self, units: &[u16]) -> Option<Vec<u8>> {
+        match self {
+            Self::Utf16 => Some(units.iter().flat_map(|unit| unit.to_le_bytes()).collect()),
+            Self::Utf16Be => Some(units.iter().flat_map(|unit| unit.to_be_bytes()).collect()),
+            Self::Latin1 => units.iter().map(|unit| u8::try_from(*unit).ok()).collect(),
+            Self::Utf8 => {
+                char::decode_utf16(units.iter().copied()).try_fold(Vec::new(), |mut bytes, next| {
+                    match next.map_err(|lone| lone.unpaired_surrogate()) {
+                        Ok(character) => bytes.extend(character.encode_utf8(&mut [0; 4]).bytes()),
+                        Err(stray @ 0xDC80..=0xDCFF) => bytes.push(stray as u8),
+                        Err(_) => return None,
+                    }
+                    Some(bytes)
+                })
+            }
+        }
+    }
+
     /// The bytes of one code unit.
     #[inline(always)]
-    pub(crate) fn unit(self) -> usize {
+    pub fn unit(self) -> usize {
         if matches!(self, Self::Utf16 | Self::Utf16Be) { 2 } else { 1 }
     }
 }

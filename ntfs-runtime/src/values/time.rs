@@ -3,8 +3,8 @@
 
 use std::fmt;
 
-pub(super) const TICKS_PER_SECOND: u64 = 10_000_000;
-pub(super) const SECONDS_FROM_1601_TO_1970: i64 = 11_644_473_600;
+pub(crate) const TICKS_PER_SECOND: u64 = 10_000_000;
+pub(crate) const SECONDS_FROM_1601_TO_1970: i64 = 11_644_473_600;
 
 /// A time: 100 ns ticks since 1601-01-01 UTC. Zero means "not set".
 ///
@@ -56,6 +56,17 @@ impl FileTime {
         text[20] += (ticks / 1_000_000) as u8;
         out.extend_from_slice(&text);
     }
+}
+
+/// The days from 1601-01-01 to a date, if it is one.
+pub(crate) fn days_of(date: (u32, u32, u32)) -> Option<u32> {
+    let (year, month, day) = date;
+    if !(1601..100_000).contains(&year) || !(1..=12).contains(&month) || !(1..=31).contains(&day) {
+        return None;
+    }
+    let (year, month) = if month < 3 { (year - 1601, month + 9) } else { (year - 1600, month - 3) };
+    let days = year * 365 + year / 4 - year / 100 + year / 400 + (153 * month + 2) / 5 + day - 307;
+    (civil_date(days) == date).then_some(days)
 }
 
 /// 128 entries, so that a mask replaces the bounds check.

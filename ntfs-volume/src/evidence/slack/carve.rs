@@ -197,5 +197,5 @@ fn could_be_name(name: &FileName) -> bool {
         && (!is_short
             || name.name_length <= LONGEST_SHORT_NAME
             || name.name.units().next() == Some(b'$'.into()))
-        && name.name.units().all(|unit| unit != 0 && unit != b'/'.into())
+        && name.name.units().all(|unit| unit != 0 && unit != u16::from(b'/'))
 }

@@ -113,7 +113,7 @@ fn fills_its_length(record: &UsnRecord) -> bool {
 /// Whether Windows could have written this record, wherever it lies.
 pub(crate) fn is_plausible(record: &UsnRecord) -> bool {
     let is_name = |name: ntfs_structs::Text| {
-        !name.is_empty() && name.units().all(|unit| unit != 0 && unit != b'/'.into())
+        !name.is_empty() && name.units().all(|unit| unit != 0 && unit != u16::from(b'/'))
     };
     record.is_recognized()
         && fills_its_length(record)

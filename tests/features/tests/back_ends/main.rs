@@ -1,10 +1,13 @@
-//! Every type decodes alike through generated code and through the interpreter: every example and
-//! sample, whole and with seeded damage.
+//! Every type decodes alike through generated code, the interpreter and its owned twin, and is
+//! written back as it was: every example and sample, whole and with seeded damage.
+
+mod writing;
 
 use fastrand::Rng;
 use ntfs_codegen::Schema;
 use ntfs_interpret::Interpreter;
 use ntfs_runtime::{Catalog, Inspection, Topic, Type};
+use writing::Twins;
 
 /// Damaged copies of each example.
 const ROUNDS: usize = 60;
@@ -49,7 +52,15 @@ fn compare_on(compiled: &Type, interpreted: &Type, bytes: &[u8]) -> bool {
     tree.root.is_damaged()
 }
 
-fn compare(schema: Schema, catalog: &Catalog, reference: &[Topic], samples: &[Vec<u8>]) {
+fn compare(
+    schema: Schema,
+    catalog: &Catalog,
+    reference: &[Topic],
+    visit_all: fn(&mut Twins),
+    samples: &[Vec<u8>],
+) {
+    let mut twins = Twins::default();
+    visit_all(&mut twins);
     let (interpreter, mut random) = (Interpreter::new(schema), Rng::with_seed(10));
     let examples = |name: Option<&str>| {
         let topics = reference.iter().filter(|topic| name.is_none_or(|name| topic.name == name));
@@ -73,6 +84,8 @@ fn compare(schema: Schema, catalog: &Catalog, reference: &[Topic], samples: &[Ve
             .map(|bytes| bytes[..bytes.len().min(1024)].to_vec());
         for bytes in whole.chain(own.iter().map(|bytes| bytes.to_vec())).chain(damaged) {
             outcomes[usize::from(compare_on(compiled, interpreted, &bytes))] += 1;
+            twins.check(compiled, &bytes);
+            writing::check_json(&interpreter, interpreted, &bytes);
         }
     }
     assert!(outcomes.iter().all(|count| *count > 100), "sound and damaged: {outcomes:?}");
@@ -87,29 +100,36 @@ fn compare(schema: Schema, catalog: &Catalog, reference: &[Topic], samples: &[Ve
 #[test]
 fn ntfs() {
     let schema = Schema::load(ntfs_schema::FOLDER).unwrap();
-    compare(schema, &ntfs_structs::CATALOG, ntfs_structs::REFERENCE, &samples());
+    compare(
+        schema,
+        &ntfs_structs::CATALOG,
+        ntfs_structs::REFERENCE,
+        ntfs_structs::owned::visit_all,
+        &samples(),
+    );
 }
 
 #[test]
 fn the_corners_of_the_language() {
-    use ntfs_feature_tests::corners::{CATALOG, REFERENCE};
-    compare(Schema::load("schema").unwrap(), &CATALOG, REFERENCE, &[]);
+    use ntfs_feature_tests::corners::{CATALOG, REFERENCE, owned};
+    compare(Schema::load("schema").unwrap(), &CATALOG, REFERENCE, owned::visit_all, &[]);
 }
 
 #[test]
 fn the_language_reference() {
-    use ntfs_feature_tests::reference::{CATALOG, REFERENCE};
+    use ntfs_feature_tests::reference::{CATALOG, REFERENCE, owned};
     compare(
         Schema::load(concat!(env!("OUT_DIR"), "/reference.toml")).unwrap(),
         &CATALOG,
         REFERENCE,
+        owned::visit_all,
         &[],
     );
 }
 
 #[test]
 fn a_schema_that_imports() {
-    use ntfs_feature_tests::importing::{CATALOG, REFERENCE};
+    use ntfs_feature_tests::importing::{CATALOG, REFERENCE, owned};
     let schema = Schema::load_with(&["importing"], ntfs_schema::FILES).unwrap();
-    compare(schema.without_unused_imports(), &CATALOG, REFERENCE, &[]);
+    compare(schema.without_unused_imports(), &CATALOG, REFERENCE, owned::visit_all, &[]);
 }

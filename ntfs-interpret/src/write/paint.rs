@@ -1,0 +1,290 @@
+//! A field tree as JSON has it, back to bytes.
+//!
+//! Each value is first put where the tree says that it was. That gives back damaged structures too.
+//! If those bytes do not decode to the tree, it has been edited, and is laid out anew.
+
+use super::content::Source;
+use super::leaves;
+use super::{EncodeError, Encoded, Job, Result, draft_of};
+use crate::leaf::Leaf;
+use crate::plan::{Field, Kind, Plan};
+use ntfs_runtime::rt::{FixupHeader, Own, OwnFields};
+use ntfs_runtime::{Catalog, Damage, Draft, Inspection, Node, Role, Run, Value};
+use std::ops::Range;
+
+/// As much as `ntfs decode` takes.
+const MAX_BYTES: usize = 16 << 20;
+const GAP: &str = "(gap)";
+
+pub(crate) fn encode_tree(job: Job, tree: &Draft) -> Result<Encoded> {
+    let mut canvas = Canvas { job, bytes: Vec::new(), records: Vec::new() };
+    let root = canvas.root(tree)?;
+    let (restored, mut bytes) = (canvas.bytes.clone(), canvas.bytes);
+    for Protection { header, range, tails } in canvas.records.iter().rev() {
+        let end = range.end.min(bytes.len());
+        header.protect(&mut bytes[range.start.min(end)..end], tails.as_deref());
+    }
+    let inspection = inspect(job, &root, &bytes);
+    let mut notes = Vec::new();
+    let Err(edited) = compare(&root, &inspection.root, "", &mut notes) else {
+        return Ok(Encoded { bytes, inspection, notes });
+    };
+    if let Some((path, _)) = root.walk().find(|(_, node)| node.damage.is_some()) {
+        let damaged = if path.is_empty() { &root.name } else { &*path };
+        return Err(EncodeError::new(format!("since {damaged} is damaged, nothing can be moved or recomputed, and this does not decode as it is given")).below(&edited));
+    }
+    if !root.is_list {
+        return job.update(&draft_of(job.plan, &root, &restored));
+    }
+    let (mut bytes, mut notes) = (Vec::new(), Vec::new());
+    for element in &root.children {
+        let Some(plan) = element.type_name.and_then(|name| job.interpreter.plan(name)) else {
+            bytes.extend(Draft::Value(element.value.clone()).to_bytes().map_err(EncodeError::new)?);
+            continue;
+        };
+        bytes.resize(bytes.len().next_multiple_of(plan.shape().align), 0);
+        let one = Job { plan, ..job }
+            .run(&draft_of(plan, element, &restored), Source::Given)
+            .map_err(|error| error.below(&element.name))?;
+        notes.extend(one.notes.iter().map(|note| format!("{}.{note}", element.name)));
+        bytes.extend(one.bytes);
+    }
+    Ok(Encoded { inspection: inspect(job, &root, &bytes), bytes, notes })
+}
+
+/// The pages of a log are of several types.
+fn inspect(job: Job, root: &Node, bytes: &[u8]) -> Inspection {
+    let mut names = Vec::from_iter(
+        root.children.iter().filter(|_| root.is_list).filter_map(|child| child.type_name),
+    );
+    names.sort_unstable();
+    names.dedup();
+    let types = Vec::from_iter(names.into_iter().filter_map(|name| job.interpreter.find(name)));
+    (types.len() > 1)
+        .then(|| Catalog(types.leak()).inspect(bytes))
+        .flatten()
+        .unwrap_or_else(|| job.inspect(bytes))
+}
+
+/// The error is the path of the first node that the bytes do not show.
+fn compare(
+    given: &Node,
+    found: &Node,
+    path: &str,
+    notes: &mut Vec<String>,
+) -> std::result::Result<(), String> {
+    let is_stored = |node: &&Node| node.role != Role::Derived && node.role != Role::Gap;
+    let (own, others) =
+        (given.children.iter().filter(is_stored), found.children.iter().filter(is_stored));
+    let is_moved = given.range != found.range && !given.range.is_empty();
+    if given.value != found.value
+        || has_new_fault(Some(given), found)
+        || is_moved
+        || own.clone().count() != others.clone().count()
+    {
+        return Err(path.to_owned());
+    }
+    for now in found.children.iter().filter(|child| child.role == Role::Derived) {
+        let before = given.find(&now.name);
+        if has_new_fault(before, now) {
+            return Err(now.path_below(path));
+        }
+        if let Some(before) = before.filter(|before| before.value != now.value) {
+            notes.push(format!(
+                "{} is now {}, not {}",
+                now.path_below(path),
+                now.value,
+                before.value
+            ));
+        }
+    }
+    own.zip(others).try_for_each(|(own, other)| compare(own, other, &own.path_below(path), notes))
+}
+
+fn has_new_fault(given: Option<&Node>, found: &Node) -> bool {
+    found.damage.is_some() && given.is_none_or(|given| given.damage.is_none())
+        || found.warning.is_some() && given.is_none_or(|given| given.warning.is_none())
+}
+
+struct Protection {
+    header: FixupHeader,
+    range: Range<usize>,
+    tails: Option<Vec<u8>>,
+}
+
+struct Canvas<'c> {
+    job: Job<'c>,
+    /// With fixups undone.
+    bytes: Vec<u8>,
+    /// In the order in which a reader undoes them.
+    records: Vec<Protection>,
+}
+
+fn member<T: Own + Default>(tree: &Draft, key: &str) -> Result<T> {
+    OwnFields::get(tree, key).map_err(EncodeError::new)
+}
+
+fn children(tree: &Draft) -> Result<&[Draft]> {
+    tree.get("children").unwrap_or(&Draft::NONE).to_list().map_err(EncodeError::new)
+}
+
+/// What every node has. One that was added by hand has no place.
+fn blank(tree: &Draft) -> Result<Node> {
+    let mut node = Node::default();
+    let (offset, size): (u32, u32) = (member(tree, "offset")?, member(tree, "size")?);
+    node.name = member::<String>(tree, "name")?.into();
+    node.range = offset as usize..(offset as usize).saturating_add(size as usize);
+    [node.damage, node.warning] =
+        ["damage", "warning"].map(|key| tree.get(key).map(|_| Damage::invalid("", String::new())));
+    node.stored = tree.get("stored").map(Draft::to_bytes).transpose().map_err(EncodeError::new)?;
+    if node.range.end > MAX_BYTES {
+        return Err(EncodeError::too_much_work());
+    }
+    Ok(node)
+}
+
+impl Canvas<'_> {
+    fn root(&mut self, tree: &Draft) -> Result<Node> {
+        let mut root = blank(tree)?;
+        self.bytes.resize(root.range.end, 0);
+        if tree.get("type").is_some() || tree.get("children").is_none() {
+            return self.nested(self.job.plan, None, tree);
+        }
+        root.is_list = true;
+        root.children = self.each_child(tree, |canvas, child| {
+            let name: String = member(child, "type")?;
+            let plan = canvas.job.interpreter.plan(&name);
+            canvas.nested(plan.unwrap_or(canvas.job.plan), None, child).map(Some)
+        })?;
+        Ok(root)
+    }
+
+    /// Gaps and markers are the same everywhere; `other` takes the rest.
+    fn each_child(
+        &mut self,
+        tree: &Draft,
+        mut other: impl FnMut(&mut Self, &Draft) -> Result<Option<Node>>,
+    ) -> Result<Vec<Node>> {
+        let mut nodes = Vec::new();
+        for child in children(tree)? {
+            let name: String = member(child, "name")?;
+            let node = match name.as_str() {
+                GAP => self.bytes_leaf(child).map(|mut gap| {
+                    gap.role = Role::Gap;
+                    Some(gap)
+                }),
+                _ => other(self, child),
+            };
+            nodes.extend(node.map_err(|error| error.below(&name))?);
+        }
+        Ok(nodes)
+    }
+
+    fn nested(
+        &mut self,
+        plan: &'static Plan,
+        holder: Option<&Field>,
+        tree: &Draft,
+    ) -> Result<Node> {
+        let name: String = member(tree, "type")?;
+        let Some(case) = plan.variant(&name) else {
+            return match name.as_str() {
+                "" => self.bytes_leaf(tree),
+                _ => {
+                    Err(EncodeError::new(format!("{name} is not {} or a case of it", plan.name())))
+                }
+            };
+        };
+        let (mut node, slot) = (blank(tree)?, self.records.len());
+        node.type_name = Some(case.name());
+        node.children = self.each_child(tree, |canvas, child| {
+            let name: String = member(child, "name")?;
+            match case.field(&name) {
+                Some(field) => canvas.field(field, child).map(Some),
+                // A program may have added what it derives.
+                None if child.get("size") == Some(&Draft::Value(Value::Unsigned(0))) => Ok(None),
+                None => Err(EncodeError::new(format!("{} has no such field", case.name()))),
+            }
+        })?;
+        let is_logged = holder
+            .is_some_and(|field| field.model.record_form() == Some(ntfs_model::RecordForm::Logged));
+        if let Some(header) = case.fixups().filter(|_| !is_logged) {
+            let is_array = |child: &&Node| {
+                case.field(&child.name).is_some_and(|field| matches!(field.kind, Kind::Fixups))
+            };
+            let tails = node.children.iter().find(is_array).and_then(|array| array.stored.clone());
+            let range =
+                node.range.start..if holder.is_some() { node.range.end } else { usize::MAX };
+            self.records.insert(slot, Protection { header, range, tails });
+        }
+        Ok(node)
+    }
+
+    fn field(&mut self, field: &'static Field, tree: &Draft) -> Result<Node> {
+        let is_array = matches!(field.kind, Kind::Fixups);
+        if !field.model.is_list() && !is_array && !matches!(field.kind, Kind::Runs) {
+            return self.single(field, tree);
+        }
+        let mut node = blank(tree)?;
+        node.is_list = !is_array;
+        node.children = self.each_child(tree, |canvas, child| {
+            match member::<String>(child, "name")?.as_str() {
+                "stamp" => canvas.stamp(child),
+                "saved" | "end_marker" => canvas.bytes_leaf(child),
+                _ => canvas.single(field, child),
+            }
+            .map(Some)
+        })?;
+        Ok(node)
+    }
+
+    fn single(&mut self, field: &'static Field, tree: &Draft) -> Result<Node> {
+        let (mut node, value) = (blank(tree)?, tree.get("value").unwrap_or(&Draft::NONE));
+        node.role = if field.model.value.is_some() { Role::Derived } else { Role::Data };
+        let mut bytes = None;
+        match field.kind {
+            Kind::Nested(plan) => return self.nested(plan, Some(field), tree),
+            _ if *value == Draft::NONE && node.damage.is_some() && node.range.is_empty() => {}
+            Kind::Runs => {
+                let Draft::Value(run) =
+                    Run::from_draft(value).map_err(EncodeError::new)?.to_draft()
+                else {
+                    return Ok(node);
+                };
+                node.value = run;
+            }
+            kind => {
+                let leaf = Leaf::parse(kind, value).map_err(EncodeError::new)?;
+                (node.value, bytes) =
+                    (leaf.value(kind), leaves::spell(field, &leaf, Some(node.range.len())).ok());
+            }
+        }
+        self.put(&node, node.stored.as_deref().or(bytes.as_deref()).unwrap_or_default());
+        Ok(node)
+    }
+
+    fn stamp(&mut self, tree: &Draft) -> Result<Node> {
+        let (mut node, stamp) = (blank(tree)?, member::<u16>(tree, "value")?);
+        node.value = Value::Unsigned(stamp.into());
+        self.put(&node, &stamp.to_le_bytes());
+        Ok(node)
+    }
+
+    /// Bytes, or what damage left of a struct.
+    fn bytes_leaf(&mut self, tree: &Draft) -> Result<Node> {
+        let mut node = blank(tree)?;
+        node.children =
+            self.each_child(tree, |_, _| Err(EncodeError::new("what holds it has no type")))?;
+        if let Some(value) = tree.get("value").filter(|value| **value != Draft::NONE) {
+            let bytes = value.to_bytes().map_err(EncodeError::new)?;
+            self.put(&node, &bytes);
+            node.value = Value::Bytes(bytes);
+        }
+        Ok(node)
+    }
+
+    fn put(&mut self, node: &Node, bytes: &[u8]) {
+        let place = self.bytes.get_mut(node.range.clone()).unwrap_or_default();
+        place.iter_mut().zip(bytes).for_each(|(old, new)| *old = *new);
+    }
+}

@@ -1,0 +1,77 @@
+//! The two ways from bytes back to bytes: through a twin, and through a tree in JSON.
+
+use ntfs_interpret::Interpreter;
+use ntfs_interpret::twin::{self, Twin, Visitor};
+use ntfs_runtime::{Damage, Inspection, Node, Type};
+use serde_json::json;
+use std::collections::BTreeMap;
+use std::io::Cursor;
+
+#[derive(Default)]
+pub(crate) struct Twins(BTreeMap<&'static str, fn(&[u8])>);
+
+impl Visitor for Twins {
+    fn visit<T: Twin>(&mut self) {
+        self.0.insert(T::TYPE.name(), check_twin::<T>);
+    }
+}
+
+impl Twins {
+    pub(crate) fn check(&self, layout: &Type, bytes: &[u8]) {
+        self.0[layout.name()](bytes);
+    }
+}
+
+fn check_twin<T: Twin>(bytes: &[u8]) {
+    let (view, mut stream) = (T::TYPE.inspect_first(bytes, &[]), Cursor::new(bytes));
+    let name = T::TYPE.name();
+    match twin::read::<T, _>(&mut stream, &[]).map(|twin| twin(())) {
+        Ok(twin) => {
+            let read = &bytes[..stream.position() as usize];
+            assert!(
+                !view.root.is_damaged() && read.len() == view.bytes.len(),
+                "{name} of {bytes:02x?}"
+            );
+            let written = twin::write(&twin, &[]);
+            assert!(written.as_deref() == Ok(read), "{name} of {read:02x?}\ngives {written:02x?}");
+            assert!(
+                twin.tree().children == T::TYPE.inspect_first(read, &[]).root.children,
+                "the tree of {name} of {read:02x?}"
+            );
+        }
+        Err(error) => assert_eq!(
+            error.custom_err::<Damage>(),
+            view.root.first_damage(),
+            "{name} of {bytes:02x?}"
+        ),
+    }
+}
+
+fn to_json(all: &Inspection, node: &Node) -> serde_json::Value {
+    let mut object =
+        json!({ "name": node.name, "offset": node.range.start, "size": node.range.len() });
+    let children = Vec::from_iter(node.children.iter().map(|child| to_json(all, child)));
+    let members = [
+        ("type", node.type_name.map(|name| json!(name))),
+        ("value", children.is_empty().then(|| json!(node.value))),
+        ("damage", node.damage.as_ref().map(|_| json!(""))),
+        ("warning", node.warning.as_ref().map(|_| json!(""))),
+        ("stored", all.stored(node).map(|bytes| json!(ntfs_runtime::Value::Bytes(bytes.to_vec())))),
+        ("children", (!children.is_empty()).then(|| children.into())),
+    ];
+    members
+        .into_iter()
+        .for_each(|(key, value)| value.into_iter().for_each(|value| object[key] = value));
+    object
+}
+
+pub(crate) fn check_json(interpreter: &Interpreter, layout: &Type, bytes: &[u8]) {
+    let found = layout.inspect(bytes);
+    let tree = serde_json::from_value(to_json(&found, &found.root)).unwrap();
+    let written = interpreter.encode_tree(layout, &tree, &[]).map(|encoded| encoded.bytes);
+    assert!(
+        written.as_deref() == Ok(bytes),
+        "the JSON of {} of {bytes:02x?}\ngives {written:02x?}",
+        layout.name()
+    );
+}
