@@ -60,6 +60,7 @@ pub(crate) fn detect(lines: &[Line], has_ruler: bool) -> Result<Layout, Error> {
         true if row.gap >= 2 || row.len == 16 => Ok(Layout::WithOffsets),
         true => ambiguous,
         false if row.offset.is_marked_hex => ambiguous,
+        false if lines.len() == 1 && row.is_set_apart() => ambiguous,
         false
             if matches!(len, 8 | 16 | 32)
                 && row.width() <= 4
@@ -140,6 +141,13 @@ impl<'a> Candidate<'a> {
     fn stands_out(&self) -> bool {
         let differs = self.width() != self.group_len * 2 || self.gap >= 2 && self.len == 16;
         self.width() >= 3 && self.has_even_groups && self.len > self.group_len && differs
+    }
+
+    /// Whether the first word is spaced or sized as the first group of plain hex is not.
+    fn is_set_apart(&self) -> bool {
+        let (width, group) = (self.width(), self.group_len * 2);
+        let is_sized = width < group || width > group && !width.is_power_of_two();
+        self.len > 0 && (self.gap > self.inner_gap.max(1) || is_sized)
     }
 
     fn is_plausible(&self) -> bool {

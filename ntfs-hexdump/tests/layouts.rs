@@ -19,12 +19,8 @@ proptest! {
 
     #[test]
     fn nothing_is_misread(layout in layouts(), bytes in data(), row in 0..4usize) {
-        let rows = layout.rows(&bytes, row * 32);
-
-
-        let dump = layout.wrap(&rows);
-        // Before a lone row, a bare offset can be exactly what more bytes would be.
-if let Ok(read) = parse(dump.as_bytes()) && (rows.len() > 1 || layout.offset.is_none()) {
+        let dump = layout.wrap(&layout.rows(&bytes, row * 32));
+        if let Ok(read) = parse(dump.as_bytes()) {
             prop_assert_eq!(read, bytes, "{}", dump);
         }
     }

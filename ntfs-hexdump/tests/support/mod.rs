@@ -122,7 +122,11 @@ impl Layout {
         let row = |(at, row): (usize, &[u8])| {
             let text: String = row.iter().map(shown).collect();
             let text = self.text.map(|Around(open, close)| [open, &text, close].concat());
-            let offset = self.offset.map(|offset| offset(at)).unwrap_or_default();
+            let mut offset = self.offset.map(|offset| offset(at)).unwrap_or_default();
+            // A lone `40 30 34` is also the plain dump of three bytes, and one text has one meaning.
+            if offset.len() == "40 ".len() && bytes.len() <= self.row_len {
+                offset.push(' ');
+            }
             format!("{offset}{:width$}{}", self.hex(row), text.unwrap_or_default())
         };
         (start..).step_by(self.row_len).zip(bytes.chunks(self.row_len)).map(row).collect()
