@@ -9,29 +9,29 @@
 //!
 //! `docs/hex-dumps.md` lists the forms that are read and those that are refused.
 
-mod address;
-mod byte_order;
 mod cells;
 mod encoding;
 mod error;
+mod first_column;
 mod frame;
-mod layout;
 mod lines;
 mod list;
-mod offsets;
+mod margin;
+mod markup;
+mod numbers;
+mod offset;
+mod reading;
 mod rows;
 mod ruler;
+mod sequence;
 mod shape;
 mod text_column;
-mod wrapping;
 
 use std::borrow::Cow;
 use std::ops::RangeInclusive;
 
 pub use encoding::is_text;
-use error::Cause;
 pub use error::Error;
-use layout::Layout;
 
 /// The most bytes a dump may stand for: 16 MiB.
 pub const MAX_BYTES: usize = 16 << 20;
@@ -57,17 +57,16 @@ impl Dump {
     /// Fails if the dump is empty, broken or ambiguous, or stands for more than [`MAX_BYTES`].
     pub fn parse(input: &[u8]) -> Result<Self, Error> {
         let text = encoding::decode(input);
-        let body = frame::body(&text)?;
-        let dump = match body.layout {
-            Layout::List => Self { bytes: list::read(&body.lines)?, ..Self::default() },
-            Layout::Plain => Self { bytes: rows::read_plain(&body.lines)?, ..Self::default() },
-            Layout::WithOffsets => rows::read_with_offsets(&body)?,
-        };
-        if dump.bytes.is_empty() {
-            return Err(Cause::NoBytes.into());
-        }
-        let comments = text.lines().filter_map(|line| line.trim().strip_prefix('#'));
-        Ok(Self { skipped: body.skipped, comments: comments.map(String::from).collect(), ..dump })
+        // DOS ends a file with Ctrl-Z, and the clipboard ends a string with NUL.
+        let (mut lines, mut skipped) =
+            lines::split(text.strip_suffix(['\x1a', '\0']).unwrap_or(&text))?;
+        margin::remove(&mut lines);
+        let body = frame::body(lines)?;
+        skipped.extend(body.around.iter().map(|line| line.number));
+        skipped.sort_unstable();
+        let runs = skipped.chunk_by(|a, b| b - a <= 1).map(|run| run[0]..=run[run.len() - 1]);
+        let comments = text.lines().filter_map(|line| Some(line.trim().strip_prefix('#')?.into()));
+        Ok(Self { skipped: runs.collect(), comments: comments.collect(), ..reading::read(&body)? })
     }
 
     /// The value of each `# key: value` line with this key, in order.

@@ -9,6 +9,31 @@ pub(crate) fn hex(bytes: &[u8]) -> String {
     digits.filter_map(|digit| char::from_digit(digit.into(), 16)).collect()
 }
 
+/// The bytes of a run of hex digits. A lone last digit is a byte of its own.
+pub(crate) fn hex_bytes(digits: &str) -> impl Iterator<Item = u8> {
+    let pairs = digits.as_bytes().chunks(2);
+    pairs.filter_map(|pair| u8::from_str_radix(str::from_utf8(pair).ok()?, 16).ok())
+}
+
+/// The width of the leading space, in which a tab counts as two.
+pub(crate) fn indent(text: &str) -> usize {
+    text.bytes().map_while(|byte| b" \t".iter().position(|&b| b == byte)).map(|at| at + 1).sum()
+}
+
+/// Takes off one piece of what closes a wrapped row: a quote, a comma, the end of a comment.
+pub(crate) fn strip_closer(line: &str) -> Option<&str> {
+    let long = ["\\n", "\\r", "*/", "-->"].iter().find_map(|closer| line.strip_suffix(closer));
+    long.or(line.strip_suffix(|c| "\"'`|│\\,;+)]}".contains(c))).map(str::trim_end)
+}
+
+pub(crate) fn trim_closers(line: &str) -> &str {
+    std::iter::successors(Some(line), |line| strip_closer(line)).last().unwrap_or(line)
+}
+
+pub(crate) fn is_comment(text: &str) -> bool {
+    text.starts_with('#') || text.starts_with("//")
+}
+
 /// Splits `text` after its leading hex digits.
 pub(crate) fn split_hex(text: &str) -> (&str, &str) {
     text.split_at(text.bytes().take_while(u8::is_ascii_hexdigit).count())
@@ -130,5 +155,6 @@ pub(crate) fn is_fence(line: &str) -> bool {
 
 /// An underline or a border of a table.
 pub(crate) fn is_rule(line: &str) -> bool {
-    line.len() >= 3 && line.chars().all(|c| "-=+_|: ".contains(c) || ('─'..='╿').contains(&c))
+    let is_stroke = |c| "-=+_|: ".contains(c) || ('─'..='╿').contains(&c);
+    line.len() >= 3 && line.starts_with(is_stroke) && trim_closers(line).chars().all(is_stroke)
 }

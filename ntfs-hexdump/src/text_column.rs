@@ -1,180 +1,138 @@
-//! Finds where the bytes of a line end, by checking the text after them against the bytes.
+//! Finds where the bytes of a row end and its text column or remark starts.
 
-use crate::byte_order::{self, Order};
-use crate::cells::{Cells, Cut};
-use crate::error::Cause;
-use crate::lines::is_comment;
-use crate::shape;
+use std::iter::successors;
 
-/// What stands after the bytes. Other lines have a say in what the hex-like kinds are.
-#[derive(Clone, Copy, PartialEq)]
+use crate::cells::Cells;
+use crate::error::bad_word;
+use crate::shape::{self, indent, is_bytes, strip_closer, trim_closers, words};
+
+/// The widest row of `xxd`, and the most characters of a remark. Both keep the time linear.
+const MAX_ROW_BYTES: usize = 256;
+const MAX_TAIL_LEN: usize = 1024;
+
+/// The end of a row, by how much it says for a text column.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
 pub(crate) enum Text {
     Absent,
-    /// It spells the bytes.
-    Matching,
-    /// It stands where a text column does but spells something else, as after an edit.
+    /// It has the place and length of a text column but spells something else, as after an edit.
     Stale,
-    StaleHex,
-    /// It spells the bytes in hex digits alone.
-    PossibleHex,
-    /// The same, and spacing or length makes a coincidence unlikely.
-    LikelyHex,
+    /// It spells the bytes in hex digits, so it could be more bytes.
+    Possible,
+    /// The same, but its spacing or length makes a coincidence unlikely.
+    Likely,
+    Certain,
 }
 
-pub(crate) struct Columns {
-    pub(crate) bytes: Vec<u8>,
-    pub(crate) text: Text,
-    /// Bytes in the first group.
-    pub(crate) group_len: usize,
-    pub(crate) order: Order,
+/// Reads a row with a text column, if it can have one. The text is the `rest` of the cells.
+pub(crate) fn with_text(line: &str) -> Result<(Cells<'_>, Text), String> {
+    let found =
+        ends(line).find_map(|line| cut(line, spelled)).or_else(|| cut(trim_closers(line), stale));
+    found.map_or_else(|| Ok((without_text(line)?, Text::Absent)), Ok)
 }
 
-impl Columns {
-    fn new(cells: &Cells, len: usize, text: Text) -> Self {
-        let group_len = cells.groups.first().map_or(0, |group| group.len);
-        let order = if group_len > 1 { Order::Unknown } else { Order::Irrelevant };
-        Self { bytes: cells.bytes[..len].to_vec(), text, group_len, order }
-    }
-}
-
-pub(crate) fn split(line: &str) -> Result<Columns, Cause> {
-    let cells = Cells::new(line);
-    if let Some(columns) = matching(&cells) {
-        return Ok(columns);
-    }
-    // A remark starts only where it is no part of a matching text column.
-    let comments = [line.rfind(" #"), line.find(" #"), line.find('#'), line.find("//")];
-    let gaps = line.rmatch_indices("  ").take(16).map(|(at, _)| at).chain(line.rfind(" <-"));
-    let remarks = gaps.filter(|&at| at > cells.end.start && is_remark(&line[at..]));
-    let mut shortened = comments.into_iter().flatten().chain(remarks);
-    if let Some(columns) = shortened.find_map(|at| matching(&Cells::new(&line[..at]))) {
-        return Ok(columns);
-    }
-    let rest = cells.rest();
-    if is_comment(rest)
-        || (rest.starts_with("<-") || rest.starts_with("; ")) && is_remark(&rest[2..])
-    {
-        return unmatched(&Cells::new(&line[..cells.end.start]));
-    }
-    unmatched(&cells)
-}
-
-/// Reads a line as having no text column.
-pub(crate) fn only_bytes(cells: &Cells) -> Result<Columns, Cause> {
-    match cells.rest() {
-        rest if rest.is_empty() || is_comment(rest) => {
-            Ok(Columns::new(cells, cells.bytes.len(), Text::Absent))
+/// Reads all the hex of a row as bytes.
+pub(crate) fn without_text(line: &str) -> Result<Cells<'_>, String> {
+    let cells = Cells::new(trim_closers(line));
+    match cells.rest.trim_start() {
+        rest if rest.is_empty() || is_signed_remark(rest) => Ok(Cells { rest: "", ..cells }),
+        rest if rest.starts_with(['.', '|', '>']) && indent(cells.rest) > 1 => {
+            Err("the text column disagrees with the bytes; correct the line or remove it".into())
         }
-        rest if rest.starts_with(['.', '|', '>']) && cells.end.gap >= 2 => {
-            Err(Cause::TextDisagrees)
-        }
-        rest => Err(Cause::bad_word(rest)),
+        rest => Err(bad_word(rest)),
     }
 }
 
 /// Whether the line is bytes and a text column that spells them.
 pub(crate) fn confirms(line: &str) -> bool {
-    matching(&Cells::new(line)).is_some_and(|columns| columns.text != Text::PossibleHex)
+    with_text(line).is_ok_and(|(_, text)| text >= Text::Likely)
 }
 
 pub(crate) fn shown(bytes: &[u8]) -> String {
     bytes.iter().map(|&b| if matches!(b, b' '..=b'~') { char::from(b) } else { '.' }).collect()
 }
 
-/// Characters that stand for themselves in every tool. `.` and `?` also stand for other bytes.
-fn is_telling(byte: &u8) -> bool {
-    byte.is_ascii_graphic() && !matches!(byte, b'.' | b'?')
-}
-
 /// Whether `text` could be the text column of `bytes`, in any code page and spacing.
 pub(crate) fn spells(text: &str, bytes: &[u8]) -> bool {
-    text.bytes().filter(u8::is_ascii_graphic).count() <= bytes.len()
-        && text.bytes().filter(is_telling).eq(bytes.iter().copied().filter(is_telling))
+    // `.` and `?` also stand for other bytes.
+    let is_telling = |byte: &u8| byte.is_ascii_graphic() && !matches!(byte, b'.' | b'?');
+    text.bytes().filter(is_telling).eq(bytes.iter().copied().filter(is_telling))
+        && text.bytes().filter(u8::is_ascii_graphic).count() <= bytes.len()
 }
 
-fn is_remark(text: &str) -> bool {
-    !shape::words(text).next().is_some_and(shape::is_hex) && !shape::has_byte_run(text)
+fn is_signed_remark(text: &str) -> bool {
+    shape::is_comment(text) || text.starts_with("<-") || text.starts_with("; ")
 }
 
-/// The text without a frame around it, then without a sign before it.
-pub(crate) fn unframed(text: &str) -> impl Iterator<Item = &str> {
-    let mut frames = "|>[*\"'│".chars().zip("|<]*\"'│".chars());
-    let between = frames.find_map(|(open, close)| text.strip_prefix(open)?.strip_suffix(close));
-    let opened = text.strip_prefix(['|', ';']).map(|text| text.strip_prefix(' ').unwrap_or(text));
-    between.into_iter().chain(opened)
-}
-
-fn is_hex_like(text: &str) -> bool {
-    text.chars().all(|c| c.is_ascii_hexdigit() || matches!(c, ' ' | '\t' | ',' | '-' | ':'))
-}
-
-fn matching(cells: &Cells) -> Option<Columns> {
-    let count_telling = |bytes: &[u8]| bytes.iter().filter(|byte| is_telling(byte)).count();
-    let line = cells.line.as_bytes();
-    let (mut in_bytes, mut in_text) = (0, count_telling(line));
-    let (mut byte_at, mut line_at) = (0, 0);
-    // Only a few cuts have as many telling characters after them, but for a frame, as before.
-    let balanced = cells.cuts().filter(|cut| {
-        let text_start = line.len() - cut.text.len();
-        in_bytes += count_telling(&cells.bytes[byte_at..cut.bytes]);
-        in_text -= count_telling(&line[line_at..text_start]);
-        (byte_at, line_at) = (cut.bytes, text_start);
-        (in_bytes..=in_bytes + 2).contains(&in_text) && !cut.text.is_empty()
+/// The line, then the line without its closing punctuation or without a remark.
+fn ends(line: &str) -> impl Iterator<Item = &str> {
+    let start = line.len() - Cells::new(line).rest.len();
+    let places = (start..line.len()).rev().take(MAX_TAIL_LEN);
+    let remarks = places.filter_map(|at| line.split_at_checked(at)).filter(move |(row, after)| {
+        let is_apart = row.len() > start && after.starts_with("  ") && !row.ends_with(' ');
+        is_signed_remark(after) || is_apart && !words(after).take(3).any(is_bytes)
     });
-    let mut texts = balanced.flat_map(|cut| {
-        let framed = unframed(cut.text).map(move |text| (Cut { text, ..cut }, true));
-        framed.chain((cut.gap > 0).then_some((cut, false)))
-    });
-    let (cut, is_framed) = texts.find(|(cut, _)| {
-        spells(cut.text, &cells.bytes[..cut.bytes])
-            || spells(cut.text, &byte_order::swapped(cells, cut))
-    })?;
-    let could_be_data = cells.rest().is_empty() || !is_framed && is_hex_like(cut.text);
-    let is_complete = cells.bytes[..cut.bytes].iter().all(|byte| is_telling(byte) || *byte == b' ');
-    let text = if !could_be_data || is_padded(&cut) && is_complete {
-        Text::Matching
-    } else if is_padded(&cut) || is_complete && (cut.gap >= 2 || cut.bytes >= 4) {
-        Text::LikelyHex
-    } else {
-        Text::PossibleHex
-    };
-    Some(Columns { order: byte_order::of(cells, &cut), ..Columns::new(cells, cut.bytes, text) })
+    let unclosed = successors(Some(line), |line| strip_closer(line));
+    unclosed.take(8).chain(remarks.map(|(row, _)| row).take(32))
 }
 
-/// Two spaces also part the halves of a line, so padding takes three.
-fn is_padded(cut: &Cut) -> bool {
-    cut.gap >= 3 && cut.gap > cut.widest_inner_gap
+/// A place after a group where a text column could start.
+struct Cut<'a> {
+    groups: usize,
+    bytes: &'a [u8],
+    /// What follows the group, and the same without its spaces and frame.
+    after: &'a str,
+    text: &'a str,
+    /// The gap is wider than any between the bytes, and than the two spaces between halves.
+    is_padded: bool,
 }
 
-fn unmatched(cells: &Cells) -> Result<Columns, Cause> {
-    let rest = cells.rest();
-    if unframed(rest).any(|text| text.chars().count() == cells.bytes.len()) {
-        return Ok(Columns::new(cells, cells.bytes.len(), Text::Stale));
+/// Cuts the line at the first place that `judge` accepts.
+fn cut(line: &str, judge: fn(&Cells, &Cut) -> Option<Text>) -> Option<(Cells<'_>, Text)> {
+    let mut cells = Cells::new(line);
+    let (mut len, mut widest_gap) = (0, 2);
+    let (groups, rest, kind) =
+        (1..=MAX_ROW_BYTES).zip(&cells.groups).find_map(|(groups, group)| {
+            let (after, text) = (&line[group.end..], line[group.end..].trim());
+            let is_padded = indent(after) > widest_gap;
+            (len, widest_gap) = (len + group.len, widest_gap.max(indent(after)));
+            let mut frames = "|>[*\"'│".chars().zip("|<]*\"'│".chars());
+            let framed =
+                frames.find_map(|(open, close)| text.strip_prefix(open)?.strip_suffix(close));
+            let signed = text.strip_prefix(['|', ';']).map(str::trim_start);
+            let bare = Some(text).filter(|text| indent(after) > 0 && !text.is_empty());
+            let bytes = &cells.bytes[..len];
+            let mut texts =
+                [framed, signed, bare].into_iter().flatten().filter(|t| t.len() <= 4 * len);
+            texts.find_map(|text| {
+                Some((groups, text, judge(&cells, &Cut { groups, bytes, after, text, is_padded })?))
+            })
+        })?;
+    cells.groups.truncate(groups);
+    cells.bytes.truncate(len);
+    Some((Cells { rest, ..cells }, kind))
+}
+
+fn spelled(cells: &Cells, cut: &Cut) -> Option<Text> {
+    let &Cut { groups, bytes, after, text, is_padded } = cut;
+    if !(spells(text, bytes) || groups < bytes.len() && spells(text, &cells.swapped(groups))) {
+        return None;
     }
-    let multibyte_excess = rest.len() - rest.chars().count();
+    let could_be_data = after.contains(|c: char| c.is_ascii_hexdigit())
+        && trim_closers(after).chars().all(|c| c.is_ascii_hexdigit() || " \t,-:|".contains(c))
+        && !after.starts_with("  |");
+    let is_complete = !shown(bytes).contains(['.', '?']);
+    let is_likely = is_padded || is_complete && (indent(after) >= 2 || bytes.len() >= 4);
+    let as_hex = if is_likely { Text::Likely } else { Text::Possible };
+    Some(if !could_be_data || is_padded && is_complete { Text::Certain } else { as_hex })
+}
+
+fn stale(cells: &Cells, &Cut { bytes, after, text, is_padded, .. }: &Cut) -> Option<Text> {
     // Some tools part the text in halves too.
-    let fits = |cut: &Cut| {
-        let text = cut.text.strip_prefix("| ").filter(|_| cut.text == rest).unwrap_or(cut.text);
-        let is_halved = cut.bytes == 16 && text.get(8..9) == Some(" ");
-        (cut.gap >= 2 || cut.bytes == 16 && text.len() < cut.text.len())
-            && text.len() - multibyte_excess <= cut.bytes + usize::from(is_halved)
+    let len = text.chars().count() - usize::from(text.len() == 17 && text.get(8..9) == Some(" "));
+    let is_mistyped_group = |word: &str| {
+        word.len() <= 2 * cells.group_len() + 1 && word.contains(char::is_alphanumeric)
     };
-    let group_len = cells.groups.first().map_or(0, |group| group.len);
-    let is_mistyped_group =
-        |word: &str| word.len() <= group_len * 2 + 1 && word.chars().all(|c| c.is_alphanumeric());
-    // The second half of a line also stands two spaces apart.
-    let is_garbled_half = |cut: &Cut| {
-        let word = shape::words(cut.text).next().unwrap_or_default();
-        let digits = word.matches(|c: char| c.is_ascii_hexdigit()).count();
-        cut.bytes >= 8 && word.chars().count() <= (digits * 2).min(5)
-    };
-    let is_text = |cut: &Cut| {
-        is_padded(cut)
-            || !cut.text.split_whitespace().all(is_mistyped_group) && !is_garbled_half(cut)
-    };
-    match cells.cuts().find(fits).filter(is_text).map(|cut| (cut.bytes, is_hex_like(cut.text))) {
-        Some((len, true)) if rest.is_empty() => Ok(Columns::new(cells, len, Text::StaleHex)),
-        Some((len, false)) if !rest.is_empty() => Ok(Columns::new(cells, len, Text::Stale)),
-        _ => only_bytes(cells),
-    }
+    let is_apart = indent(after) >= 2 || after.starts_with(" |");
+    let is_exact = is_apart && len == bytes.len() && !words(text).any(is_mistyped_group);
+    (is_exact || is_padded && indent(after) >= 4 && len <= bytes.len()).then_some(Text::Stale)
 }

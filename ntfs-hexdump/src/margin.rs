@@ -1,0 +1,73 @@
+//! Takes off what the rows share in front: quoting, comment signs, labels, log prefixes.
+
+use crate::cells::Cells;
+use crate::first_column::{SAMPLE_LINES, counts_up, sample};
+use crate::lines::Line;
+use crate::offset::Offset;
+use crate::shape::{self, has_byte_run, has_digit, is_bytes, pieces, trim_closers};
+use crate::{list, ruler};
+
+const MAX_MARGIN_CHARS: usize = 120;
+
+pub(crate) fn remove(lines: &mut Vec<Line>) {
+    let texts = lines.iter().map(|line| line.text.as_str());
+    let data = texts.filter(|text| shape::is_data(text) && ruler::read(text).is_none());
+    let rows: Vec<_> = data.take(2 * SAMPLE_LINES).collect();
+    // Titles may come first, and a selection may start after the margin of its first line.
+    let first_row = rows.iter().position(|text| has_byte_run(text)).unwrap_or(0);
+    let margin = (first_row..first_row + 2).find_map(|at| before_offsets(rows.get(at..)?));
+    let margin = margin.or_else(|| before_data(&rows)).unwrap_or("").to_owned();
+    for line in lines.iter_mut().filter(|line| !shape::is_fence(&line.text)) {
+        line.text = strip(&line.text, &margin).unwrap_or(&line.text).into();
+    }
+    lines.retain(|line| !line.text.is_empty());
+}
+
+/// Each start of the line that ends before a word and holds no run of bytes, shortest first.
+fn margins(line: &str) -> impl Iterator<Item = &str> {
+    let starts = line
+        .char_indices()
+        .take(MAX_MARGIN_CHARS)
+        .filter(|&(at, c)| !c.is_whitespace() && !line[..at].ends_with(char::is_alphanumeric));
+    starts.map(|(at, _)| &line[..at]).take_while(|margin| !has_byte_run(margin))
+}
+
+/// Anything may stand before a column that counts up, even times and line numbers.
+fn before_offsets<'a>(rows: &[&'a str]) -> Option<&'a str> {
+    let stripped = |margin| sample(rows.iter().filter_map(move |row| strip(row, margin)));
+    margins(rows.first()?).find(|margin| counts_up(&stripped(margin)))
+}
+
+/// With no offsets to prove it, a margin is punctuation, or a label on every line.
+fn before_data<'a>(rows: &[&'a str]) -> Option<&'a str> {
+    let first = rows.first()?;
+    let could_be_data =
+        |piece: &str| is_bytes(piece) || piece.len() == 2 || piece.len() > 2 && has_digit(piece);
+    let is_row = |text: &str| {
+        let has_bytes = |text| !Cells::new(trim_closers(text)).bytes.is_empty();
+        text.starts_with(char::is_alphanumeric) && has_bytes(text)
+            || Offset::new(text).is_some_and(|offset| has_bytes(offset.rest))
+            || list::opens(text)
+    };
+    let mut margins = margins(first).take_while(|margin| !pieces(margin).any(could_be_data));
+    let margin = margins.find(|margin| is_row(&first[margin.len()..]))?;
+    // `?? `, `.. ` and `xxxx ` stand for bytes.
+    let is_placeholder =
+        margin.contains(['?', '…']) || margin.contains("..") || margin.contains("xx");
+    let is_shared = rows.iter().all(|row| row.starts_with(margin)) || first.ends_with(",\\");
+    (!is_placeholder && (is_shared || pieces(margin).next().is_none())).then_some(margin)
+}
+
+/// The line without the margin, in which spacing and numbers may differ.
+fn strip<'a>(mut line: &'a str, mut margin: &str) -> Option<&'a str> {
+    let is_digit = |c: char| c.is_ascii_digit();
+    while let Some(c) = margin.chars().next() {
+        (line, margin) = if is_digit(c) && line.starts_with(is_digit) {
+            (line.trim_start_matches(is_digit), margin.trim_start_matches(is_digit))
+        } else {
+            (line.strip_prefix(c)?, &margin[c.len_utf8()..])
+        };
+        (line, margin) = (line.trim_start(), margin.trim_start());
+    }
+    Some(line)
+}
