@@ -1,21 +1,20 @@
 //! Reads the groups of hex digits that a line starts with.
 
-use crate::shape::{hex_bytes, indent, split_hex, strip_0x};
+use crate::token::{hex_bytes, indent, split_hex, strip_0x};
 
-#[derive(Clone, Copy)]
-pub(crate) struct Group {
+pub(crate) struct Group<'a> {
     /// The width of the spaces and dividers before it.
     pub(crate) gap: usize,
     /// How many bytes it holds.
     pub(crate) len: usize,
-    /// Where it ends in the line.
-    pub(crate) end: usize,
+    /// The line from its gap on.
+    onward: &'a str,
 }
 
 /// The last few groups may turn out to be a text column.
 #[derive(Default)]
 pub(crate) struct Cells<'a> {
-    pub(crate) groups: Vec<Group>,
+    pub(crate) groups: Vec<Group<'a>>,
     pub(crate) bytes: Vec<u8>,
     /// What follows the groups, with its leading space.
     pub(crate) rest: &'a str,
@@ -37,7 +36,7 @@ impl<'a> Cells<'a> {
                 return cells;
             };
             let gap = space + divided.map_or(0, |after| 1 + indent(after));
-            cells.groups.push(Group { gap, len: digits.len() / 2, end: line.len() - rest.len() });
+            cells.groups.push(Group { gap, len: digits.len() / 2, onward: cells.rest });
             cells.bytes.extend(hex_bytes(digits));
             cells.rest = rest;
         }
@@ -48,14 +47,18 @@ impl<'a> Cells<'a> {
         self.groups.first().map_or(0, |group| group.len)
     }
 
-    /// The bytes of the first few groups, with each group reversed.
-    pub(crate) fn swapped(&self, groups: usize) -> Vec<u8> {
-        let (mut swapped, mut rest) = (Vec::new(), &self.bytes[..]);
-        for group in &self.groups[..groups] {
-            swapped.extend(rest[..group.len].iter().rev());
-            rest = &rest[group.len..];
-        }
-        swapped
+    /// Gives the last group back to the rest.
+    pub(crate) fn pop(&mut self) {
+        let Some(last) = self.groups.pop() else { return };
+        self.bytes.truncate(self.bytes.len() - last.len);
+        self.rest = last.onward;
+    }
+
+    /// The bytes with each group reversed.
+    pub(crate) fn swapped(&self) -> Vec<u8> {
+        let mut rest = &self.bytes[..];
+        let groups = self.groups.iter().filter_map(|group| rest.split_off(..group.len));
+        groups.flat_map(|group| group.iter().rev().copied()).collect()
     }
 }
 

@@ -1,13 +1,11 @@
 //! Why a dump is refused, and on which line.
 
-use crate::shape::{is_hex, strip_0x, words};
+use crate::token::{is_hex, strip_0x, words};
 
-pub(crate) const NO_BYTES: &str =
-    "no hex bytes found; if the input is not a dump, use `--input raw`";
+pub(crate) const NO_BYTES: &str = "no hex bytes found; if this is not a dump, use `--input raw`";
 pub(crate) const TOO_LARGE: &str = "the dump stands for more than the limit of 16 MiB";
 pub(crate) const SECOND_DUMP: &str = "a second dump starts here; pass one at a time";
 pub(crate) const REDUMP: &str = "dump single bytes with `xxd -g1`, `hexdump -C` or `od -A x -t x1`";
-const EXCERPT_CHARS: usize = 24;
 
 /// A refused dump. Displays as `line N: cause`, with the fix where there is one.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
@@ -41,12 +39,6 @@ pub(crate) fn bad_word(text: &str) -> String {
         true if digits != word => "is wider than a byte, so it may be swapped; list single bytes",
         _ => "is not hex; correct it, or start a remark with `#`",
     };
-    format!("`{}` {fault}", excerpt(word))
-}
-
-/// A piece of the input that is short and safe to print on a terminal.
-fn excerpt(text: &str) -> String {
-    let mut chars = text.chars().map(|c| if c.is_control() { '\u{fffd}' } else { c });
-    let start: String = chars.by_ref().take(EXCERPT_CHARS).collect();
-    if chars.next().is_some() { start + "..." } else { start }
+    // The excerpt is short and safe to print on a terminal.
+    format!("`{:.24}` {fault}", word.replace(char::is_control, "\u{fffd}"))
 }

@@ -26,6 +26,7 @@ mod ruler;
 mod sequence;
 mod shape;
 mod text_column;
+mod token;
 
 use std::borrow::Cow;
 use std::ops::RangeInclusive;
@@ -57,16 +58,15 @@ impl Dump {
     /// Fails if the dump is empty, broken or ambiguous, or stands for more than [`MAX_BYTES`].
     pub fn parse(input: &[u8]) -> Result<Self, Error> {
         let text = encoding::decode(input);
-        // DOS ends a file with Ctrl-Z, and the clipboard ends a string with NUL.
-        let (mut lines, mut skipped) =
-            lines::split(text.strip_suffix(['\x1a', '\0']).unwrap_or(&text))?;
+        let (mut lines, mut skipped) = lines::split(&text)?;
         margin::remove(&mut lines);
-        let body = frame::body(lines)?;
-        skipped.extend(body.around.iter().map(|line| line.number));
+        let (rows, ruler) = frame::take_dump(&mut lines)?;
+        let (bytes, start) = reading::read(&rows, ruler)?;
+        skipped.extend(lines.iter().map(|line| line.number));
         skipped.sort_unstable();
         let runs = skipped.chunk_by(|a, b| b - a <= 1).map(|run| run[0]..=run[run.len() - 1]);
         let comments = text.lines().filter_map(|line| Some(line.trim().strip_prefix('#')?.into()));
-        Ok(Self { skipped: runs.collect(), comments: comments.collect(), ..reading::read(&body)? })
+        Ok(Self { bytes, start, skipped: runs.collect(), comments: comments.collect() })
     }
 
     /// The value of each `# key: value` line with this key, in order.
@@ -97,7 +97,7 @@ pub fn parse(input: &[u8]) -> Result<Vec<u8>, Error> {
 /// Writes what `xxd` does. [`parse`] reads it back, for 1 to [`MAX_BYTES`] bytes.
 pub fn write(bytes: &[u8]) -> String {
     let line = |(index, row): (usize, &[u8])| {
-        let groups: Vec<_> = row.chunks(2).map(shape::hex).collect();
+        let groups: Vec<_> = row.chunks(2).map(token::hex).collect();
         format!("{:08x}: {:39}  {}\n", index * 16, groups.join(" "), text_column::shown(row))
     };
     bytes.chunks(16).enumerate().map(line).collect()

@@ -18,7 +18,8 @@ impl Line {
 /// The lines to read, and the numbers of those that are skipped although they hold bytes.
 pub(crate) fn split(text: &str) -> Result<(Vec<Line>, Vec<usize>), Error> {
     let (mut lines, mut comments, mut open_comment) = (Vec::new(), Vec::new(), None);
-    for (number, line) in (1..).zip(text.lines()) {
+    // DOS ends a file with Ctrl-Z, and the clipboard ends a string with NUL.
+    for (number, line) in (1..).zip(text.strip_suffix(['\x1a', '\0']).unwrap_or(text).lines()) {
         for mut text in markup::remove(line).lines().map(str::trim) {
             let mut comment = "";
             if open_comment.is_some() || text.starts_with("/*") {

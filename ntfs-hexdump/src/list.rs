@@ -2,10 +2,9 @@
 
 use crate::error::{Error, SECOND_DUMP, bad_word, unpaired};
 use crate::lines::Line;
-use crate::shape::{hex_bytes, is_comment, is_hex, is_list, split_hex, strip_0x};
-
-/// The words of `bytes([`, `new byte[] {` and `vec![`, and Java's cast. Longer ones come first.
-const TYPE_WORDS: [&str; 6] = ["bytearray", "bytes", "byte", "Byte", "new ", "vec!"];
+use crate::shape::{is_comment, is_list};
+use crate::text_column::with_text;
+use crate::token::{hex_bytes, is_hex, split_hex, strip_0x};
 
 #[derive(Default)]
 struct List {
@@ -18,7 +17,7 @@ struct List {
     has_hex_item: bool,
     /// `0x4` is a byte, unless the list writes others as `0x04`.
     has_padded_item: bool,
-    one_digit_item: Option<Error>,
+    short_item: Option<usize>,
 }
 
 pub(crate) fn read(lines: &[Line]) -> Result<Vec<u8>, Error> {
@@ -35,9 +34,16 @@ pub(crate) fn read(lines: &[Line]) -> Result<Vec<u8>, Error> {
     } else if !list.has_hex_item && str::from_utf8(&list.bytes).is_ok_and(is_hex) {
         let cause = "ambiguous: a literal of only hex digits may be text or hex; remove its `b`";
         Err(Error::at(lines[0].number, cause))
+    } else if let Some(line) = list.short_item.filter(|_| list.has_padded_item) {
+        Err(Error::at(line, "an item has an odd number of hex digits, unlike the others"))
     } else {
-        list.one_digit_item.filter(|_| list.has_padded_item).map_or(Ok(list.bytes), Err)
+        Ok(list.bytes)
     }
+}
+
+/// Whether the line is meant as a list, and is no row whose text column looks like one.
+pub(crate) fn is_source(line: &str) -> bool {
+    is_list(line) && (strip_0x(line).is_some() || with_text(line).is_err())
 }
 
 /// Whether a list can start with this line.
@@ -61,12 +67,10 @@ impl List {
 
     /// Skips `name[4] =` and `name_len = 4;`, noting the lengths they state.
     fn skip_declaration<'a>(&mut self, line: &'a str) -> Result<&'a str, String> {
-        let is_name = |name: &str| {
-            strip_0x(name).is_none() && !name.contains(['"', '\'', '\\', '#', '/', '{'])
-        };
-        let Some((name, value)) = line.split_once('=').filter(|(name, _)| is_name(name)) else {
+        let (name, value) = line.split_once('=').unwrap_or_default();
+        if name.is_empty() || name.starts_with('0') || name.contains(|c| "\"'\\#/{".contains(c)) {
             return Ok(line);
-        };
+        }
         let is_length = name.trim_end().to_ascii_lowercase().ends_with("_len");
         if let Some(len) = number(value.trim_end_matches(';')).filter(|_| is_length) {
             self.declared.push((len, self.line));
@@ -75,11 +79,8 @@ impl List {
         let sized = name.trim_end().strip_suffix(']').or(name.rfind('>').map(|at| &name[..at]));
         let size = sized.and_then(|name| number(name.rsplit(['[', ';', ',']).next()?));
         self.declared.extend(size.map(|len| (len, self.line)));
-        if self.bytes.is_empty() || name.ends_with('+') {
-            Ok(value)
-        } else {
-            Err(SECOND_DUMP.into())
-        }
+        self.has_closed |= !self.bytes.is_empty() && !name.ends_with('+');
+        Ok(value)
     }
 
     /// Reads one token and returns what follows it.
@@ -92,15 +93,10 @@ impl List {
             [open @ (b'{' | b'[' | b'('), ..] => self.brackets.push((char::from(*open), self.line)),
             [close @ (b'}' | b']' | b')'), ..] => {
                 self.brackets.pop().ok_or_else(|| unpaired(char::from(*close)))?;
-                self.has_closed = self.brackets.is_empty() && !self.bytes.is_empty();
+                self.has_closed |= self.brackets.is_empty() && !self.bytes.is_empty();
             }
             [b' ' | b'\t' | b',' | b';' | b'"' | b'\'' | b'+' | b'@' | b'&', ..] | [b'\\'] => {}
-            _ => {
-                return TYPE_WORDS
-                    .iter()
-                    .find_map(|w| text.strip_prefix(w))
-                    .ok_or_else(|| bad_word(text));
-            }
+            _ => return skip_type_word(text).ok_or_else(|| bad_word(text)),
         }
         Ok(&text[1..])
     }
@@ -111,10 +107,7 @@ impl List {
         let digits = if digits.len() == 3 && rest.starts_with('x') { &digits[..2] } else { digits };
         let (item, rest) = text.split_at(2 + digits.len());
         match digits.len() {
-            1 if digits == "0" => {}
-            1 => {
-                _ = self.one_digit_item.get_or_insert_with(|| Error::at(self.line, bad_word(item)))
-            }
+            1 => self.short_item = self.short_item.or((digits != "0").then_some(self.line)),
             2 => self.has_padded_item |= digits.starts_with('0'),
             // Too long for a number: a blob, written in order.
             len @ 18.. if len % 2 == 0 => {}
@@ -141,20 +134,24 @@ impl List {
 
     fn read_escape<'a>(&mut self, text: &'a str) -> Result<&'a str, String> {
         let octal_len = text.bytes().skip(1).take(3).take_while(u8::is_ascii_digit).count();
-        let (byte, len) = match text.as_bytes().get(1) {
-            Some(b'x') => (
-                text.get(2..4).filter(|pair| is_hex(pair)).and_then(|pair| hex_bytes(pair).next()),
-                4,
-            ),
-            Some(b'0'..=b'7') => (u8::from_str_radix(&text[1..=octal_len], 8).ok(), 1 + octal_len),
-            sign => {
-                (b"nrt\\'\"".iter().position(|s| Some(s) == sign).map(|at| b"\n\r\t\\'\""[at]), 2)
-            }
+        let pair = text.get(2..4).filter(|pair| is_hex(pair)).unwrap_or_default();
+        let (byte, len) = match text.as_bytes()[1..] {
+            [b'x', ..] => (hex_bytes(pair).next(), 4),
+            [b'0'..=b'7', ..] => (u8::from_str_radix(&text[1..=octal_len], 8).ok(), 1 + octal_len),
+            [b'n', ..] => (Some(b'\n'), 2),
+            [b'r', ..] => (Some(b'\r'), 2),
+            [b't', ..] => (Some(b'\t'), 2),
+            _ => (text.bytes().nth(1).filter(|sign| b"\\'\"".contains(sign)), 2),
         };
         self.has_hex_item = true;
         self.bytes.push(byte.ok_or_else(|| bad_word(text))?);
         Ok(&text[len..])
     }
+}
+
+/// Skips a word of `bytes([`, `new byte[] {` or `vec![`, or Java's cast.
+fn skip_type_word(text: &str) -> Option<&str> {
+    ["bytearray", "bytes", "byte", "Byte", "new ", "vec!"].iter().find_map(|w| text.strip_prefix(w))
 }
 
 fn number(text: &str) -> Option<usize> {

@@ -1,10 +1,11 @@
 //! Takes off what the rows share in front: quoting, comment signs, labels, log prefixes.
 
 use crate::cells::Cells;
-use crate::first_column::{SAMPLE_LINES, counts_up, sample};
+use crate::first_column::{SAMPLE_LINES, counts_up};
 use crate::lines::Line;
 use crate::offset::Offset;
-use crate::shape::{self, has_byte_run, has_digit, is_bytes, pieces, trim_closers};
+use crate::shape::{self, has_byte_run};
+use crate::token::{has_digit, is_bytes, pieces, trim_closers};
 use crate::{list, ruler};
 
 const MAX_MARGIN_CHARS: usize = 120;
@@ -25,37 +26,32 @@ pub(crate) fn remove(lines: &mut Vec<Line>) {
 
 /// Each start of the line that ends before a word and holds no run of bytes, shortest first.
 fn margins(line: &str) -> impl Iterator<Item = &str> {
-    let starts = line
-        .char_indices()
-        .take(MAX_MARGIN_CHARS)
-        .filter(|&(at, c)| !c.is_whitespace() && !line[..at].ends_with(char::is_alphanumeric));
-    starts.map(|(at, _)| &line[..at]).take_while(|margin| !has_byte_run(margin))
+    let starts = line.match_indices(|c| c != ' ' && c != '\t').take(MAX_MARGIN_CHARS);
+    let margins = starts.map(|(at, _)| &line[..at]).filter(|m| !m.ends_with(char::is_alphanumeric));
+    margins.take_while(|margin| !has_byte_run(margin))
 }
 
 /// Anything may stand before a column that counts up, even times and line numbers.
 fn before_offsets<'a>(rows: &[&'a str]) -> Option<&'a str> {
-    let stripped = |margin| sample(rows.iter().filter_map(move |row| strip(row, margin)));
-    margins(rows.first()?).find(|margin| counts_up(&stripped(margin)))
+    let fits = |margin: &&str| counts_up(rows.iter().filter_map(|row| strip(row, margin)));
+    margins(rows.first()?).find(fits)
 }
 
 /// With no offsets to prove it, a margin is punctuation, or a label on every line.
 fn before_data<'a>(rows: &[&'a str]) -> Option<&'a str> {
     let first = rows.first()?;
-    let could_be_data =
-        |piece: &str| is_bytes(piece) || piece.len() == 2 || piece.len() > 2 && has_digit(piece);
+    let has_bytes = |text: &str| !Cells::new(trim_closers(text)).bytes.is_empty();
     let is_row = |text: &str| {
-        let has_bytes = |text| !Cells::new(trim_closers(text)).bytes.is_empty();
-        text.starts_with(char::is_alphanumeric) && has_bytes(text)
-            || Offset::new(text).is_some_and(|offset| has_bytes(offset.rest))
-            || list::opens(text)
+        let after_offset = Offset::new(text).map_or("", |offset| offset.rest);
+        text.starts_with(char::is_alphanumeric) && has_bytes(text) || has_bytes(after_offset)
     };
-    let mut margins = margins(first).take_while(|margin| !pieces(margin).any(could_be_data));
-    let margin = margins.find(|margin| is_row(&first[margin.len()..]))?;
-    // `?? `, `.. ` and `xxxx ` stand for bytes.
-    let is_placeholder =
-        margin.contains(['?', '…']) || margin.contains("..") || margin.contains("xx");
+    let ends_margin = |rest| is_row(rest) || list::opens(rest);
+    let margin = margins(first).find(|margin| ends_margin(&first[margin.len()..]))?;
+    // A damaged byte is no margin, and nor is `?? `, `.. ` or `xxxx ` in place of one.
+    let is_damage = pieces(margin).any(|p| is_bytes(p) || p.len() == 2 || has_digit(p))
+        || ["?", "…", "..", "xx"].iter().any(|sign| margin.contains(sign));
     let is_shared = rows.iter().all(|row| row.starts_with(margin)) || first.ends_with(",\\");
-    (!is_placeholder && (is_shared || pieces(margin).next().is_none())).then_some(margin)
+    (!is_damage && (is_shared || pieces(margin).next().is_none())).then_some(margin)
 }
 
 /// The line without the margin, in which spacing and numbers may differ.

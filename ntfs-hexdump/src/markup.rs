@@ -1,6 +1,6 @@
 //! Drops HTML, BBCode and Markdown's `**` from a line.
 
-use crate::shape::{hex, is_bytes, words};
+use crate::token::{hex, is_bytes, words};
 
 const INLINE_TAGS: &str = "b i u em strong mark span font color size tt pre code samp quote \
                            blockquote table thead tbody ul html body";

@@ -51,7 +51,7 @@ pub(crate) fn refuse_words(rows: &[Row], is_trusted: bool) -> Result<(), Error> 
 /// How well the groups fit as written, against swapped. `None` if the order does not matter.
 fn order(cells: &Cells) -> Option<Ordering> {
     let last = cells.groups.last().filter(|_| cells.groups.len() < cells.bytes.len())?;
-    let swapped = cells.swapped(cells.groups.len());
+    let swapped = cells.swapped();
     let fit = |bytes| (spells(cells.rest, bytes), shown(bytes).trim() == cells.rest.trim());
     match fit(&cells.bytes).cmp(&fit(&swapped)) {
         _ if cells.rest.is_empty() => Some(Equal),

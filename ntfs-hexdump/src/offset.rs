@@ -1,8 +1,8 @@
 //! Reads the first word of a line as an offset.
 
 use crate::cells::Cells;
-use crate::shape::{split_hex, strip_0x, trim_closers};
 use crate::text_column::confirms;
+use crate::token::{split_hex, strip_0x, trim_closers};
 
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Offset<'a> {
@@ -24,10 +24,10 @@ impl<'a> Offset<'a> {
         let after_h = after.strip_prefix(['h', 'H']).filter(|r| is_wide || r.starts_with(':'));
         let rest = after_h.unwrap_or(after);
         let after_symbol = rest.strip_prefix(" <").and_then(|rest| Some(rest.split_once(">:")?.1));
+        // The bar of `4130 | A0` and of `4130 |A0|` opens a text column.
         let after_bar = rest.trim_start().strip_prefix(['|', '│']).filter(|_| is_wide);
-        let after_mark = after_symbol
-            .or(rest.strip_prefix([':', ']', ')', '>']).or(rest.strip_prefix(" :")))
-            .or(after_bar.filter(|after| after.starts_with(' ') || !rest.starts_with(' ')));
+        let after_sign = rest.strip_prefix([':', ']', ')', '>']).or(rest.strip_prefix(" :"));
+        let after_mark = after_symbol.or(after_sign).or(after_bar.filter(|_| !confirms(line)));
         let rest = after_mark.unwrap_or(rest);
         let after_comma = rest.strip_prefix(',').filter(|_| is_wide && text == line);
         let ends_word = rest.starts_with([' ', '\t']) || trim_closers(rest).is_empty();

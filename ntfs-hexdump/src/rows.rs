@@ -3,13 +3,15 @@
 use crate::cells::Cells;
 use crate::error::{Error, REDUMP};
 use crate::lines::Line;
+use crate::numbers::refuse_other_bases;
 use crate::offset::Offset;
-use crate::shape::{has_byte_run, trim_closers};
+use crate::shape::has_byte_run;
 use crate::text_column::{Text, shown, with_text, without_text};
+use crate::token::trim_closers;
 
-pub(crate) const LOOSE_STAR: &str =
-    "`*` needs bytes above and an offset below; copy it all, or use `od -v`";
+pub(crate) const LOOSE_STAR: &str = "`*` needs bytes above and an offset below; use `od -v`";
 pub(crate) const NO_OFFSET: &str = "the line has no offset, unlike others; start a remark with `#`";
+const WHICH_END: &str = "ambiguous: the end of the line may be bytes or a text column";
 
 pub(crate) struct Row<'a> {
     pub(crate) line: usize,
@@ -21,6 +23,7 @@ pub(crate) struct Row<'a> {
 }
 
 pub(crate) fn read(lines: &[Line], has_offsets: bool) -> Result<Vec<Row<'_>>, Error> {
+    refuse_other_bases(lines, has_offsets)?;
     // Among wide offsets, two bare digits are the first byte of a line that lost its own.
     let is_wide = |offset: &Offset| offset.is_marked || offset.digits.len() > 3;
     let are_wide = lines.iter().take(2).any(|l| Offset::new(&l.text).is_some_and(|o| is_wide(&o)));
@@ -46,24 +49,19 @@ pub(crate) fn read(lines: &[Line], has_offsets: bool) -> Result<Vec<Row<'_>>, Er
 fn settle_text(rows: &mut [Row], has_offsets: bool) -> Result<(), Error> {
     let has = |text| rows.iter().any(|row| row.text == text);
     // Some editors show unprintable bytes as blanks, so only a printable byte proves absence.
-    let is_bare =
-        |row: &Row| row.text == Text::Absent && row.cells.bytes.iter().any(u8::is_ascii_graphic);
-    let lacks_text = !has(Text::Certain) && rows.iter().any(is_bare);
+    let bare = rows.iter().filter(|row| row.text == Text::Absent).flat_map(|row| &row.cells.bytes);
+    let lacks_text = !has(Text::Certain) && bare.copied().any(|byte| byte.is_ascii_graphic());
     let has_text = has(Text::Certain) || has(Text::Likely) && has_offsets && !lacks_text;
     let may_lack_text = !has_text && (!has_offsets || has(Text::Absent));
     for row in rows.iter_mut().filter(|row| !matches!(row.text, Text::Absent | Text::Certain)) {
+        let is_data = lacks_text || may_lack_text && row.text < Text::Likely;
         match (row.text, without_text(row.offset.rest)) {
             (Text::Possible | Text::Likely, _) if has_text => {}
             // Without offsets nothing checks the length of a row, so its text has to match.
             (Text::Stale, Err(_)) if has_offsets => {}
             (_, Err(cause)) => return Err(Error::at(row.line, cause)),
-            (text, Ok(cells)) if lacks_text || may_lack_text && text < Text::Likely => {
-                row.cells = cells
-            }
-            _ => {
-                let cause = "ambiguous: the end of the line may be bytes or a text column";
-                return Err(Error::at(row.line, format!("{cause}; {REDUMP}")));
-            }
+            (_, Ok(cells)) if is_data => row.cells = cells,
+            _ => return Err(Error::at(row.line, format!("{WHICH_END}; {REDUMP}"))),
         }
     }
     Ok(())
@@ -72,13 +70,10 @@ fn settle_text(rows: &mut [Row], has_offsets: bool) -> Result<(), Error> {
 /// The bytes of a first line that was selected from its middle, if its text ends with them.
 pub(crate) fn cut_off_row(lines: &[Line]) -> Option<Vec<u8>> {
     let (first, next) = (&lines[0].text, Offset::new(&lines.get(1)?.text)?);
-    let is_whole = |first: Offset| {
-        first.is_marked || first.digits.len() == next.digits.len() && !next.is_marked
-    };
+    let is_like_next = |first: Offset| first.digits.len() == next.digits.len() && !next.is_marked;
+    let is_whole = Offset::new(first).is_some_and(|first| first.is_marked || is_like_next(first));
     let Cells { bytes, rest, .. } = Cells::new(first);
     let is_text = rest.starts_with("  ") && rest.trim().len() >= 8 && !has_byte_run(rest);
-    let is_confirmed =
-        is_text && [rest, trim_closers(rest)].iter().any(|text| text.ends_with(&shown(&bytes)));
-    (is_confirmed && !Offset::new(first).is_some_and(is_whole) && !next.rest.is_empty())
-        .then_some(bytes)
+    let is_confirmed = [rest, trim_closers(rest)].iter().any(|t| t.ends_with(&shown(&bytes)));
+    (is_text && is_confirmed && !is_whole && !next.rest.is_empty()).then_some(bytes)
 }

@@ -1,7 +1,8 @@
 //! Recognises a line of column numbers.
 
-use crate::shape::{has_digit, hex_bytes, is_bytes, is_hex, pieces};
+use crate::lines::Line;
 use crate::text_column::confirms;
+use crate::token::{has_digit, hex_bytes, is_bytes, is_hex, pieces};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Ruler {
@@ -19,20 +20,17 @@ pub(crate) fn read(line: &str) -> Option<Ruler> {
     let width = words.peek().map(|word| word.len()).filter(|len| matches!(len, 1 | 2 | 4))?;
     let could_be_data = !is_labelled && width > 1 || line.contains("0x");
     let is_column = |word: &&str| word.len().max(2) == width.max(2) && is_hex(word);
-    let columns: Vec<_> =
-        std::iter::from_fn(|| words.next_if(is_column)).flat_map(hex_bytes).collect();
+    let bytes = std::iter::from_fn(|| words.next_if(is_column)).flat_map(hex_bytes);
+    let columns: Vec<usize> = bytes.map(usize::from).collect();
     let is_whole = columns.len() >= if is_labelled { 4 } else { 8 } && columns.len() % 2 == 0;
-    let counts = |base: usize| {
-        let value =
-            |at: usize| usize::from(columns[at] >> 4) * base + usize::from(columns[at] & 15);
-        let step = value(1).wrapping_sub(value(0));
+    let counts = |&(base, step): &(usize, usize)| {
+        let values = columns.iter().map(|column| column / 16 * base + column % 16);
+        let numbers = (columns[0]..).step_by(step).take(columns.len());
         // A dump that starts at an odd address turns its ruler round.
-        (0..columns.len()).all(|at| value(at) == (value(0) + at) % 16)
-            || (value(0) <= 1 || is_labelled)
-                && matches!(step, 1 | 2 | 4 | 8)
-                && (0..columns.len()).all(|at| value(at) == value(0) + at * step)
+        let is_turned = step == 1 && values.clone().eq(numbers.clone().map(|n| n % 16));
+        is_turned || values.eq(numbers) && (columns[0] <= 1 || is_labelled)
     };
-    [16, 10, 8].into_iter().find(|&base| is_whole && counts(base))?;
+    [(16, 1), (16, 2), (16, 4), (10, 1), (8, 1)].iter().find(|scale| is_whole && counts(scale))?;
     let is_row = words.any(|word| is_bytes(word) && !word.starts_with("0123")) || confirms(line);
     let names = [("(h)", 16), ("(d)", 10), ("(o)", 8)];
     let base = names.into_iter().find(|(name, _)| line.contains(name)).map(|(_, base)| base);
@@ -40,7 +38,7 @@ pub(crate) fn read(line: &str) -> Option<Ruler> {
 }
 
 /// Whether the bytes of the second line go on counting from the first, as no ruler's data does.
-pub(crate) fn counts_on(first: &str, second: &str) -> bool {
-    let bytes: Vec<u8> = pieces(first).chain(pieces(second)).flat_map(hex_bytes).collect();
+pub(crate) fn counts_on(lines: &[Line]) -> bool {
+    let bytes: Vec<u8> = lines.iter().flat_map(|l| pieces(&l.text)).flat_map(hex_bytes).collect();
     bytes.windows(2).all(|pair| pair[1].wrapping_sub(pair[0]) == 1)
 }

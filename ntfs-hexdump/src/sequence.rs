@@ -1,10 +1,11 @@
 //! Checks that offsets follow on from each other, works out their base and expands `*` lines.
 
+use crate::MAX_BYTES;
 use crate::error::{Error, TOO_LARGE};
+use crate::reading::Placed;
 use crate::rows::{LOOSE_STAR, NO_OFFSET, Row};
-use crate::shape::indent;
 use crate::text_column::Text;
-use crate::{Dump, MAX_BYTES};
+use crate::token::indent;
 
 const BLANKS: &str = "the line has blanks in place of its first bytes; only the first line may";
 const DOTS: &str = "ambiguous: `...` may be repeated or omitted lines; write `*` for repeated ones";
@@ -12,8 +13,8 @@ const UNEVEN_RUN: &str = "the offset after `*` is not a whole number of repeated
 const WHICH_BASE: &str = "ambiguous: the `*` run depends on the offsets' base; dump without `*`";
 const LONG_ROW: &str = "the line holds more bytes than those above; two may have been joined";
 
-/// Appends the rows, of which there are some, to the bytes that stand before the first offset.
-pub(crate) fn join(mut bytes: Vec<u8>, rows: &[Row], base: Option<u32>) -> Result<Dump, Error> {
+/// Appends the rows to the bytes that stand before the first offset.
+pub(crate) fn join(mut bytes: Vec<u8>, rows: &[Row], base: Option<u32>) -> Result<Placed, Error> {
     let (first, above, last) = (rows[0].offset, &rows[..rows.len() - 1], &rows[rows.len() - 1]);
     // The bases that tools print in this layout, and how many of them are equally usual.
     let (bases, usual) = match base.or(first.is_marked_hex.then_some(16)) {
@@ -25,10 +26,8 @@ pub(crate) fn join(mut bytes: Vec<u8>, rows: &[Row], base: Option<u32>) -> Resul
     };
     let readings: Vec<_> = bases.into_iter().map(|base| read_in(rows, base)).collect();
     // If no base fits, the one that gets furthest names the fault.
-    let best = readings
-        .iter()
-        .rev()
-        .max_by_key(|r| r.as_ref().map_or_else(Error::line, |_| Some(usize::MAX)));
+    let furthest = readings.iter().rev().max_by_key(|r| r.as_ref().err().map(Error::line));
+    let best = readings.iter().find(|reading| reading.is_ok()).or(furthest);
     let (start, repeats) = best.unwrap_or(&readings[0]).clone()?;
     if above.len() > 1 && above.iter().all(|row| row.cells.bytes.len() < last.cells.bytes.len()) {
         return Err(Error::at(last.line, LONG_ROW));
@@ -47,7 +46,7 @@ pub(crate) fn join(mut bytes: Vec<u8>, rows: &[Row], base: Option<u32>) -> Resul
         }
         (0..count).for_each(|_| bytes.extend_from_slice(&row.cells.bytes));
     }
-    Ok(Dump { bytes, start: start.and_then(|start| start.try_into().ok()), ..Dump::default() })
+    Ok((bytes, start.and_then(|start| start.try_into().ok())))
 }
 
 /// The first address and how often each row occurs, in numbers that no offset overflows.

@@ -1,14 +1,12 @@
 //! Finds where the bytes of a row end and its text column or remark starts.
 
-use std::iter::successors;
-
 use crate::cells::Cells;
 use crate::error::bad_word;
-use crate::shape::{self, indent, is_bytes, strip_closer, trim_closers, words};
+use crate::shape;
+use crate::token::{indent, is_bytes, strip_closer, trim_closers, words};
 
-/// The widest row of `xxd`, and the most characters of a remark. Both keep the time linear.
-const MAX_ROW_BYTES: usize = 256;
-const MAX_TAIL_LEN: usize = 1024;
+/// A bound on the bytes before a text column and on the text, which keeps the time linear.
+const MAX_ROW_LEN: usize = 1024;
 
 /// The end of a row, by how much it says for a text column.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
@@ -25,8 +23,8 @@ pub(crate) enum Text {
 
 /// Reads a row with a text column, if it can have one. The text is the `rest` of the cells.
 pub(crate) fn with_text(line: &str) -> Result<(Cells<'_>, Text), String> {
-    let found =
-        ends(line).find_map(|line| cut(line, spelled)).or_else(|| cut(trim_closers(line), stale));
+    let found = ends(line).find_map(|line| cut(line, spelled));
+    let found = found.or_else(|| cut(trim_closers(line), stale));
     found.map_or_else(|| Ok((without_text(line)?, Text::Absent)), Ok)
 }
 
@@ -66,73 +64,57 @@ fn is_signed_remark(text: &str) -> bool {
 /// The line, then the line without its closing punctuation or without a remark.
 fn ends(line: &str) -> impl Iterator<Item = &str> {
     let start = line.len() - Cells::new(line).rest.len();
-    let places = (start..line.len()).rev().take(MAX_TAIL_LEN);
+    let places = (start..line.len()).rev().take(MAX_ROW_LEN);
     let remarks = places.filter_map(|at| line.split_at_checked(at)).filter(move |(row, after)| {
         let is_apart = row.len() > start && after.starts_with("  ") && !row.ends_with(' ');
         is_signed_remark(after) || is_apart && !words(after).take(3).any(is_bytes)
     });
-    let unclosed = successors(Some(line), |line| strip_closer(line));
+    let unclosed = std::iter::successors(Some(line), |line| strip_closer(line));
     unclosed.take(8).chain(remarks.map(|(row, _)| row).take(32))
 }
 
-/// A place after a group where a text column could start.
-struct Cut<'a> {
-    groups: usize,
-    bytes: &'a [u8],
-    /// What follows the group, and the same without its spaces and frame.
-    after: &'a str,
-    text: &'a str,
-    /// The gap is wider than any between the bytes, and than the two spaces between halves.
-    is_padded: bool,
-}
-
-/// Cuts the line at the first place that `judge` accepts.
-fn cut(line: &str, judge: fn(&Cells, &Cut) -> Option<Text>) -> Option<(Cells<'_>, Text)> {
+/// Moves groups to the text, as it stands or without a frame, until `judge` accepts the two.
+fn cut(line: &str, judge: fn(&Cells, &str) -> Option<Text>) -> Option<(Cells<'_>, Text)> {
     let mut cells = Cells::new(line);
-    let (mut len, mut widest_gap) = (0, 2);
-    let (groups, rest, kind) =
-        (1..=MAX_ROW_BYTES).zip(&cells.groups).find_map(|(groups, group)| {
-            let (after, text) = (&line[group.end..], line[group.end..].trim());
-            let is_padded = indent(after) > widest_gap;
-            (len, widest_gap) = (len + group.len, widest_gap.max(indent(after)));
-            let mut frames = "|>[*\"'│".chars().zip("|<]*\"'│".chars());
-            let framed =
-                frames.find_map(|(open, close)| text.strip_prefix(open)?.strip_suffix(close));
-            let signed = text.strip_prefix(['|', ';']).map(str::trim_start);
-            let bare = Some(text).filter(|text| indent(after) > 0 && !text.is_empty());
-            let bytes = &cells.bytes[..len];
-            let mut texts =
-                [framed, signed, bare].into_iter().flatten().filter(|t| t.len() <= 4 * len);
-            texts.find_map(|text| {
-                Some((groups, text, judge(&cells, &Cut { groups, bytes, after, text, is_padded })?))
-            })
-        })?;
-    cells.groups.truncate(groups);
-    cells.bytes.truncate(len);
-    Some((Cells { rest, ..cells }, kind))
+    while (1..=MAX_ROW_LEN).contains(&cells.bytes.len()) && cells.rest.len() <= MAX_ROW_LEN {
+        let text = cells.rest.trim();
+        let mut frames = "|>[*\"'│".chars().zip("|<]*\"'│".chars());
+        let framed = frames.find_map(|(open, close)| text.strip_prefix(open)?.strip_suffix(close));
+        let signed = text.strip_prefix(['|', ';']).map(str::trim_start);
+        let bare = Some(text).filter(|text| indent(cells.rest) > 0 && !text.is_empty());
+        let mut texts = [framed, signed, bare].into_iter().flatten();
+        if let Some((rest, text)) = texts.find_map(|rest| Some((rest, judge(&cells, rest)?))) {
+            return Some((Cells { rest, ..cells }, text));
+        }
+        cells.pop();
+    }
+    None
 }
 
-fn spelled(cells: &Cells, cut: &Cut) -> Option<Text> {
-    let &Cut { groups, bytes, after, text, is_padded } = cut;
-    if !(spells(text, bytes) || groups < bytes.len() && spells(text, &cells.swapped(groups))) {
+/// Whether the last gap is wider than any between bytes, and than the two spaces between halves.
+fn is_padded(cells: &Cells) -> bool {
+    indent(cells.rest) > cells.groups[1..].iter().map(|group| group.gap).fold(2, usize::max)
+}
+
+fn spelled(cells @ Cells { bytes, rest, .. }: &Cells, text: &str) -> Option<Text> {
+    if !(spells(text, bytes) || cells.group_len() > 1 && spells(text, &cells.swapped())) {
         return None;
     }
-    let could_be_data = after.contains(|c: char| c.is_ascii_hexdigit())
-        && trim_closers(after).chars().all(|c| c.is_ascii_hexdigit() || " \t,-:|".contains(c))
-        && !after.starts_with("  |");
+    let could_be_data = rest.contains(|c: char| c.is_ascii_hexdigit())
+        && trim_closers(rest).chars().all(|c| c.is_ascii_hexdigit() || " \t,-:|".contains(c))
+        && !rest.starts_with("  |");
     let is_complete = !shown(bytes).contains(['.', '?']);
-    let is_likely = is_padded || is_complete && (indent(after) >= 2 || bytes.len() >= 4);
+    let is_likely = is_padded(cells) || is_complete && (indent(rest) >= 2 || bytes.len() >= 4);
     let as_hex = if is_likely { Text::Likely } else { Text::Possible };
-    Some(if !could_be_data || is_padded && is_complete { Text::Certain } else { as_hex })
+    Some(if !could_be_data || is_padded(cells) && is_complete { Text::Certain } else { as_hex })
 }
 
-fn stale(cells: &Cells, &Cut { bytes, after, text, is_padded, .. }: &Cut) -> Option<Text> {
+fn stale(cells @ Cells { bytes, rest, .. }: &Cells, text: &str) -> Option<Text> {
     // Some tools part the text in halves too.
     let len = text.chars().count() - usize::from(text.len() == 17 && text.get(8..9) == Some(" "));
-    let is_mistyped_group = |word: &str| {
-        word.len() <= 2 * cells.group_len() + 1 && word.contains(char::is_alphanumeric)
-    };
-    let is_apart = indent(after) >= 2 || after.starts_with(" |");
-    let is_exact = is_apart && len == bytes.len() && !words(text).any(is_mistyped_group);
-    (is_exact || is_padded && indent(after) >= 4 && len <= bytes.len()).then_some(Text::Stale)
+    let is_mistyped_group = |word: &str| word.len() <= 2 * cells.group_len() + 1;
+    let is_exact = len == bytes.len()
+        && (indent(rest) >= 2 || rest.starts_with(" |"))
+        && !text.split(' ').any(is_mistyped_group);
+    (is_exact || indent(rest) >= 4 && is_padded(cells) && len <= bytes.len()).then_some(Text::Stale)
 }
