@@ -49,7 +49,7 @@ fn undecorate(kept: &mut Vec<Line>) -> Option<Ruler> {
             // `certutil -dump` gives the first and last offset before the dump itself.
             lines.next_if(|next| is_hex(&next.text));
         } else if !shape::is_rule(&line.text) && !matches!(&*line.text, "/*" | "/**" | "*/" | "/") {
-            kept.extend(unjoin(&line.text).into_iter().map(|text| Line::new(line.number, text)));
+            kept.extend(unjoin(&line.text).iter().map(|&row| Line { text: row.into(), ..line }));
         }
     }
     found
@@ -65,7 +65,7 @@ fn unjoin(line: &str) -> Vec<&str> {
     for word in words(line).skip(1).filter(|word| word.len() == first.len()) {
         let Some(next) = value(word).filter(|&n| n.abs_diff(previous) < 0x1000) else { continue };
         let at = word.as_ptr().addr() - line.as_ptr().addr();
-        rows.push(&line[start..at]);
+        rows.push(line[start..at].trim_end());
         (start, previous) = (at, next);
     }
     rows.push(&line[start..]);
@@ -83,7 +83,7 @@ fn continues(last: &str, next: &str) -> bool {
     let (above, first) = (words(last).next().unwrap_or(""), words(next).next().unwrap_or(""));
     let is_garbled = |w: &str| w.len() <= 2 || w.len() <= above.len() + 1 && has_digit(w);
     let is_row = words(trim_closers(next)).all(is_garbled)
-        || is_garbled(first) && (first.len() > 4 || next.contains("   "))
+        || is_garbled(first) && (first.len() == above.len().max(5) || next.contains("   "))
         || next.split_once(' ').is_some_and(|(_, row)| confirms(row))
         || shape::is_list(last) && next.starts_with(['"', '\'']);
     is_row && !is_boundary(next) && pieces(next).next().is_some()

@@ -63,10 +63,12 @@ impl Dump {
         let (rows, ruler) = frame::take_dump(&mut lines)?;
         let (bytes, start) = reading::read(&rows, ruler)?;
         skipped.extend(lines.iter().map(|line| line.number));
+        let comments: Vec<_> = text.lines().map(|line| line.trim().strip_prefix('#')).collect();
+        skipped.retain(|number| comments[number - 1].is_none());
         skipped.sort_unstable();
         let runs = skipped.chunk_by(|a, b| b - a <= 1).map(|run| run[0]..=run[run.len() - 1]);
-        let comments = text.lines().filter_map(|line| Some(line.trim().strip_prefix('#')?.into()));
-        Ok(Self { bytes, start, skipped: runs.collect(), comments: comments.collect() })
+        let comments = comments.into_iter().flatten().map(String::from).collect();
+        Ok(Self { bytes, start, skipped: runs.collect(), comments })
     }
 
     /// The value of each `# key: value` line with this key, in order.

@@ -1,18 +1,13 @@
 //! Turns text into numbered lines, and sets comments aside.
 
 use crate::error::{Error, unpaired};
-use crate::{markup, shape};
+use crate::markup;
+use crate::shape::{has_byte_run, is_comment, is_data};
 
 /// A trimmed line and its number, counted from 1.
 pub(crate) struct Line {
     pub(crate) number: usize,
     pub(crate) text: String,
-}
-
-impl Line {
-    pub(crate) fn new(number: usize, text: &str) -> Self {
-        Self { number, text: text.trim().into() }
-    }
 }
 
 /// The lines to read, and the numbers of those that are skipped although they hold bytes.
@@ -23,26 +18,27 @@ pub(crate) fn split(text: &str) -> Result<(Vec<Line>, Vec<usize>), Error> {
         for mut text in markup::remove(line).lines().map(str::trim) {
             let mut comment = "";
             if open_comment.is_some() || text.starts_with("/*") {
-                let end = text.find("*/").map(|at| at + 2);
+                // The text column of a row may hold `*/` too.
+                let is_row = text.split("*/").take(1).any(has_byte_run) && !text.contains(", 0x");
+                let end = if is_row { text.rfind("*/") } else { text.find("*/") }.map(|at| at + 2);
                 (comment, text) = text.split_at(end.unwrap_or(text.len()));
                 open_comment = open_comment.or(Some(number)).filter(|_| end.is_none());
             }
-            if shape::is_comment(text.trim_start()) {
+            if is_comment(text.trim_start()) {
                 (comment, text) = (text, "");
             }
-            comments.extend((!comment.is_empty()).then(|| Line::new(number, comment)));
-            lines.extend((!text.is_empty()).then(|| Line::new(number, text)));
+            comments.extend((!comment.is_empty()).then(|| Line { number, text: comment.into() }));
+            lines.extend((!text.is_empty()).then(|| Line { number, text: text.trim().into() }));
         }
     }
     if let Some(number) = open_comment {
         return Err(Error::at(number, unpaired('/')));
     }
     // A dump is read from comments only if nothing else could be one.
-    let has_bytes = |line: &Line| shape::has_byte_run(&line.text);
-    if !lines.iter().any(|line| shape::is_data(&line.text)) && comments.iter().any(has_bytes) {
+    let has_bytes = |line: &Line| has_byte_run(&line.text);
+    if !lines.iter().any(|line| is_data(&line.text)) && comments.iter().any(has_bytes) {
         lines.append(&mut comments);
         lines.sort_by_key(|line| line.number);
     }
-    let skipped = comments.iter().filter(|line| has_bytes(line) && !line.text.starts_with('#'));
-    Ok((lines, skipped.map(|line| line.number).collect()))
+    Ok((lines, comments.into_iter().filter(has_bytes).map(|line| line.number).collect()))
 }

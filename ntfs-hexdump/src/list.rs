@@ -151,7 +151,8 @@ impl List {
 
 /// Skips a word of `bytes([`, `new byte[] {` or `vec![`, or Java's cast.
 fn skip_type_word(text: &str) -> Option<&str> {
-    ["bytearray", "bytes", "byte", "Byte", "new ", "vec!"].iter().find_map(|w| text.strip_prefix(w))
+    let mut known = ["bytearray", "bytes", "byte", "Byte", "new ", "vec!"].into_iter();
+    known.find_map(|word| text.strip_prefix(word)).filter(|rest| !rest.starts_with(" 0"))
 }
 
 fn number(text: &str) -> Option<usize> {

@@ -49,6 +49,7 @@ fn before_data<'a>(rows: &[&'a str]) -> Option<&'a str> {
     let margin = margins(first).find(|margin| ends_margin(&first[margin.len()..]))?;
     // A damaged byte is no margin, and nor is `?? `, `.. ` or `xxxx ` in place of one.
     let is_damage = pieces(margin).any(|p| is_bytes(p) || p.len() == 2 || has_digit(p))
+        || pieces(margin).last().is_some_and(|label| label.len() == 1)
         || ["?", "…", "..", "xx"].iter().any(|sign| margin.contains(sign));
     let is_shared = rows.iter().all(|row| row.starts_with(margin)) || first.ends_with(",\\");
     (!is_damage && (is_shared || pieces(margin).next().is_none())).then_some(margin)

@@ -24,27 +24,24 @@ pub(crate) fn refuse_other_bases(lines: &[Line], has_offsets: bool) -> Result<()
         bits.split_whitespace().all(|word| fits(word, 8, 2)) && bits.len() == 9 * text.trim().len()
     };
     let is_binary = has_offsets && rows().all(|row| row.split_once("  ").is_some_and(is_bits));
-    let cause = format!("these look like octal, decimal or binary numbers, not hex; {REDUMP}");
-    if is_octal || is_decimal || is_binary {
-        Err(Error::at(lines[0].number, cause))
-    } else {
-        Ok(())
-    }
+    let cause = || format!("these look like octal, decimal or binary numbers, not hex; {REDUMP}");
+    let is_other = is_octal || is_decimal || is_binary;
+    if is_other { Err(Error::at(lines[0].number, cause())) } else { Ok(()) }
 }
 
 /// Refuses groups that are swapped, or that may be unless they are trusted to be in order.
 pub(crate) fn refuse_words(rows: &[Row], is_trusted: bool) -> Result<(), Error> {
     let find = |wanted| rows.iter().find(|row| order(&row.cells) == Some(wanted));
-    let (row, cause) =
-        match (find(Less), find(Equal).filter(|_| !is_trusted && find(Greater).is_none())) {
-            (Some(row), _) => (row, "the words are byte-swapped, as `xxd -e` prints them"),
-            (_, Some(row)) if !row.offset.is_marked => (row, "these are byte-swapped words"),
-            // `xxd -g4` and `xxd -e` differ in nothing else. Two-byte groups are plain `xxd`.
-            (_, Some(row)) if matches!(row.cells.group_len(), 4 | 8) => {
-                (row, "ambiguous: the text column does not show whether words are byte-swapped")
-            }
-            _ => return Ok(()),
-        };
+    let unproven = find(Equal).filter(|_| !is_trusted && find(Greater).is_none());
+    let (row, cause) = match (find(Less), unproven) {
+        (Some(row), _) => (row, "the words are byte-swapped, as `xxd -e` prints them"),
+        (_, Some(row)) if !row.offset.is_marked => (row, "these are byte-swapped words"),
+        // `xxd -g4` and `xxd -e` differ in nothing else. Two-byte groups are plain `xxd`.
+        (_, Some(row)) if matches!(row.cells.group_len(), 4 | 8) => {
+            (row, "ambiguous: the text column does not show whether words are byte-swapped")
+        }
+        _ => return Ok(()),
+    };
     Err(Error::at(row.line, format!("{cause}; {REDUMP}")))
 }
 

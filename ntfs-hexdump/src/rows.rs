@@ -57,6 +57,7 @@ fn settle_text(rows: &mut [Row], has_offsets: bool) -> Result<(), Error> {
         let is_data = lacks_text || may_lack_text && row.text < Text::Likely;
         match (row.text, without_text(row.offset.rest)) {
             (Text::Possible | Text::Likely, _) if has_text => {}
+            (Text::Likely, Err(_)) => {}
             // Without offsets nothing checks the length of a row, so its text has to match.
             (Text::Stale, Err(_)) if has_offsets => {}
             (_, Err(cause)) => return Err(Error::at(row.line, cause)),

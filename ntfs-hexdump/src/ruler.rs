@@ -18,7 +18,7 @@ pub(crate) fn read(line: &str) -> Option<Ruler> {
     let is_label = |word: &&str| !has_digit(word) && (is_labelled || !is_hex(word));
     let mut words = pieces(line).skip_while(is_label).peekable();
     let width = words.peek().map(|word| word.len()).filter(|len| matches!(len, 1 | 2 | 4))?;
-    let could_be_data = !is_labelled && width > 1 || line.contains("0x");
+    let could_be_data = !is_labelled && (width > 1 || line.contains("0x"));
     let is_column = |word: &&str| word.len().max(2) == width.max(2) && is_hex(word);
     let bytes = std::iter::from_fn(|| words.next_if(is_column)).flat_map(hex_bytes);
     let columns: Vec<usize> = bytes.map(usize::from).collect();

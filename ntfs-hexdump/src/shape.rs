@@ -51,7 +51,8 @@ pub(crate) fn is_title(line: &str) -> bool {
 /// Whether the line is part of a `0x..` list, a `\x..` string or a bytes literal.
 pub(crate) fn is_list(line: &str) -> bool {
     let is_item = |text: &str| strip_0x(text).is_some_and(|item| item.get(2..3) != Some("-"));
-    line.split(['{', '[', ',', ')']).any(|text| is_item(text.trim_matches([' ', '\t', '(', '"'])))
+    line.split(|c| "{[),\"'".contains(c)).any(|text| is_item(text.trim_matches([' ', '\t', '('])))
+        || line.matches(" 0x").count() + usize::from(line.ends_with(',')) > 1
         || line.split([' ', '=', '(']).any(|word| word.starts_with("b'") || word.starts_with("b\""))
         || line.split("\\x").skip(1).any(|escape| split_hex(escape).0.len() >= 2)
         || line.ends_with(['{', '[', '(']) && (line.len() == 1 || line.contains('='))

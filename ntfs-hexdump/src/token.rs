@@ -22,7 +22,7 @@ pub(crate) fn indent(text: &str) -> usize {
 /// Takes off one piece of what closes a wrapped row: a quote, a comma, the end of a comment.
 pub(crate) fn strip_closer(line: &str) -> Option<&str> {
     let long = ["\\n", "\\r", "*/", "-->"].iter().find_map(|closer| line.strip_suffix(closer));
-    long.or(line.strip_suffix(|c| "\"'`|│\\,;+)]}".contains(c))).map(str::trim_end)
+    long.or(line.strip_suffix(|c| "\"'`|│\\,;+)]}>".contains(c))).map(str::trim_end)
 }
 
 pub(crate) fn trim_closers(line: &str) -> &str {
