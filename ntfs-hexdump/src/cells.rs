@@ -8,7 +8,7 @@ pub(crate) struct Group<'a> {
     /// How many bytes it holds.
     pub(crate) len: usize,
     /// The line from its gap on.
-    onward: &'a str,
+    pub(crate) onward: &'a str,
 }
 
 /// The last few groups may turn out to be a text column.
@@ -32,9 +32,8 @@ impl<'a> Cells<'a> {
                     && split_hex(after.trim_start()).0.len() == 2
             };
             let divided = word.strip_prefix(['-', '–', '|', '│', '┊']).filter(is_divider);
-            let Some((digits, rest)) = split_group(divided.unwrap_or(word).trim_start()) else {
-                return cells;
-            };
+            let group = split_group(divided.unwrap_or(word).trim_start());
+            let Some((digits, rest)) = group else { return cells };
             let gap = space + divided.map_or(0, |after| 1 + indent(after));
             cells.groups.push(Group { gap, len: digits.len() / 2, onward: cells.rest });
             cells.bytes.extend(hex_bytes(digits));
@@ -45,13 +44,6 @@ impl<'a> Cells<'a> {
     /// The bytes in the first group.
     pub(crate) fn group_len(&self) -> usize {
         self.groups.first().map_or(0, |group| group.len)
-    }
-
-    /// Gives the last group back to the rest.
-    pub(crate) fn pop(&mut self) {
-        let Some(last) = self.groups.pop() else { return };
-        self.bytes.truncate(self.bytes.len() - last.len);
-        self.rest = last.onward;
     }
 
     /// The bytes with each group reversed.

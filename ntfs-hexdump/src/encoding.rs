@@ -64,9 +64,7 @@ fn without_colours(text: &str) -> String {
     let mut pieces = text.split("\x1b[");
     let start = pieces.next().unwrap_or_default().to_owned();
     pieces.fold(start, |plain, piece| {
-        match piece.trim_start_matches(|c: char| c.is_ascii_digit() || c == ';').strip_prefix('m') {
-            Some(rest) => plain + rest,
-            None => plain + "\x1b[" + piece,
-        }
+        let after_codes = piece.trim_start_matches(|c: char| c.is_ascii_digit() || c == ';');
+        plain + after_codes.strip_prefix('m').unwrap_or(&["\x1b[", piece].concat())
     })
 }

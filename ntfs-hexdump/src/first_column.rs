@@ -7,7 +7,7 @@ use crate::text_column::{confirms, with_text};
 use crate::token::{indent, is_hex};
 
 /// Enough lines to see past a damaged one.
-pub(crate) const SAMPLE_LINES: usize = 6;
+const SAMPLE_LINES: usize = 6;
 /// Data can show one sign of offsets by chance, so it takes two.
 pub(crate) const PROOF: usize = 2;
 
@@ -59,7 +59,7 @@ impl<'a> Candidate<'a> {
         let (groups, len, group_len) = (&cells.groups, cells.bytes.len(), cells.group_len());
         let gap = |at: usize| groups.get(at).map_or(1, |group| group.gap.max(1));
         // Plain hex may end with a short group, as in `00000000 00`.
-        let is_cut_short = groups.len() == 1 && matches!(digits.len(), 4 | 8 | 16);
+        let is_cut_short = len == group_len && 2 * len < digits.len() && digits.len() % 4 == 0;
         let is_sized = digits.len() != 2 * group_len
             && !is_cut_short
             && groups.iter().rev().skip(1).all(|group| group.len == group_len)

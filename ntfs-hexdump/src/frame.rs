@@ -1,7 +1,5 @@
 //! Finds the lines of the dump among titles, remarks, prompts, fences and rulers.
 
-use std::ops::Range;
-
 use crate::error::{Error, NO_BYTES, SECOND_DUMP};
 use crate::first_column::{PROOF, signs};
 use crate::lines::Line;
@@ -15,26 +13,22 @@ use crate::token::{has_digit, is_hex, pieces, trim_closers, words};
 pub(crate) fn take_dump(lines: &mut Vec<Line>) -> Result<(Vec<Line>, Option<Ruler>), Error> {
     let nothing = Error { line: lines.first().map(|line| line.number), cause: NO_BYTES.into() };
     let mut ruler = undecorate(lines);
-    let mut data = span(lines, is_data).ok_or(nothing)?;
+    let (mut start, mut end) = span(lines, is_data).ok_or(nothing)?;
     // Offsets show what belongs to the dump, so titles with numbers and a bare ruler can go.
-    let Range { start, end } = span(lines, |t| is_data(t) && !is_title(t)).unwrap_or(data.clone());
-    let bare_ruler = ruler::read(&lines[start].text).filter(|_| end - start > 1);
-    let rows = start + usize::from(bare_ruler.is_some())..end;
-    if signs(&lines[rows.clone()], bare_ruler.or(ruler).is_some()) >= PROOF {
-        (data, ruler) = (rows, bare_ruler.or(ruler));
-    } else if bare_ruler.is_some() && !ruler::counts_on(&lines[start..start + 2]) {
+    let (top, bottom) = span(lines, |t| is_data(t) && !is_title(t)).unwrap_or((start, end));
+    let bare_ruler = ruler::read(&lines[top].text).filter(|_| bottom - top > 1);
+    let first_row = top + usize::from(bare_ruler.is_some());
+    if signs(&lines[first_row..bottom], bare_ruler.or(ruler).is_some()) >= PROOF {
+        (start, end, ruler) = (first_row, bottom, bare_ruler.or(ruler));
+    } else if bare_ruler.is_some() && !ruler::counts_on(&lines[top..top + 2]) {
         let cause = "ambiguous: the line may be a ruler or data; underline a ruler, or join data";
-        return Err(Error::at(lines[start].number, cause));
+        return Err(Error::at(lines[top].number, cause));
     }
-    while lines.get(data.end).is_some_and(|next| continues(&lines[data.end - 1].text, &next.text)) {
-        data.end += 1;
-    }
-    let dump: Vec<_> = lines.drain(data).collect();
+    end += lines[end - 1..].windows(2).take_while(|w| continues(&w[0].text, &w[1].text)).count();
+    let dump: Vec<_> = lines.drain(start..end).collect();
     lines.retain(|line| !shape::is_fence(&line.text) && ruler::read(&line.text).is_none());
-    match dump.iter().skip_while(|l| !is_boundary(&l.text)).find(|l| is_data(&l.text)) {
-        Some(line) => Err(Error::at(line.number, SECOND_DUMP)),
-        None => Ok((dump, ruler)),
-    }
+    let second = dump.iter().skip_while(|l| !is_boundary(&l.text)).find(|l| is_data(&l.text));
+    second.map(|line| Error::at(line.number, SECOND_DUMP)).map_or(Ok((dump, ruler)), Err)
 }
 
 /// Drops rules and the rulers that cannot be data, and parts rows that were joined.
@@ -72,10 +66,10 @@ fn unjoin(line: &str) -> Vec<&str> {
     if rows.len() > 1 && confirms(&line[first.len()..]) { vec![line] } else { rows }
 }
 
-/// From the first line that passes the test to the last.
-fn span(lines: &[Line], test: impl Fn(&str) -> bool) -> Option<Range<usize>> {
+/// The first line that passes the test, and the one after the last.
+fn span(lines: &[Line], test: impl Fn(&str) -> bool) -> Option<(usize, usize)> {
     let passes = |line: &Line| test(&line.text);
-    Some(lines.iter().position(passes)?..lines.iter().rposition(passes)? + 1)
+    Some((lines.iter().position(passes)?, lines.iter().rposition(passes)? + 1))
 }
 
 /// Whether a line below the data is a last row or string, too garbled to look like one.

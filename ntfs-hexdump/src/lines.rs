@@ -31,9 +31,7 @@ pub(crate) fn split(text: &str) -> Result<(Vec<Line>, Vec<usize>), Error> {
             lines.extend((!text.is_empty()).then(|| Line { number, text: text.trim().into() }));
         }
     }
-    if let Some(number) = open_comment {
-        return Err(Error::at(number, unpaired('/')));
-    }
+    open_comment.map_or(Ok(()), |number| Err(Error::at(number, unpaired('/'))))?;
     // A dump is read from comments only if nothing else could be one.
     let has_bytes = |line: &Line| has_byte_run(&line.text);
     if !lines.iter().any(|line| is_data(&line.text)) && comments.iter().any(has_bytes) {

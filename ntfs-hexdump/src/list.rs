@@ -3,8 +3,10 @@
 use crate::error::{Error, SECOND_DUMP, bad_word, unpaired};
 use crate::lines::Line;
 use crate::shape::{is_comment, is_list};
-use crate::text_column::with_text;
 use crate::token::{hex_bytes, is_hex, split_hex, strip_0x};
+
+const MIXED_ITEMS: &str = "some items up to here have an odd number of hex digits, unlike others";
+const HEX_LITERAL: &str = "ambiguous: only hex digits, which may be text or hex; remove `b` if hex";
 
 #[derive(Default)]
 struct List {
@@ -14,10 +16,8 @@ struct List {
     brackets: Vec<(char, usize)>,
     declared: Vec<(usize, usize)>,
     has_closed: bool,
-    has_hex_item: bool,
-    /// `0x4` is a byte, unless the list writes others as `0x04`.
     has_padded_item: bool,
-    short_item: Option<usize>,
+    has_short_item: bool,
 }
 
 pub(crate) fn read(lines: &[Line]) -> Result<Vec<u8>, Error> {
@@ -26,24 +26,16 @@ pub(crate) fn read(lines: &[Line]) -> Result<Vec<u8>, Error> {
         list.line = line.number;
         list.read_line(&line.text).map_err(|cause| Error::at(line.number, cause))?;
     }
-    let found = list.bytes.len();
-    if let Some(&(bracket, line)) = list.brackets.last() {
-        Err(Error::at(line, unpaired(bracket)))
-    } else if let Some(&(len, line)) = list.declared.iter().find(|(len, _)| *len != found) {
-        Err(Error::at(line, format!("{len} bytes are declared but {found} are listed")))
-    } else if !list.has_hex_item && str::from_utf8(&list.bytes).is_ok_and(is_hex) {
-        let cause = "ambiguous: a literal of only hex digits may be text or hex; remove its `b`";
-        Err(Error::at(lines[0].number, cause))
-    } else if let Some(line) = list.short_item.filter(|_| list.has_padded_item) {
-        Err(Error::at(line, "an item has an odd number of hex digits, unlike the others"))
-    } else {
-        Ok(list.bytes)
-    }
-}
-
-/// Whether the line is meant as a list, and is no row whose text column looks like one.
-pub(crate) fn is_source(line: &str) -> bool {
-    is_list(line) && (strip_0x(line).is_some() || with_text(line).is_err())
+    let (found, first) = (list.bytes.len(), lines[0].number);
+    let has_hex = |line: &Line| ["0x", "0X", "\\"].iter().any(|sign| line.text.contains(sign));
+    let is_bare = found > 0 && !lines.iter().any(has_hex);
+    let (line, cause) = match (list.brackets.last(), list.declared.iter().find(|d| d.0 != found)) {
+        (Some(&(bracket, line)), _) => (line, unpaired(bracket)),
+        (_, Some(&(len, line))) => (line, format!("{len} bytes are declared but {found} listed")),
+        _ if is_bare && list.bytes.iter().all(u8::is_ascii_hexdigit) => (first, HEX_LITERAL.into()),
+        _ => return Ok(list.bytes),
+    };
+    Err(Error::at(line, cause))
 }
 
 /// Whether a list can start with this line.
@@ -107,15 +99,15 @@ impl List {
         let digits = if digits.len() == 3 && rest.starts_with('x') { &digits[..2] } else { digits };
         let (item, rest) = text.split_at(2 + digits.len());
         match digits.len() {
-            1 => self.short_item = self.short_item.or((digits != "0").then_some(self.line)),
+            1 => self.has_short_item |= digits != "0",
             2 => self.has_padded_item |= digits.starts_with('0'),
             // Too long for a number: a blob, written in order.
             len @ 18.. if len % 2 == 0 => {}
             _ => return Err(bad_word(item)),
         }
-        self.has_hex_item = true;
         self.bytes.extend(hex_bytes(digits));
-        Ok(rest)
+        // `0x4` is a byte, unless the list writes others as `0x04`.
+        if self.has_short_item && self.has_padded_item { Err(MIXED_ITEMS.into()) } else { Ok(rest) }
     }
 
     fn read_literal<'a>(&mut self, mut text: &'a str, quote: u8) -> Result<&'a str, String> {
@@ -141,9 +133,8 @@ impl List {
             [b'n', ..] => (Some(b'\n'), 2),
             [b'r', ..] => (Some(b'\r'), 2),
             [b't', ..] => (Some(b'\t'), 2),
-            _ => (text.bytes().nth(1).filter(|sign| b"\\'\"".contains(sign)), 2),
+            ref rest => (rest.first().copied().filter(|sign| b"\\'\"".contains(sign)), 2),
         };
-        self.has_hex_item = true;
         self.bytes.push(byte.ok_or_else(|| bad_word(text))?);
         Ok(&text[len..])
     }

@@ -1,7 +1,7 @@
 //! Takes off what the rows share in front: quoting, comment signs, labels, log prefixes.
 
 use crate::cells::Cells;
-use crate::first_column::{SAMPLE_LINES, counts_up};
+use crate::first_column::counts_up;
 use crate::lines::Line;
 use crate::offset::Offset;
 use crate::shape::{self, has_byte_run};
@@ -9,11 +9,11 @@ use crate::token::{has_digit, is_bytes, pieces, trim_closers};
 use crate::{list, ruler};
 
 const MAX_MARGIN_CHARS: usize = 120;
+const MAX_ROWS: usize = 12;
 
 pub(crate) fn remove(lines: &mut Vec<Line>) {
-    let texts = lines.iter().map(|line| line.text.as_str());
-    let data = texts.filter(|text| shape::is_data(text) && ruler::read(text).is_none());
-    let rows: Vec<_> = data.take(2 * SAMPLE_LINES).collect();
+    let is_row = |text: &&str| shape::is_data(text) && ruler::read(text).is_none();
+    let rows: Vec<_> = lines.iter().map(|l| &*l.text).filter(is_row).take(MAX_ROWS).collect();
     // Titles may come first, and a selection may start after the margin of its first line.
     let first_row = rows.iter().position(|text| has_byte_run(text)).unwrap_or(0);
     let margin = (first_row..first_row + 2).find_map(|at| before_offsets(rows.get(at..)?));
@@ -33,8 +33,7 @@ fn margins(line: &str) -> impl Iterator<Item = &str> {
 
 /// Anything may stand before a column that counts up, even times and line numbers.
 fn before_offsets<'a>(rows: &[&'a str]) -> Option<&'a str> {
-    let fits = |margin: &&str| counts_up(rows.iter().filter_map(|row| strip(row, margin)));
-    margins(rows.first()?).find(fits)
+    margins(rows.first()?).find(|margin| counts_up(rows.iter().filter_map(|r| strip(r, margin))))
 }
 
 /// With no offsets to prove it, a margin is punctuation, or a label on every line.
@@ -42,11 +41,10 @@ fn before_data<'a>(rows: &[&'a str]) -> Option<&'a str> {
     let first = rows.first()?;
     let has_bytes = |text: &str| !Cells::new(trim_closers(text)).bytes.is_empty();
     let is_row = |text: &str| {
-        let after_offset = Offset::new(text).map_or("", |offset| offset.rest);
-        text.starts_with(char::is_alphanumeric) && has_bytes(text) || has_bytes(after_offset)
+        let is_plain = text.starts_with(char::is_alphanumeric) && has_bytes(text);
+        is_plain || Offset::new(text).is_some_and(|o| has_bytes(o.rest)) || list::opens(text)
     };
-    let ends_margin = |rest| is_row(rest) || list::opens(rest);
-    let margin = margins(first).find(|margin| ends_margin(&first[margin.len()..]))?;
+    let margin = margins(first).find(|margin| is_row(&first[margin.len()..]))?;
     // A damaged byte is no margin, and nor is `?? `, `.. ` or `xxxx ` in place of one.
     let is_damage = pieces(margin).any(|p| is_bytes(p) || p.len() == 2 || has_digit(p))
         || pieces(margin).last().is_some_and(|label| label.len() == 1)

@@ -4,8 +4,7 @@ use crate::token::{hex, is_bytes, words};
 
 const INLINE_TAGS: &str = "b i u em strong mark span font color size tt pre code samp quote \
                            blockquote table thead tbody ul html body";
-const ENTITIES: [(&str, char); 6] =
-    [("lt", '<'), ("gt", '>'), ("amp", '&'), ("quot", '"'), ("apos", '\''), ("nbsp", ' ')];
+const ENTITIES: [(&str, char); 4] = [("lt", '<'), ("gt", '>'), ("amp", '&'), ("quot", '"')];
 /// Bounds on a tag and on a row of a dump, which keep the time linear.
 const MAX_TAG_LEN: usize = 256;
 const MAX_ROW_DIGITS: usize = 1024;
@@ -42,23 +41,18 @@ fn markup(text: &str, before: &str) -> Option<(usize, Option<char>)> {
         let is_joined = before.ends_with(|c| c != ' ') || after.starts_with(|c| c != ' ');
         return is_joined.then_some((2, None));
     }
-    let (_, close) =
-        [('<', b'>'), ('[', b']'), ('&', b';')].into_iter().find(|p| text.starts_with(p.0))?;
+    let close = b">];"["<[&".find(text.chars().next()?)?];
     let end = text.bytes().take(MAX_TAG_LEN).position(|byte| byte == close)?;
     let inner = text[1..end].to_ascii_lowercase();
     let name = inner.trim_matches('/').split([' ', '=']).next()?;
     let replacement = match (close, name) {
-        (b';', _) => Some(entity(name)?),
+        (b';', "nbsp" | "#160" | "#xa0") => Some(' '),
+        (b';', "apos" | "#x27") => Some('\''),
+        (b';', _) if name.starts_with('#') => Some(char::from_u32(name[1..].parse().ok()?)?),
+        (b';', _) => Some(ENTITIES.iter().find(|(entity, _)| *entity == name)?.1),
         (_, "br" | "p" | "div" | "tr" | "li") => Some('\n'),
         (_, "td" | "th") => Some(' '),
         _ => INLINE_TAGS.split(' ').any(|tag| tag == name).then_some(None)?,
     };
     Some((end + 1, replacement))
-}
-
-fn entity(name: &str) -> Option<char> {
-    let hex_code = name.strip_prefix("#x").and_then(|code| u32::from_str_radix(code, 16).ok());
-    let coded = hex_code.or_else(|| name.strip_prefix('#')?.parse().ok()).and_then(char::from_u32);
-    let named = ENTITIES.iter().find(|(entity, _)| *entity == name).map(|(_, c)| *c);
-    coded.or(named).map(|c| if c.is_whitespace() { ' ' } else { c })
 }

@@ -4,6 +4,8 @@ use crate::cells::Cells;
 use crate::text_column::confirms;
 use crate::token::{split_hex, strip_0x, trim_closers};
 
+const JOINTS: [char; 4] = ['`', '_', ':', ' '];
+
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Offset<'a> {
     /// With the character that joins the halves of a long address.
@@ -30,7 +32,7 @@ impl<'a> Offset<'a> {
         let after_mark = after_symbol.or(after_sign).or(after_bar.filter(|_| !confirms(line)));
         let rest = after_mark.unwrap_or(rest);
         let after_comma = rest.strip_prefix(',').filter(|_| is_wide && text == line);
-        let ends_word = rest.starts_with([' ', '\t']) || trim_closers(rest).is_empty();
+        let ends_word = rest.starts_with([' ', '\t', '|', '│']) || trim_closers(rest).is_empty();
         let is_tight = after_mark.is_some() && digits.len() >= 4 && rest.get(2..3) != Some(":");
         let is_marked_hex = text != line || after_h.is_some();
         let is_marked = after_mark.is_some() || is_wide && is_marked_hex;
@@ -43,21 +45,15 @@ impl<'a> Offset<'a> {
     }
 }
 
-const JOINTS: [char; 4] = ['`', '_', ':', ' '];
-
 /// The length of an address in two halves: `` fffff803`7c300010 ``, `0B3C:0100` or `0000 0100:`.
 fn joined_len(text: &str) -> Option<usize> {
     let (high, after) = split_hex(text);
     let (low, rest) = split_hex(after.strip_prefix(JOINTS).filter(|_| high.len() >= 4)?);
     // `0000:4649 4c45` and `0000:4142  AB` are an offset and data.
-    let precedes_row = || {
-        let groups = Cells::new(rest).groups;
-        let is_apart = rest.starts_with("  ") || groups.get(1).is_some_and(|group| group.len == 1);
-        is_apart && (confirms(rest) || !confirms(&after[1..]))
-    };
-    let is_joined = low.len() >= 4
-        && (after.starts_with(['`', '_'])
-            || rest.starts_with(':')
-            || after.starts_with(':') && precedes_row());
-    is_joined.then_some(text.len() - rest.len())
+    let has_single_bytes = || Cells::new(rest).groups.get(1).is_some_and(|group| group.len == 1);
+    let is_segment = after.starts_with(':')
+        && (rest.starts_with("  ") || has_single_bytes())
+        && (confirms(rest) || !confirms(trim_closers(&after[1..])));
+    let is_joined = after.starts_with(['`', '_']) || rest.starts_with(':') || is_segment;
+    (low.len() >= 4 && is_joined).then_some(text.len() - rest.len())
 }

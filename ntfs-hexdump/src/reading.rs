@@ -4,32 +4,33 @@ use crate::error::{Error, NO_BYTES, TOO_LARGE};
 use crate::first_column::{PROOF, signs};
 use crate::lines::Line;
 use crate::ruler::Ruler;
-use crate::{MAX_BYTES, list, numbers, rows, sequence, token};
+use crate::{MAX_BYTES, list, numbers, rows, sequence, shape, text_column, token};
 
-/// Bytes, and their address if it is known.
-pub(crate) type Placed = (Vec<u8>, Option<u64>);
-
-pub(crate) fn read(lines: &[Line], ruler: Option<Ruler>) -> Result<Placed, Error> {
-    let signs = signs(lines, ruler.is_some());
-    let (bytes, start) = if signs == 0 && list::is_source(&lines[0].text) {
+/// The bytes, and their address if it is known.
+pub(crate) fn read(lines: &[Line], ruler: Option<Ruler>) -> Result<(Vec<u8>, Option<u64>), Error> {
+    let (Line { number, text: first }, signs) = (&lines[0], signs(lines, ruler.is_some()));
+    // The text column of a row may look like a list too.
+    let is_row = token::strip_0x(first).is_none() && text_column::with_text(first).is_ok();
+    let (bytes, start) = if signs == 0 && shape::is_list(first) && !is_row {
         (list::read(lines)?, None)
     } else if signs >= PROOF {
-        let lead = rows::cut_off_row(lines).unwrap_or_default();
-        let rows = rows::read(&lines[usize::from(!lead.is_empty())..], true)?;
+        let mut bytes = rows::cut_off_row(lines).unwrap_or_default();
+        let rows = rows::read(&lines[usize::from(!bytes.is_empty())..], true)?;
         numbers::refuse_words(&rows, ruler.is_some())?;
-        sequence::join(lead, &rows, ruler.and_then(|ruler| ruler.base))?
+        let start = sequence::join(&mut bytes, &rows, ruler.and_then(|ruler| ruler.base))?;
+        (bytes, start)
     } else {
         let rows = rows::read(lines, false)?;
         numbers::refuse_words(&rows, true)?;
         (rows.into_iter().flat_map(|row| row.cells.bytes).collect(), None)
     };
     if (1..PROOF).contains(&signs) {
-        let word = token::words(&lines[0].text).next().unwrap_or_default();
+        let word = token::words(first).next().unwrap_or_default();
         let cause = format!("ambiguous: `{word:.24}` may be an offset or data");
-        return Err(Error::at(lines[0].number, cause + "; add `:` or space the data evenly"));
+        return Err(Error::at(*number, cause + "; add `:` or space the data evenly"));
     }
     match bytes.len() {
-        0 => Err(Error::at(lines[0].number, NO_BYTES)),
+        0 => Err(Error::at(*number, NO_BYTES)),
         1..=MAX_BYTES => Ok((bytes, start)),
         _ => Err(Error::at(lines[lines.len() - 1].number, TOO_LARGE)),
     }

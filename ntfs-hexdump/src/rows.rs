@@ -17,7 +17,7 @@ pub(crate) struct Row<'a> {
     pub(crate) line: usize,
     pub(crate) offset: Offset<'a>,
     pub(crate) cells: Cells<'a>,
-    pub(crate) text: Text,
+    text: Text,
     /// The `*` or `...` line below it.
     pub(crate) star: Option<&'a Line>,
 }
@@ -52,16 +52,15 @@ fn settle_text(rows: &mut [Row], has_offsets: bool) -> Result<(), Error> {
     let bare = rows.iter().filter(|row| row.text == Text::Absent).flat_map(|row| &row.cells.bytes);
     let lacks_text = !has(Text::Certain) && bare.copied().any(|byte| byte.is_ascii_graphic());
     let has_text = has(Text::Certain) || has(Text::Likely) && has_offsets && !lacks_text;
-    let may_lack_text = !has_text && (!has_offsets || has(Text::Absent));
+    let may_lack_text = !has_text && !has(Text::Likely) && (!has_offsets || has(Text::Absent));
     for row in rows.iter_mut().filter(|row| !matches!(row.text, Text::Absent | Text::Certain)) {
-        let is_data = lacks_text || may_lack_text && row.text < Text::Likely;
         match (row.text, without_text(row.offset.rest)) {
             (Text::Possible | Text::Likely, _) if has_text => {}
             (Text::Likely, Err(_)) => {}
             // Without offsets nothing checks the length of a row, so its text has to match.
             (Text::Stale, Err(_)) if has_offsets => {}
             (_, Err(cause)) => return Err(Error::at(row.line, cause)),
-            (_, Ok(cells)) if is_data => row.cells = cells,
+            (_, Ok(cells)) if lacks_text || may_lack_text => row.cells = cells,
             _ => return Err(Error::at(row.line, format!("{WHICH_END}; {REDUMP}"))),
         }
     }

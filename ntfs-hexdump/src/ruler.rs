@@ -22,15 +22,16 @@ pub(crate) fn read(line: &str) -> Option<Ruler> {
     let is_column = |word: &&str| word.len().max(2) == width.max(2) && is_hex(word);
     let bytes = std::iter::from_fn(|| words.next_if(is_column)).flat_map(hex_bytes);
     let columns: Vec<usize> = bytes.map(usize::from).collect();
-    let is_whole = columns.len() >= if is_labelled { 4 } else { 8 } && columns.len() % 2 == 0;
-    let counts = |&(base, step): &(usize, usize)| {
+    let fewest = if is_labelled { 4 } else { 8 };
+    let is_whole = columns.len() >= fewest && columns.len().is_multiple_of(2);
+    let counts = |base: usize, step: usize| {
         let values = columns.iter().map(|column| column / 16 * base + column % 16);
         let numbers = (columns[0]..).step_by(step).take(columns.len());
         // A dump that starts at an odd address turns its ruler round.
         let is_turned = step == 1 && values.clone().eq(numbers.clone().map(|n| n % 16));
         is_turned || values.eq(numbers) && (columns[0] <= 1 || is_labelled)
     };
-    [(16, 1), (16, 2), (16, 4), (10, 1), (8, 1)].iter().find(|scale| is_whole && counts(scale))?;
+    [16, 10, 8].into_iter().find(|&base| is_whole && (1..=8).any(|step| counts(base, step)))?;
     let is_row = words.any(|word| is_bytes(word) && !word.starts_with("0123")) || confirms(line);
     let names = [("(h)", 16), ("(d)", 10), ("(o)", 8)];
     let base = names.into_iter().find(|(name, _)| line.contains(name)).map(|(_, base)| base);

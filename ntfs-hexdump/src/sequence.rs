@@ -2,9 +2,7 @@
 
 use crate::MAX_BYTES;
 use crate::error::{Error, TOO_LARGE};
-use crate::reading::Placed;
 use crate::rows::{LOOSE_STAR, NO_OFFSET, Row};
-use crate::text_column::Text;
 use crate::token::indent;
 
 const BLANKS: &str = "the line has blanks in place of its first bytes; only the first line may";
@@ -13,8 +11,12 @@ const UNEVEN_RUN: &str = "the offset after `*` is not a whole number of repeated
 const WHICH_BASE: &str = "ambiguous: the `*` run depends on the offsets' base; dump without `*`";
 const LONG_ROW: &str = "the line holds more bytes than those above; two may have been joined";
 
-/// Appends the rows to the bytes that stand before the first offset.
-pub(crate) fn join(mut bytes: Vec<u8>, rows: &[Row], base: Option<u32>) -> Result<Placed, Error> {
+/// Appends the rows to the bytes that stand before the first offset, and gives their address.
+pub(crate) fn join(
+    to: &mut Vec<u8>,
+    rows: &[Row],
+    base: Option<u32>,
+) -> Result<Option<u64>, Error> {
     let (first, above, last) = (rows[0].offset, &rows[..rows.len() - 1], &rows[rows.len() - 1]);
     // The bases that tools print in this layout, and how many of them are equally usual.
     let (bases, usual) = match base.or(first.is_marked_hex.then_some(16)) {
@@ -36,17 +38,17 @@ pub(crate) fn join(mut bytes: Vec<u8>, rows: &[Row], base: Option<u32>) -> Resul
     let is_open = first.digits.contains([':', ' ', '_'])
         || above.is_empty() && indent(first.rest) > 3
         || readings.iter().flatten().any(|(other, _)| *other != start);
-    let start = start.checked_sub(bytes.len() as u128).filter(|_| !is_open);
+    let start = start.checked_sub(to.len() as u128).filter(|_| !is_open);
     for (index, (row, count)) in rows.iter().zip(repeats).enumerate() {
-        if bytes.len() as u128 + row.cells.bytes.len() as u128 * count > MAX_BYTES as u128 {
+        if to.len() as u128 + row.cells.bytes.len() as u128 * count > MAX_BYTES as u128 {
             return Err(Error::at(rows[index + usize::from(row.star.is_some())].line, TOO_LARGE));
         }
         if readings[..usual].iter().flatten().any(|(_, others)| others[index] != count) {
             return Err(Error::at(row.star.map_or(row.line, |star| star.number), WHICH_BASE));
         }
-        (0..count).for_each(|_| bytes.extend_from_slice(&row.cells.bytes));
+        (0..count).for_each(|_| to.extend_from_slice(&row.cells.bytes));
     }
-    Ok((bytes, start.and_then(|start| start.try_into().ok())))
+    Ok(start.and_then(|start| start.try_into().ok()))
 }
 
 /// The first address and how often each row occurs, in numbers that no offset overflows.
@@ -55,12 +57,13 @@ fn read_in(rows: &[Row], base: u32) -> Result<(u128, Vec<u128>), Error> {
     let (mut repeats, mut at) = (Vec::with_capacity(rows.len()), start);
     for (row, next) in rows.iter().zip(&rows[1..]) {
         let (bytes, found) = (&row.cells.bytes, next.offset.value(base));
-        let (len, blanks) = (bytes.len() as u128, blanks(next, row));
-        let is_indented = blanks > 0 && blanks + next.cells.bytes.len() == bytes.len();
+        let (len, lacking) = (bytes.len() as u128, bytes.len().checked_sub(next.cells.bytes.len()));
+        let is_indented = lacking > Some(0) && lacking == Some(blanks(next, row));
         repeats.push(match (found.and_then(|found| found.checked_sub(at + len)), row.star) {
             (Some(0), None) if is_indented => return Err(Error::at(next.line, BLANKS)),
             (Some(0), None) => 1,
-            (Some(gap), None) if repeats.is_empty() && gap == lacking(row, next) as u128 => {
+            // A selection may start in mid-line.
+            (Some(gap), None) if repeats.is_empty() && gap == blanks(row, next) as u128 => {
                 start += gap;
                 1
             }
@@ -95,11 +98,4 @@ fn out_of_step(row: &Row, expected: u128, base: u32) -> Error {
 fn blanks(row: &Row, other: &Row) -> usize {
     let spaces = indent(row.offset.rest).saturating_sub(indent(other.offset.rest));
     ((spaces + 1) * other.cells.group_len()).saturating_sub(1) / (2 * other.cells.group_len() + 1)
-}
-
-/// How many bytes a first row leaves blanks for, or did until its spaces were squeezed.
-fn lacking(row: &Row, next: &Row) -> usize {
-    let is_squeezed = row.text == Text::Certain && !row.offset.rest.contains("  ");
-    let missing = next.cells.bytes.len().saturating_sub(row.cells.bytes.len());
-    if is_squeezed { missing } else { blanks(row, next) }
 }

@@ -2,7 +2,7 @@
 
 use crate::cells::Cells;
 use crate::error::bad_word;
-use crate::shape;
+use crate::shape::{has_byte_run, is_comment};
 use crate::token::{indent, is_bytes, strip_closer, trim_closers, words};
 
 /// A bound on the bytes before a text column and on the text, which keeps the time linear.
@@ -31,11 +31,11 @@ pub(crate) fn with_text(line: &str) -> Result<(Cells<'_>, Text), String> {
 /// Reads all the hex of a row as bytes.
 pub(crate) fn without_text(line: &str) -> Result<Cells<'_>, String> {
     let cells = Cells::new(trim_closers(line));
+    let is_text = indent(cells.rest) > 1 && cells.rest.trim_start().starts_with(['.', '|', '>']);
     match cells.rest.trim_start() {
+        rest if cells.bytes.is_empty() && has_byte_run(rest) => Err(bad_word(rest)),
         rest if rest.is_empty() || is_signed_remark(rest) => Ok(Cells { rest: "", ..cells }),
-        rest if rest.starts_with(['.', '|', '>']) && indent(cells.rest) > 1 => {
-            Err("the text column disagrees with the bytes; correct the line or remove it".into())
-        }
+        _ if is_text => Err("the text column disagrees with the bytes; correct the line".into()),
         rest => Err(bad_word(rest)),
     }
 }
@@ -58,7 +58,8 @@ pub(crate) fn spells(text: &str, bytes: &[u8]) -> bool {
 }
 
 fn is_signed_remark(text: &str) -> bool {
-    shape::is_comment(text) || text.starts_with("<-") || text.starts_with("; ")
+    let remark = text.strip_prefix("<-").or(text.strip_prefix("; "));
+    is_comment(text) || remark.is_some_and(|remark| !words(remark).take(1).any(is_bytes))
 }
 
 /// The line, then the line without its closing punctuation or without a remark.
@@ -86,9 +87,15 @@ fn cut(line: &str, judge: fn(&Cells, &str) -> Option<Text>) -> Option<(Cells<'_>
         if let Some((rest, text)) = texts.find_map(|rest| Some((rest, judge(&cells, rest)?))) {
             return Some((Cells { rest, ..cells }, text));
         }
-        cells.pop();
+        let last = cells.groups.pop()?;
+        cells.bytes.truncate(cells.bytes.len() - last.len);
+        cells.rest = last.onward;
     }
     None
+}
+
+fn is_apart(rest: &str) -> bool {
+    indent(rest) >= 2 || rest.starts_with(" |")
 }
 
 /// Whether the last gap is wider than any between bytes, and than the two spaces between halves.
@@ -104,7 +111,7 @@ fn spelled(cells @ Cells { bytes, rest, .. }: &Cells, text: &str) -> Option<Text
         && trim_closers(rest).chars().all(|c| c.is_ascii_hexdigit() || " \t,-:|".contains(c))
         && !rest.starts_with("  |");
     let is_complete = !shown(bytes).contains(['.', '?']);
-    let is_likely = is_padded(cells) || is_complete && (indent(rest) >= 2 || bytes.len() >= 4);
+    let is_likely = is_padded(cells) || is_complete && (is_apart(rest) || bytes.len() >= 4);
     let as_hex = if is_likely { Text::Likely } else { Text::Possible };
     Some(if !could_be_data || is_padded(cells) && is_complete { Text::Certain } else { as_hex })
 }
@@ -113,8 +120,6 @@ fn stale(cells @ Cells { bytes, rest, .. }: &Cells, text: &str) -> Option<Text> 
     // Some tools part the text in halves too.
     let len = text.chars().count() - usize::from(text.len() == 17 && text.get(8..9) == Some(" "));
     let is_mistyped_group = |word: &str| word.len() <= 2 * cells.group_len() + 1;
-    let is_exact = len == bytes.len()
-        && (indent(rest) >= 2 || rest.starts_with(" |"))
-        && !text.split(' ').any(is_mistyped_group);
+    let is_exact = len == bytes.len() && is_apart(rest) && !text.split(' ').any(is_mistyped_group);
     (is_exact || indent(rest) >= 4 && is_padded(cells) && len <= bytes.len()).then_some(Text::Stale)
 }

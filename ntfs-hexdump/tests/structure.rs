@@ -40,12 +40,15 @@ fn forms_give_their_bytes_and_start() {
         ("/*\n * 0000: @\n * 0010: %\n */", Some(0)),
         ("   +0 +1 +2 +3 +4 +5 +6 +7 +8 +9 +A +B +C +D +E +F\n00 @\n10 %", Some(0)),
         ("=\n-----\n@\n%", None),
+        ("00| @\n10| %", Some(0)),
         ("0000,@\n0010,%", Some(0)),
         ("0000 - @\n0010 - %", Some(0)),
         ("`@\n%`", None),
         ("-- @\n-- %", None),
         ("'@ ' +\n'%';", None),
         ("value: @ %", None),
+        ("<Buffer @ %>", None),
+        ("/* 0000: @  ^ */\n/* 0010: %  ~ */", Some(0)),
         ("@\n% // end", None),
         ("@  ; header\n%  <- rest", None),
     ] {
@@ -61,6 +64,11 @@ fn a_selection_may_start_in_mid_line() {
         let read = parse(dump);
         assert_eq!((&*read.bytes, read.start), (&BYTES[12..], Some(0x10c)), "{dump}");
     }
+}
+
+#[test]
+fn a_row_in_a_comment_may_spell_its_end() {
+    assert_eq!(parse("/* 0000: 2a 2f 62 22 41 22  */b\"A\" */").bytes, b"*/b\"A\"");
 }
 
 #[test]
@@ -93,6 +101,13 @@ fn what_looks_like_data_is_never_skipped() {
         ("0040\t3034 66", 1, "`0040` may be an offset or data"),
         ("40 3034 6634", 1, "`40` may be an offset or data"),
         ("000040 30", 1, "`000040` may be an offset or data"),
+        ("0000 49 4E\n0000 %", 1, "`0000` may be an offset or data"),
+        ("=\n---\n4265        Be", 3, "`4265` may be an offset or data"),
+        ("00 00 00 00\n00000010  @  ^", 1, "no offset"),
+        ("0x49, 0x4e,\nand 0x44,", 2, "`and` is not hex"),
+        ("46 31 | F1", 1, "bytes or a text column"),
+        ("46 49 ; 4c 45", 1, "`;` is not hex"),
+        ("/// @\n// @\n/// %", 2, "`//` is not hex"),
         ("01 @\n02 @", 1, "an offset or data"),
         ("0000: @\n...\n0040: %", 2, "repeated or omitted"),
         ("0000: @\n[snip]\n0040: %", 2, "no offset"),
