@@ -81,5 +81,6 @@ fn other_structures() {
         rewrite::<SdsEntry>(&corpus("secure", ".sds"), 16, is_descriptor),
         rewrite::<UsnRecord>(&journals, 8, is_journal_record),
     ];
-    assert_eq!(counts, [(0, 0); 5]);
+    // One record is torn, and two index records are not those of directories.
+    assert_eq!(counts, [(77, 1), (16, 2), (5, 0), (2 * 1730, 0), (329_061, 0)]);
 }
