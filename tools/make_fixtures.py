@@ -3,19 +3,21 @@
 
 usage: make_fixtures.py [NAME...]
 
-Needs root, /dev/fuse, ntfs-3g and The Sleuth Kit. Times and serial numbers differ from run to run.
+Needs root, /dev/fuse, ntfs-3g, libwim and The Sleuth Kit. Times and serial numbers differ from run to run.
 """
 
 import json
 import lzma
 import os
 import stat
+import subprocess
 import sys
 import tempfile
 import zlib
 from collections.abc import Callable
 from pathlib import Path
 
+import casework
 import features
 import history
 from volume import format_image, mounted
@@ -59,6 +61,15 @@ def make(name: str, image: Path) -> list[dict[str, object]]:
         ]
         left = history.survivors(image, names)
         return fates + [{"stream": stream, "offset": offset, "name": own} for stream, offset, own in left]
+    if name == "casework":
+        image.write_bytes(lzma.decompress((FIXTURES / "cluster-512.img.xz").read_bytes()))
+        mft = subprocess.run(["icat", image, "0"], check=True, capture_output=True).stdout
+        format_image(image, 3 * MIB, "-L", name, "-c", "4096")
+        with mounted(image) as root:
+            casework.populate(root)
+        with mounted(image, streams=False) as root:
+            casework.populate_names(root, mft)
+        return []
     size, options, populate = VOLUMES[name]
     format_image(image, size, "-L", name, *options)
     with mounted(image) as root:
@@ -70,12 +81,13 @@ def make(name: str, image: Path) -> list[dict[str, object]]:
 
 
 def main() -> None:
-    for name in sys.argv[1:] or [*VOLUMES, "history"]:
+    for name in sys.argv[1:] or [*VOLUMES, "history", "casework"]:
         with tempfile.TemporaryDirectory() as folder:
             image = Path(folder) / "volume.img"
             lines = "".join(json.dumps(entry) + "\n" for entry in make(name, image))
             (FIXTURES / f"{name}.img.xz").write_bytes(lzma.compress(image.read_bytes()))
-            (FIXTURES / f"{name}.jsonl.xz").write_bytes(lzma.compress(lines.encode()))
+            if lines:
+                (FIXTURES / f"{name}.jsonl.xz").write_bytes(lzma.compress(lines.encode()))
 
 
 if __name__ == "__main__":

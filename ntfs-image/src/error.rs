@@ -70,6 +70,12 @@ impl fmt::Display for Error {
 
 impl std::error::Error for Error {}
 
+impl From<ntfs_structs::Damage> for Error {
+    fn from(damage: ntfs_structs::Damage) -> Self {
+        Self::damaged(damage)
+    }
+}
+
 impl From<Error> for std::io::Error {
     fn from(error: Error) -> Self {
         Self::other(error)

@@ -1,6 +1,7 @@
 //! The bytes of a source, whatever files they are kept in.
 
-use crate::{Error, Result};
+use crate::limits::MAX_TABLE_SIZE;
+use crate::{Error, ErrorKind, Result};
 use ntfs_structs::{CONTAINER_HEADER_SIZE, ContainerFormat, ContainerHeader, Layout};
 use std::io;
 use std::ops::Range;
@@ -65,6 +66,25 @@ impl Image {
         Ok(bytes)
     }
 
+    /// Exactly `size` bytes from `offset`, of a header or table.
+    pub(crate) fn read_exactly(&self, offset: u64, size: u64) -> Result<Vec<u8>> {
+        if size > MAX_TABLE_SIZE {
+            let message = format!("a table has {size} bytes; the limit is {MAX_TABLE_SIZE}");
+            return Err(Error::new(ErrorKind::Limit, message));
+        }
+        let bytes = self.read_up_to(offset, size as usize)?;
+        if bytes.len() as u64 == size { Ok(bytes) } else { Err(self.cut_off()) }
+    }
+
+    pub(crate) fn cut_off(&self) -> Error {
+        Error::damaged(format_args!("the file is cut off at byte {}", self.size()))
+    }
+
+    /// A part of it.
+    pub(crate) fn window(&self, range: Range<u64>) -> Self {
+        Self::new(Window { image: self.clone(), range })
+    }
+
     /// Reads at least one byte into a buffer that is not empty.
     pub fn read_some(&self, offset: u64, buffer: &mut [u8]) -> Result<usize> {
         loop {
@@ -113,5 +133,21 @@ impl Image {
     pub fn container_at(&self, offset: u64) -> Result<ContainerFormat> {
         let header = self.read_up_to(offset, CONTAINER_HEADER_SIZE as usize)?;
         Ok(ContainerHeader::salvage(&header).0.format)
+    }
+}
+
+struct Window {
+    image: Image,
+    range: Range<u64>,
+}
+
+impl ReadAt for Window {
+    fn size(&self) -> u64 {
+        self.range.end.saturating_sub(self.range.start)
+    }
+
+    fn read_at(&self, offset: u64, buffer: &mut [u8]) -> io::Result<usize> {
+        let wanted = self.size().saturating_sub(offset).min(buffer.len() as u64) as usize;
+        self.image.0.read_at(self.range.start.saturating_add(offset), &mut buffer[..wanted])
     }
 }

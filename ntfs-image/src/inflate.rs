@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 use zlib_rs::{Inflate, InflateFlush, Status};
 
-const WINDOW_BITS: u8 = 15;
+pub(crate) const WINDOW_BITS: u8 = 15;
 
 /// What a whole stream took and gave.
 pub(crate) struct Inflated {
@@ -22,4 +22,11 @@ pub(crate) fn inflate(packed: &[u8], plain: &mut [u8]) -> Option<Inflated> {
             plain: state.total_out() as usize,
         })
     })
+}
+
+/// Whether a stream without a zlib header, and perhaps with more behind it, fills `plain` exactly.
+pub(crate) fn inflate_bare(packed: &[u8], plain: &mut [u8]) -> bool {
+    let mut state = Inflate::new(false, WINDOW_BITS);
+    let status = state.decompress(packed, plain, InflateFlush::Finish);
+    matches!(status, Ok(Status::StreamEnd)) && state.total_out() == plain.len() as u64
 }

@@ -5,7 +5,7 @@
 //! use ntfs_image::{Opened, Survey, Warnings};
 //!
 //! let warnings = Warnings::new(|warning| eprintln!("{warning}"));
-//! let image = Opened::new("disk.E01".as_ref(), &warnings)?.image;
+//! let image = Opened::new("disk.E01".as_ref(), &[], &warnings)?.image;
 //! for volume in Survey::of(&image, &warnings)?.volumes {
 //!     println!("{:x?}", image.read_up_to(volume.offset, 16)?);
 //! }
@@ -23,13 +23,19 @@ mod open;
 mod partitions;
 mod pool;
 mod raw;
+mod shadows;
 mod siblings;
 mod split;
 mod survey;
+mod tables;
+mod virtual_disk;
+mod zip;
 
 pub use boot::Boot;
 pub use device::is_windows_device;
 pub use error::{Error, ErrorKind, Result, Warnings};
 pub use image::{Image, ReadAt};
 pub use open::Opened;
+pub use shadows::{ShadowCopy, ShadowState, Shadows};
 pub use survey::{Found, Survey};
+pub use zip::{Zip, ZipMember};

@@ -12,3 +12,12 @@ pub const MAX_TABLE_SIZE: u64 = 16 << 20;
 /// The largest disk that is hashed on opening, if its Expert Witness segments have no id in
 /// common. That takes about two seconds; a larger one is opened with a warning.
 pub const MAX_HASHED_SIZE: u64 = 1 << 30;
+
+/// The most files in a chain of virtual disks, each the parent of the one before.
+pub const MAX_PARENTS: usize = 128;
+
+/// The most shadow copies of a volume; Windows has the same limit.
+pub const MAX_SHADOW_COPIES: usize = 512;
+
+/// The most bytes, other than zeros, that one deflated member of a zip may take in a temporary file.
+pub const MAX_SPOOLED_SIZE: u64 = 16 << 30;

@@ -8,18 +8,18 @@ use std::sync::{Mutex, PoisonError};
 const MAX_OPEN: usize = 32;
 
 /// Keeps the values that were asked for last.
-pub(crate) struct Recent<V> {
+pub(crate) struct Recent<V, K = usize> {
     capacity: usize,
     /// The latest comes last.
-    kept: Mutex<Vec<(usize, V)>>,
+    kept: Mutex<Vec<(K, V)>>,
 }
 
-impl<V: Clone> Recent<V> {
+impl<V: Clone, K: PartialEq> Recent<V, K> {
     pub(crate) fn new(capacity: usize) -> Self {
         Self { capacity, kept: Mutex::default() }
     }
 
-    pub(crate) fn get(&self, key: usize, make: impl FnOnce() -> V) -> V {
+    pub(crate) fn get(&self, key: K, make: impl FnOnce() -> V) -> V {
         let mut kept = self.kept.lock().unwrap_or_else(PoisonError::into_inner);
         let entry = match kept.iter().rposition(|(known, _)| *known == key) {
             Some(position) => kept.remove(position),

@@ -14,9 +14,7 @@ struct Raw {
 pub(crate) fn open(path: &Path) -> Result<Image> {
     let is_device = cfg!(windows) && is_windows_device(path);
     if !is_device && path.is_dir() {
-        return Err(Error::source(
-            "this is a folder; give an image, a device or an extracted system file",
-        ));
+        return Err(Error::source("this is a folder, and no image"));
     }
     // The one place where evidence is opened: for reading, and nothing else.
     let mut file = File::open(path).map_err(Error::source)?;
@@ -30,6 +28,11 @@ pub(crate) fn open(path: &Path) -> Result<Image> {
             "cannot seek ({error}); save a pipe's data to a file first"
         ))),
     }
+}
+
+/// A file of our own making.
+pub(crate) fn of_file(file: File) -> Result<Image> {
+    Ok(Image::new(Raw { size: file.metadata().map_err(Error::source)?.len(), file }))
 }
 
 impl ReadAt for Raw {

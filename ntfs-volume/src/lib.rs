@@ -24,22 +24,25 @@
 mod error;
 mod evidence;
 mod fs;
+mod in_order;
 pub mod limits;
 
 pub use error::{Error, ErrorKind, Result};
 pub use evidence::check::{Finding, Rule, Severity};
 pub use evidence::export::{Census, FileRow, TimeHints};
+pub use evidence::extract::{Extracted, Extraction};
+pub use evidence::owners::ClusterOwner;
 pub use evidence::slack::{FoundIn, LeftOver, LeftOverState};
 pub use fs::file::File;
 pub use fs::index::{Index, IndexItem, IndexNode};
 pub use fs::inspect::{Part, inspect, with_sddl};
 pub use fs::list::ListEntry;
 pub use fs::paths::PathState;
-pub use fs::source::{Select, Source};
+pub use fs::source::{Options, Select, Source};
 pub use fs::stream::Stream;
 pub use fs::system::{ClusterBit, ClusterMap, Descriptor, Extent, Info, JournalEntry, ObjectIdRow};
 pub use fs::volume::Volume;
-pub use ntfs_image::ReadAt;
+pub use ntfs_image::{ReadAt, ShadowCopy, ShadowState};
 pub use ntfs_structs as structs;
 
 #[cfg(doctest)]

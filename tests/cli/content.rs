@@ -82,7 +82,6 @@ fn content_that_is_elsewhere_or_encrypted_is_refused() {
     let mut image = Image::features();
     let saved = image.set_attribute("/docs/big.txt", Ty::DATA, "flags", &[0, 0x40]).save();
     for (path, reason, stored) in [
-        ("/reparse/wof.dll", "WOF has packed it (xpress_8k)", 12),
         ("/reparse/cloud.docx", "cloud file", 30_000),
         ("/reparse/dedup.iso", "Deduplication", 30_000),
         ("/docs/big.txt", "encrypted", 140_288),
@@ -90,6 +89,46 @@ fn content_that_is_elsewhere_or_encrypted_is_refused() {
         assert_eq!(saved.run("cat", &[path]).exits(2).says(reason).says("--raw").stdout, "");
         assert_eq!(saved.run("cat", &[path, "--raw"]).exits(0).bytes.len(), stored);
     }
+}
+
+#[test]
+fn each_method_of_wof_is_unpacked() {
+    let saved = Image::new("casework").save();
+    let plain = saved.run("cat", &["/plain.bin"]).bytes;
+    for name in ["xpress4k", "xpress8k", "xpress16k", "lzx"] {
+        let path = format!("/packed/{name}");
+        assert!(saved.run("cat", &[&path]).clean().bytes == plain, "{name}");
+        assert!(saved.run("cat", &[&path, "--raw"]).exits(0).bytes.len() < plain.len() / 2);
+    }
+    let source = ntfs_volume::Source::open(saved.path(), Default::default(), |_| ()).unwrap();
+    let (stream, mut middle) =
+        (source.volume().unwrap().find("/packed/lzx").unwrap().content("").unwrap(), [0; 9]);
+    assert_eq!(
+        (stream.read_at(70_000, &mut middle).unwrap(), &middle[..]),
+        (9, &plain[70_000..70_009])
+    );
+}
+
+#[test]
+fn a_broken_wof_chunk_is_named_and_the_others_are_kept() {
+    let mut image = Image::new("casework");
+    let [plain, packed] = [&["/plain.bin"][..], &["/packed/xpress4k", "--raw"]]
+        .map(|file| image.save().run("cat", file).bytes);
+    let start = memchr::memmem::find(&image.bytes, &packed[..256]).unwrap();
+    // The code lengths of the first chunk follow the table.
+    image.bytes[start + 4 * (plain.len() / 4096)..][..64].fill(0x11);
+    let run = image
+        .save()
+        .run("cat", &["/packed/xpress4k"])
+        .exits(1)
+        .says("bytes 0-4095 are given as zeros: WOF chunk 0");
+    assert!(run.bytes == [&[0; 4096], &plain[4096..]].concat());
+    let too_short = Image::features().save();
+    too_short.run("cat", &["/reparse/wof.dll"]).exits(1).says("WOF chunk 0");
+    assert_eq!(
+        too_short.run("cat", &["/reparse/wof.dll", "--raw"]).exits(0).stdout,
+        "packed bytes"
+    );
 }
 
 #[test]

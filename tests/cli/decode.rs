@@ -234,7 +234,7 @@ fn every_command_has_an_example_a_manual_section_and_completions() {
         .filter_map(|line| line.split_whitespace().next())
         .filter(|name| *name != "help")
         .collect();
-    assert_eq!(names.len(), 19);
+    assert_eq!(names.len(), 21);
     for name in names {
         assert!(
             ntfs(&[name, "--help"])

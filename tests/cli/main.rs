@@ -1,6 +1,7 @@
 //! End-to-end tests: the `ntfs` binary on the fixture volumes, whole and with planted faults.
 
 mod check;
+mod collections;
 mod content;
 mod damage;
 mod decode;
@@ -8,6 +9,7 @@ mod encode;
 mod expert_witness;
 mod export;
 mod extensions;
+mod extract;
 mod image_damage;
 mod indexes;
 mod mutation;
@@ -16,11 +18,13 @@ mod output;
 mod own_layouts;
 mod partitions;
 mod recognition;
+mod shadows;
 mod slack;
 mod sources;
 mod split;
 mod support;
 mod system_files;
+mod virtual_disks;
 mod volumes;
 #[cfg(windows)]
 mod windows;

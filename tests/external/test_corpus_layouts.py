@@ -13,7 +13,11 @@ FILES += ["secure/*.sds", "usn/small.j", "usn/with-v4.j", "carve/*"]
 def decode(data, *options):
     command = [NTFS, "decode", "-", "--input", "raw", "--format", "json", *options]
     done = subprocess.run(command, input=data, capture_output=True, check=False)
-    return done.returncode, done.stdout, [line for line in done.stderr.splitlines() if b"built-in" not in line]
+    return (
+        done.returncode,
+        done.stdout,
+        [line for line in done.stderr.splitlines() if b"built-in" not in line],
+    )
 
 
 @pytest.mark.parametrize("pattern", FILES)

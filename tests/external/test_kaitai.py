@@ -108,7 +108,9 @@ def test_the_rest_of_the_language(tmp_path):
     page = (ROOT / "docs/schema-language.md").read_text()
     (tmp_path / "reference.toml").write_text("\n".join(re.findall(r"```toml\n(.*?)```", page, re.DOTALL)))
     examples, folders = {}, [tmp_path / "reference", tmp_path / "corners"]
-    for schema, folder in zip([tmp_path / "reference.toml", ROOT / "tests/features/schema"], folders, strict=True):
+    for schema, folder in zip(
+        [tmp_path / "reference.toml", ROOT / "tests/features/schema"], folders, strict=True
+    ):
         codegen("kaitai", schema, "-o", folder)
         run("node", ROOT / "tests/external/compile_ksy.js", folder)
         for file in [schema] if schema.is_file() else schema.glob("*.toml"):
@@ -127,7 +129,12 @@ def test_the_rest_of_the_language(tmp_path):
     assert (catalogue.names.items, catalogue.first) == (["a", "bcd"], b"\xbe\xef")
     assert catalogue.codes.items == ["de", "fr"]
     orders, regions, positions = (parse(folders[1], name) for name in ["Orders", "Regions", "Positions"])
-    assert (orders.pet.name, orders.tricks, orders.little, orders.body.as_either.wide) == ("dog", 1, 0x201, 0x105)
+    assert (orders.pet.name, orders.tricks, orders.little, orders.body.as_either.wide) == (
+        "dog",
+        1,
+        0x201,
+        0x105,
+    )
     assert [regions.first.as_either.narrow, regions.second.as_either.narrow] == [1, 2]
     assert (positions.behind, positions.own, positions.last) == (5, 8, 3)
     assert positions.keys.items == [b"\xaa\xbb", b"\xcc\xdd"]

@@ -67,15 +67,50 @@ pub(crate) struct SchemaArgs {
 
 #[derive(Args)]
 pub(crate) struct SourceArgs {
-    /// A disk or volume image (raw, split, E01, Ex01 or s01), a device, or the extracted system file
+    /// An image (raw, split, E01, VHD, VHDX, VMDK, QCOW2), a device, an extracted system file, or a folder or zip of those
     #[arg(value_name = "SOURCE")]
     pub path: PathBuf,
-    /// Which NTFS volume of the disk to read, from 1
+    /// Which NTFS volume of the disk, or drive of the collection, to read; from 1
     #[arg(long, value_name = "N", conflicts_with = "offset")]
     pub partition: Option<NonZeroUsize>,
     /// Where in the image the volume begins
     #[arg(long, value_name = "BYTES", value_parser = number)]
     pub offset: Option<u64>,
+    /// Read the volume as this shadow copy has it; 1 is the oldest
+    #[arg(long, value_name = "N")]
+    pub shadow: Option<NonZeroUsize>,
+    /// Another disk, which holds the stores of the shadow copies
+    #[arg(long, value_name = "SOURCE")]
+    pub shadow_storage: Vec<PathBuf>,
+    /// A further folder with parents or extents of a virtual disk
+    #[arg(long, value_name = "FOLDER")]
+    pub search: Vec<PathBuf>,
+    /// Take this file or folder of the volume for the source, such as a collected $MFT
+    #[arg(long, value_name = "FILE")]
+    pub inside: Option<String>,
+}
+
+#[derive(Args)]
+pub(crate) struct Extract {
+    #[command(flatten)]
+    pub source: SourceArgs,
+    /// Files or directories, by record number or path [default: the whole volume]
+    #[arg(value_name = "FILE")]
+    pub files: Vec<String>,
+    /// The folder to write to, which must be new or empty
+    #[arg(short = 'o', long = "output", value_name = "FOLDER")]
+    pub folder: PathBuf,
+    /// Write deleted files too
+    #[arg(long)]
+    pub deleted: bool,
+    /// Write only files whose name matches, or whose path if the pattern has a /; repeatable
+    #[arg(long, value_name = "PATTERN")]
+    pub glob: Vec<String>,
+    /// How to write the rows, which go to standard output
+    #[arg(long, default_value = "text", value_parser = formats(&[]))]
+    pub format: Format,
+    #[command(flatten)]
+    pub cells: CellArgs,
 }
 
 /// A command that writes a table about a source.
@@ -110,14 +145,20 @@ pub(crate) struct TreeView {
 
 #[derive(Args)]
 pub(crate) struct OutputArgs {
+    #[command(flatten)]
+    pub cells: CellArgs,
+    #[command(flatten)]
+    pub destination: DestinationArgs,
+}
+
+#[derive(Args, Clone, Copy)]
+pub(crate) struct CellArgs {
     /// In CSV, put no ' before a cell that a spreadsheet would take for a formula
     #[arg(long)]
     pub raw_cells: bool,
     /// Begin CSV with a byte-order mark, without which Excel does not take it for UTF-8
     #[arg(long)]
     pub bom: bool,
-    #[command(flatten)]
-    pub destination: DestinationArgs,
 }
 
 #[derive(Args, Default)]

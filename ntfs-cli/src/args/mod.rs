@@ -81,6 +81,9 @@ pub(crate) enum Command {
         /// List all directories below it too
         #[arg(short, long)]
         recursive: bool,
+        /// Add the deleted files that belong there
+        #[arg(long)]
+        deleted: bool,
     },
     /// Write the content of a file or stream
     #[command(after_help = "Examples:
@@ -97,6 +100,16 @@ pub(crate) enum Command {
         #[command(flatten)]
         destination: DestinationArgs,
     },
+    /// Write files, directories or the whole volume to a new folder
+    #[command(after_help = "Examples:
+  ntfs extract disk.E01 /Users/me -o me --deleted
+  ntfs extract disk.vhdx -o logs --glob '*.evtx' --format csv > logs.csv")]
+    Extract(Extract),
+    /// List the shadow copies of a volume
+    #[command(
+        after_help = "Examples:\n  ntfs shadows disk.raw\n  ntfs ls disk.raw /Users --shadow 1"
+    )]
+    Shadows(Listing),
     /// Show an index as the tree of nodes that it is on disk
     #[command(after_help = "Examples:
   ntfs index disk.raw /Windows
@@ -129,7 +142,7 @@ pub(crate) enum Command {
     Bitmap {
         #[command(flatten)]
         listing: Listing,
-        /// Show only this cluster, with its byte and bit
+        /// Show only this cluster, with the file that holds it
         #[arg(value_parser = number)]
         cluster: Option<u64>,
     },

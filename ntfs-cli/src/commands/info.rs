@@ -30,6 +30,7 @@ columns!(Info, info, text: [], {
     records: records(info),
     mft_cluster: info.mft_cluster,
     offset: info.offset,
+    shadow_copies: info.shadow_copies,
 });
 
 pub(super) fn run(source: &Source, listing: &Listing) -> Result {
@@ -48,7 +49,7 @@ pub(super) fn run(source: &Source, listing: &Listing) -> Result {
     out.finish().map(|()| Outcome::Done)
 }
 
-fn lines(info: &Info) -> [(&'static str, Option<String>); 12] {
+fn lines(info: &Info) -> [(&'static str, Option<String>); 13] {
     let bytes = |size: u64| format!("{size} bytes");
     let space = |clusters: u64| {
         format!(
@@ -82,5 +83,6 @@ fn lines(info: &Info) -> [(&'static str, Option<String>); 12] {
         ("allocated", info.allocated_clusters.map(space)),
         ("records", records(info).map(|records| records.to_string())),
         ("$MFT cluster", info.mft_cluster.map(|cluster| cluster.to_string())),
+        ("shadow copies", info.shadow_copies.map(|count| count.to_string())),
     ]
 }

@@ -87,7 +87,8 @@ pub(super) fn run(
         threads.or(std::thread::available_parallelism().ok()).unwrap_or(NonZeroUsize::MIN);
     let mut table = Table::of::<FileRow>(format, args, source.files())?;
     // A bar would run into rows that go to the same screen.
-    let bar = (!table.is_on_terminal()).then(|| output::progress_bar(volume.records()));
+    let bar =
+        (!table.is_on_terminal()).then(|| output::progress_bar(Some(volume.records()), "records"));
     bar.inspect(|bar| bar.tick());
     let encoder = table.encoder.clone();
     let encode = |file: &FileRow, out: &mut Vec<u8>| match format {

@@ -1,8 +1,10 @@
 //! Each command: one library call, and how its result is shown.
 
+mod bitmap;
 mod decode;
 mod encode;
 mod explain;
+mod extract;
 mod index;
 mod info;
 mod manual;
@@ -15,7 +17,7 @@ mod test;
 use crate::args::{Command, DestinationArgs, Listing, SourceArgs};
 use crate::failure::{Outcome, Result};
 use crate::output::{self, Destination};
-use ntfs_volume::{ErrorKind, Select, Source};
+use ntfs_volume::{ErrorKind, Options, Select, Source};
 
 pub(crate) fn run(command: Command) -> Result {
     match command {
@@ -26,12 +28,18 @@ pub(crate) fn run(command: Command) -> Result {
             read(&source, |source| decode::record(source, &file, &schema, &view))
         }
         Command::Info(listing) => list(&listing, info::run),
-        Command::Ls { listing, file, recursive } => list(&listing, |source, listing| {
-            tables::ls(source, listing, file.as_deref(), recursive)
+        Command::Ls { listing, file, recursive, deleted } => list(&listing, |source, listing| {
+            if deleted {
+                tables::ls_with_deleted(source, listing, file.as_deref(), recursive)
+            } else {
+                tables::ls(source, listing, file.as_deref(), recursive)
+            }
         }),
         Command::Cat { source, file, raw, destination } => {
             cat(&open(&source)?, &file, raw, &destination)
         }
+        Command::Extract(args) => read(&args.source, |source| extract::run(source, &args)),
+        Command::Shadows(listing) => list(&listing, tables::shadows),
         Command::Index { listing, file, name } => list(&listing, |source, listing| {
             index::run(source, listing, file.as_deref(), name.as_deref())
         }),
@@ -40,7 +48,7 @@ pub(crate) fn run(command: Command) -> Result {
         Command::Secure(listing) => list(&listing, tables::secure),
         Command::Usn(listing) => list(&listing, tables::usn),
         Command::Bitmap { listing, cluster } => {
-            list(&listing, |source, listing| tables::bitmap(source, listing, cluster))
+            list(&listing, |source, listing| bitmap::run(source, listing, cluster))
         }
         Command::Mft { source, format, threads, output } => {
             read(&source, |source| mft::run(source, format, threads, &output))
@@ -65,7 +73,10 @@ fn open(args: &SourceArgs) -> Result<Source> {
         (_, Some(offset)) => Select::Offset(offset),
         _ => Select::Only,
     };
-    Ok(Source::open(&args.path, select, output::warning)?)
+    let mut options = Options::from(select);
+    (options.shadow, options.inside) = (args.shadow.map(Into::into), args.inside.clone());
+    (options.shadow_storage, options.search) = (args.shadow_storage.clone(), args.search.clone());
+    Ok(Source::open_with(&args.path, &options, output::warning)?)
 }
 
 /// Runs a command on a source. One that had to pass over a read error has not succeeded.

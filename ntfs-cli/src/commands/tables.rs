@@ -1,12 +1,12 @@
 //! The commands that are a library call and a list of columns.
 
-use crate::args::{Format, Listing};
+use crate::args::Listing;
 use crate::failure::{Outcome, Result};
 use crate::output;
-use crate::table::{Columns, Table, columns};
+use crate::table::{Columns, Heading, Table, columns};
 use ntfs_volume::structs::AttrDefEntry;
 use ntfs_volume::{
-    ClusterBit, Descriptor, Extent, Finding, JournalEntry, ListEntry, ObjectIdRow, Severity, Source,
+    Descriptor, Finding, JournalEntry, ListEntry, ObjectIdRow, Severity, ShadowCopy, Source,
 };
 
 /// Opens a table for rows of kind `R`, and has `fill` write them.
@@ -33,6 +33,7 @@ columns!(ListEntry<'_>, entry, text: [record, kind, size, modified, path, damage
     changed: entry.standard_information.map(|standard| standard.changed),
     accessed: entry.standard_information.map(|standard| standard.accessed),
     damage: entry.damage.as_ref(),
+    in_use: entry.in_use,
 });
 
 pub(super) fn ls(
@@ -44,6 +45,41 @@ pub(super) fn ls(
     list::<ListEntry>(source, listing, |table| {
         source.list(file, recursive, |entry| table.push(entry))
     })
+}
+
+pub(super) fn ls_with_deleted(
+    source: &Source,
+    listing: &Listing,
+    file: Option<&str>,
+    recursive: bool,
+) -> Result {
+    let (volume, shown) = (source.volume()?, [&["in_use"], ListEntry::FOR_PEOPLE].concat());
+    let heading = Heading { names: ListEntry::NAMES, shown: &shown };
+    let mut table = Table::new(heading, listing.format, &listing.output, source.files())?;
+    volume.list_with_deleted(
+        &volume.find_with_deleted(file.unwrap_or("/"))?,
+        recursive,
+        |entry| table.push(entry),
+    )?;
+    table.finish().map(|()| Outcome::Done)
+}
+
+columns!(ShadowCopy, copy, text: [number, created, state, machine, id], {
+    number: copy.number,
+    created: copy.created,
+    id: copy.id,
+    set_id: copy.set_id,
+    machine: copy.machine.as_ref(),
+    state: copy.state.name(),
+});
+
+pub(super) fn shadows(source: &Source, listing: &Listing) -> Result {
+    let (copies, mut table) = (
+        source.shadows()?,
+        Table::of::<ShadowCopy>(listing.format, &listing.output, source.files())?,
+    );
+    copies.iter().try_for_each(|copy| table.push(copy))?;
+    table.finish().map(|()| Outcome::Done)
 }
 
 columns!(AttrDefEntry<'_>, entry, text: [type_hex, name, minimum_size, maximum_size, flags], {
@@ -109,47 +145,6 @@ columns!(JournalEntry<'_>, entry, text: [usn, time, record, reasons, name, path]
 
 pub(super) fn usn(source: &Source, listing: &Listing) -> Result {
     list::<JournalEntry>(source, listing, |table| source.journal(|entry| table.push(entry)))
-}
-
-columns!(Extent, extent, text: [], {
-    first_cluster: extent.first_cluster,
-    clusters: extent.clusters,
-    allocated: extent.allocated,
-});
-
-columns!((u64, ClusterBit), found, text: [], {
-    first_cluster: found.0,
-    clusters: 1_u8,
-    allocated: found.1.allocated,
-    byte: found.1.byte,
-    bit: found.1.bit,
-});
-
-pub(super) fn bitmap(source: &Source, listing: &Listing, cluster: Option<u64>) -> Result {
-    let map = source.cluster_map()?;
-    if let Some(cluster) = cluster {
-        let found = (cluster, map.cluster(cluster)?);
-        let mut table =
-            Table::of::<(u64, ClusterBit)>(listing.format, &listing.output, source.files())?;
-        table.push(&found)?;
-        return table.finish().map(|()| Outcome::Done);
-    }
-    let mut table = Table::of::<Extent>(listing.format, &listing.output, source.files())?;
-    let (mut allocated, mut free, mut outcome) = (0, 0, Outcome::Done);
-    for extent in map.extents() {
-        let Ok(extent) = extent.inspect_err(|error| output::error(&error.to_string())) else {
-            outcome = Outcome::Damaged;
-            break;
-        };
-        *if extent.allocated { &mut allocated } else { &mut free } += extent.clusters;
-        table.push(&extent)?;
-    }
-    let totals = format!("{} clusters: {allocated} allocated, {free} free", map.clusters());
-    table.finish_with(&format!("\n{totals}\n"))?;
-    if listing.format != Format::Text {
-        output::say(&totals);
-    }
-    Ok(outcome)
 }
 
 columns!(Finding, finding, text: [severity, rule, record, message], {

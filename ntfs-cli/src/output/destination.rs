@@ -1,7 +1,7 @@
 //! Standard output, or the file behind `-o`, which must never be evidence.
 
 use super::Look;
-use super::evidence::{Evidence, is_sink, is_storage};
+use super::evidence::{Evidence, ON_THE_SOURCE, is_sink, is_storage};
 use crate::args::DestinationArgs;
 use crate::failure::{Failure, Result};
 use anstream::{AutoStream, ColorChoice};
@@ -58,9 +58,7 @@ impl Destination {
                 return Err(refuse("this is part of the source, which is never written"));
             }
             _ if evidence.holds(folder) => {
-                return Err(refuse(
-                    "this lies in a file system on the source, which is never written",
-                ));
+                return Err(refuse(ON_THE_SOURCE));
             }
             _ if path.symlink_metadata().is_ok() && !args.force => {
                 return Err(refuse("this file exists; --force replaces it"));

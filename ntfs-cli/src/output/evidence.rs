@@ -10,14 +10,20 @@ const HARMLESS: [&str; 5] = ["/dev/null", "/dev/full", "/dev/tty", "/dev/pts/", 
 /// Loop devices, partitions and mappings are not stacked deeper than this.
 const MAX_LAYERS: usize = 8;
 
-/// The files and devices that are being read, and the files behind those devices.
+pub(super) const ON_THE_SOURCE: &str =
+    "this lies in the source or in a file system on the source, which is never written";
+
+/// The files, folders and devices that are being read, and the files behind those devices.
 pub(super) struct Evidence(Vec<PathBuf>);
 
 impl Evidence {
     pub(super) fn new(sources: &[PathBuf]) -> Self {
         // Opening a pipe a second time could block, and a terminal may be both input and output.
-        let mut paths: Vec<PathBuf> =
-            sources.iter().filter(|path| path.is_file() || is_storage(path)).cloned().collect();
+        let mut paths: Vec<PathBuf> = sources
+            .iter()
+            .filter(|path| path.is_file() || path.is_dir() || is_storage(path))
+            .cloned()
+            .collect();
         let behind = sources.iter().filter(|path| is_storage(path)).flat_map(|path| layers(path));
         paths.extend(behind.filter(|path| path.is_file()));
         Self(paths)
@@ -29,10 +35,11 @@ impl Evidence {
         })
     }
 
-    /// Whether a folder is in a file system that is mounted from a part of the evidence.
+    /// Whether a folder is in one of the evidence, or in a file system that is mounted from a part of the evidence.
     pub(super) fn holds(&self, folder: &Path) -> bool {
         let own: Vec<_> = self.0.iter().filter_map(|path| path.canonicalize().ok()).collect();
-        layers(folder).iter().any(|layer| own.contains(layer))
+        folder.canonicalize().is_ok_and(|real| own.iter().any(|own| real.starts_with(own)))
+            || layers(folder).iter().any(|layer| own.contains(layer))
     }
 }
 

@@ -3,9 +3,11 @@
 mod destination;
 mod escape;
 mod evidence;
+mod folder;
 
 pub(crate) use destination::Destination;
 pub(crate) use escape::{printable, push_json_string};
+pub(crate) use folder::NewFolder;
 
 use anstyle::{AnsiColor, Style};
 use std::io::Write;
@@ -58,12 +60,16 @@ pub(crate) fn say(line: &str) {
     PROGRESS.get().map_or_else(write, |bar| bar.suspend(write));
 }
 
-/// A bar on stderr that is drawn only if that is a terminal.
-pub(crate) fn progress_bar(records: u64) -> &'static indicatif::ProgressBar {
+/// A bar on stderr that is drawn only if that is a terminal. Without a `total`, it only counts.
+pub(crate) fn progress_bar(total: Option<u64>, unit: &str) -> &'static indicatif::ProgressBar {
     PROGRESS.get_or_init(|| {
-        let style =
-            indicatif::ProgressStyle::with_template("{wide_bar} {human_pos}/{human_len} records");
-        indicatif::ProgressBar::new(records)
-            .with_style(style.unwrap_or_else(|_| indicatif::ProgressStyle::default_bar()))
+        let (bar, counter) = match total {
+            Some(total) => {
+                (indicatif::ProgressBar::new(total), "{wide_bar} {human_pos}/{human_len}")
+            }
+            None => (indicatif::ProgressBar::no_length(), "{spinner} {human_pos}"),
+        };
+        let style = indicatif::ProgressStyle::with_template(&format!("{counter} {unit}"));
+        bar.with_style(style.unwrap_or_else(|_| indicatif::ProgressStyle::default_bar()))
     })
 }

@@ -75,11 +75,15 @@ impl Table {
         sources: &[PathBuf],
     ) -> Result<Self> {
         let out = Destination::open(&args.destination, sources)?;
-        let encoder = Encoder::new(format, heading, !args.raw_cells, out.is_terminal());
+        let encoder = Encoder::new(format, heading, !args.cells.raw_cells, out.is_terminal());
         let aligner = (format == Format::Text).then(|| Aligner::new(heading.names, heading.shown));
         let header = match format {
             Format::Csv => {
-                format!("{}{}\n", if args.bom { "\u{FEFF}" } else { "" }, heading.names.join(","))
+                format!(
+                    "{}{}\n",
+                    if args.cells.bom { "\u{FEFF}" } else { "" },
+                    heading.names.join(",")
+                )
             }
             Format::Json => "[".to_owned(),
             _ => String::new(),

@@ -31,5 +31,5 @@ pub(crate) fn open(path: &Path, first: &Image, warnings: &Warnings) -> Result<Op
         Error::new(error.kind(), format_args!("cannot read this E01 image: {error}"))
     })?;
     let image = Image::new(reader::Reader::new(segments, map, warnings));
-    Ok(Opened { image, files: set.members.into_iter().map(|member| member.path).collect() })
+    Ok(Opened::of(image, set.members.into_iter().map(|member| member.path).collect()))
 }

@@ -31,7 +31,7 @@ pub(crate) fn open(path: &Path, first: &Image, warnings: &Warnings) -> Result<Op
     let segments = Arc::new(Segments::new(files.clone()));
     let sizes = (0..segments.len()).map(|index| Ok(segments.get(index)?.size()));
     let set = Set { sizes: sizes.collect::<Result<_>>()?, segments };
-    Ok(Some(Opened { image: set.arrange(warnings), files }))
+    Ok(Some(Opened::of(set.arrange(warnings), files)))
 }
 
 struct Set {

@@ -3,5 +3,7 @@
 
 pub(crate) mod check;
 pub(crate) mod export;
+pub(crate) mod extract;
+pub(crate) mod owners;
 pub(crate) mod slack;
 mod summary;

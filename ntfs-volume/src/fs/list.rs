@@ -1,16 +1,14 @@
-//! Lists directories.
+//! The names in one directory.
 
-use crate::fs::file::{Facts, File};
+use crate::fs::file::File;
 use crate::fs::key::Key;
 use crate::fs::mft::RecordState;
 use crate::fs::name::push_name;
 use crate::fs::source::{Content, Loose};
-use crate::limits::MAX_PATH_DEPTH;
 use crate::{Error, ErrorKind, Index, Result, Source, Volume};
-use foldhash::HashSet;
 use ntfs_structs::{
     DIRECTORY_INDEX, DirectoryEntry, FileAttributes, FileName, FileReference, IndexKind, Namespace,
-    StandardInformation, SystemRecord, Text,
+    StandardInformation, Text,
 };
 use std::io;
 
@@ -35,6 +33,8 @@ pub struct ListEntry<'a> {
     pub standard_information: Option<StandardInformation>,
     /// What is wrong with its record.
     pub damage: Option<String>,
+    /// False for a deleted file, which only a listing with those has.
+    pub in_use: bool,
 }
 
 impl ListEntry<'_> {
@@ -54,7 +54,8 @@ impl ListEntry<'_> {
 pub(crate) struct Child {
     pub file: Key,
     pub name: String,
-    is_short_name: bool,
+    pub is_short_name: bool,
+    pub is_deleted: bool,
     is_directory: bool,
     size: u64,
 }
@@ -72,12 +73,17 @@ impl Child {
             file,
             name,
             is_short_name: own.namespace == Namespace::DOS,
+            is_deleted: false,
             is_directory,
             size: own.data_size,
         }
     }
 
-    fn entry<'a>(&'a self, path: &'a str) -> ListEntry<'a> {
+    pub(super) fn deleted(file: Key, own: &FileName) -> Self {
+        Self { is_deleted: true, is_short_name: false, ..Self::of_record(file, own) }
+    }
+
+    pub(super) fn entry<'a>(&'a self, path: &'a str) -> ListEntry<'a> {
         let (name, Key { record, sequence }, is_directory) =
             (&self.name, self.file, self.is_directory);
         ListEntry {
@@ -89,11 +95,12 @@ impl Child {
             size: None,
             standard_information: None,
             damage: None,
+            in_use: !self.is_deleted,
         }
     }
 }
 
-type Children<'v> = Box<dyn Iterator<Item = Result<Child>> + 'v>;
+pub(super) type Children<'v> = Box<dyn Iterator<Item = Result<Child>> + 'v>;
 
 fn indexed_children(index: Index<'_>) -> Children<'_> {
     Box::new(index.into_entries().map(|item| {
@@ -134,88 +141,8 @@ impl Source {
 }
 
 impl Volume {
-    /// Visits the names in a directory in the order of its index, without 8.3 aliases; with
-    /// `recursive`, each directory is followed by all that is below it. A file lists itself.
-    pub fn list(
-        &self,
-        top: &File,
-        recursive: bool,
-        mut visit: impl FnMut(&ListEntry) -> io::Result<()>,
-    ) -> Result<()> {
-        let mut path = top.path().unwrap_or_default();
-        if let Some(link) = top.link() {
-            self.warnings.warn(format_args!("{path} is {link}"));
-        }
-        if !top.is_directory() {
-            let (name, file) = (
-                path.rsplit('/').next().unwrap_or_default().to_owned(),
-                Key { record: top.number(), sequence: top.record().sequence },
-            );
-            let child = Child { file, name, is_short_name: false, is_directory: false, size: 0 };
-            return visit(&described(child.entry(&path), &top.facts(&top.digest())))
-                .map_err(Error::output);
-        }
-        if !top.in_use() {
-            self.warnings.warn(format_args!(
-                "record {} is deleted; its index may be empty or overwritten",
-                top.number()
-            ));
-        }
-        path.truncate(path.trim_end_matches('/').len());
-        let mut has_warned = false;
-        let mut open = vec![(self.children(top, &mut has_warned)?, path.len())];
-        let mut entered: HashSet<u64> = [top.number()].into_iter().collect();
-        while let Some((children, length)) = open.last_mut() {
-            path.truncate(*length);
-            let child = match children.next() {
-                Some(Ok(child))
-                    if child.is_short_name
-                        || child.file.record == SystemRecord::ROOT.0 && child.name == "." =>
-                {
-                    continue;
-                }
-                Some(Ok(child)) => child,
-                Some(Err(error)) => {
-                    self.warnings.warn(format_args!("{path}/: {error}"));
-                    continue;
-                }
-                None => {
-                    open.pop();
-                    continue;
-                }
-            };
-            path.push('/');
-            path.push_str(&child.name);
-            let file = self.facts(child.file.record).and_then(|file| still_named(file, &child));
-            let entry = match &file {
-                Ok(file) => described(child.entry(&path), file),
-                Err(error) => ListEntry { damage: Some(error.to_string()), ..child.entry(&path) },
-            };
-            visit(&entry).map_err(Error::output)?;
-            if let (Ok(file), true) = (&file, recursive && entry.is_directory) {
-                let below = match entered.insert(file.number) {
-                    false => Err(Error::damaged(
-                        "this directory was listed before, so the tree has a loop or a second link",
-                    )),
-                    true if open.len() > MAX_PATH_DEPTH => Err(Error::new(
-                        ErrorKind::Limit,
-                        format_args!("deeper than the limit of {MAX_PATH_DEPTH} directories"),
-                    )),
-                    true => self
-                        .file(file.number)
-                        .and_then(|file| self.children(&file, &mut has_warned)),
-                };
-                open.extend(
-                    self.warnings
-                        .ok(below.map_err(|error| error.within(&path)))
-                        .map(|below| (below, path.len())),
-                );
-            }
-        }
-        Ok(())
-    }
-
-    fn children(&self, directory: &File, has_warned: &mut bool) -> Result<Children<'_>> {
+    /// `has_warned` keeps the word about an extracted $MFT to once in a listing.
+    pub(super) fn children(&self, directory: &File, has_warned: &mut bool) -> Result<Children<'_>> {
         match Index::open(self, directory, DIRECTORY_INDEX) {
             Ok(index) => Ok(indexed_children(index)),
             Err(error) if error.kind() == ErrorKind::NeedsImage => {
@@ -243,19 +170,4 @@ impl Volume {
         children.sort_by_cached_key(|child| self.upcase().sort_key(Text::unescape(&child.name)));
         children
     }
-}
-
-fn still_named(file: Facts, child: &Child) -> Result<Facts> {
-    match (file.in_use, file.sequence) {
-        (true, sequence) if sequence == child.file.sequence => Ok(file),
-        (true, sequence) => Err(Error::damaged(format_args!(
-            "the record now has sequence {sequence} and belongs to another file"
-        ))),
-        (false, _) => Err(Error::damaged("the record is free")),
-    }
-}
-
-fn described<'a>(entry: ListEntry<'a>, file: &Facts) -> ListEntry<'a> {
-    let Facts { is_directory, size, standard: standard_information, .. } = *file;
-    ListEntry { is_directory, size, standard_information, damage: file.damage.clone(), ..entry }
 }

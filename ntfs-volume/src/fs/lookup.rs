@@ -1,10 +1,14 @@
 //! From a path or record number to its file.
 
 use crate::fs::file::File;
+use crate::fs::key::Key;
 use crate::fs::list::Child;
 use crate::fs::mft::RecordState;
 use crate::{Error, ErrorKind, Result, Volume};
 use ntfs_structs::{AttributeType, DIRECTORY_INDEX, DirectoryEntry, SystemRecord, Text};
+
+/// Each step of a path through deleted directories takes a call.
+const MAX_DELETED_DEPTH: usize = 256;
 
 impl Volume {
     /// The file that `file` names: a record number, or a path from the root.
@@ -27,6 +31,41 @@ impl Volume {
             return Ok(found);
         }
         self.follow(path.split(['/', '\\']))
+    }
+
+    /// Like [`find`](Self::find), but a path may also lead to or through deleted files. Where
+    /// several had the name, a live one wins, and otherwise the error lists their records.
+    pub fn find_with_deleted(&self, file: &str) -> Result<File<'_>> {
+        let error = match self.find(file) {
+            Err(error) if error.kind() == ErrorKind::NotFound => error,
+            found => return found,
+        };
+        let path = file.trim_end_matches(['/', '\\']);
+        let (folder, name) = path.rsplit_once(['/', '\\']).unwrap_or(("", path));
+        if name.is_empty() || path.matches(['/', '\\']).count() > MAX_DELETED_DEPTH {
+            return Err(error);
+        }
+        let (Ok(folder), wanted) =
+            (self.find_with_deleted(&format!("{folder}/")), Text::unescape(name))
+        else {
+            return Err(error);
+        };
+        let mut alike = self.deleted_children(Key::of_record(folder.number(), &folder.record()));
+        alike.retain(|child| {
+            self.upcase().compare(Text::unescape(&child.name), wanted.iter().copied()).is_eq()
+        });
+        match &alike[..] {
+            [] => Err(error),
+            [only] => self.file(only.file.record),
+            _ => {
+                let records =
+                    Vec::from_iter(alike.iter().map(|child| child.file.record.to_string()))
+                        .join(", ");
+                Err(Error::not_found(format_args!(
+                    "several deleted files were named \"{name}\"; give one of the records {records}"
+                )))
+            }
+        }
     }
 
     /// The number of the record that `file` names; see [`find`](Self::find). A number is given

@@ -1,5 +1,6 @@
 //! The file system: the $MFT, streams, files, indexes, paths and system files.
 
+pub(crate) mod deleted;
 pub(crate) mod file;
 pub(crate) mod index;
 pub(crate) mod inspect;
@@ -14,3 +15,4 @@ pub(crate) mod source;
 pub(crate) mod stream;
 pub(crate) mod system;
 pub(crate) mod volume;
+mod walk;

@@ -1,6 +1,7 @@
 //! A volume: from its boot sector to its $MFT.
 
 use crate::error::Warnings;
+use crate::fs::deleted::Deleted;
 use crate::fs::file::{Extensions, File, KeptFacts, Numbered};
 use crate::fs::index::UpCase;
 use crate::fs::mft::{Losses, Mft, Slot, header};
@@ -29,10 +30,11 @@ pub struct Volume {
     /// `None` for an extracted $MFT.
     pub(crate) disk: Option<Disk>,
     pub(crate) warnings: Warnings,
-    // These three cost a read of their own, and most calls need none of them.
+    // These cost a read of their own, and most calls need none of them.
     pub(crate) upcase: OnceLock<UpCase>,
     pub(crate) extensions: OnceLock<Extensions>,
     pub(crate) names: OnceLock<NameTable>,
+    pub(crate) deleted: OnceLock<Deleted>,
     pub(crate) kept_facts: KeptFacts,
 }
 
@@ -46,6 +48,7 @@ impl Volume {
             upcase: OnceLock::new(),
             extensions: OnceLock::new(),
             names: OnceLock::new(),
+            deleted: OnceLock::new(),
             kept_facts: KeptFacts::default(),
         }
     }

@@ -26,6 +26,7 @@ pub(crate) fn exercise(bytes: Vec<u8>, records: impl IntoIterator<Item = u64>) -
     _ = source.slack(None, |_| Ok(()));
     _ = source.attribute_definitions(|_| Ok(()));
     _ = source.security_descriptors(|_| Ok(()));
+    _ = source.shadows();
     _ = source.journal(|_| Ok(()));
     _ = source.cluster_map().map(|map| (map.extents().count(), map.cluster(9)));
     _ = source
@@ -33,6 +34,8 @@ pub(crate) fn exercise(bytes: Vec<u8>, records: impl IntoIterator<Item = u64>) -
         .map(|index| (index.nodes().count(), index.free_nodes().count(), index.field_names()));
     let Ok(volume) = source.volume() else { return true };
     volume.info();
+    _ = volume.owners_of(9);
+    _ = volume.file(5).and_then(|root| volume.list_with_deleted(&root, true, |_| Ok(())));
     _ = volume.object_ids(|_| Ok(()));
     _ = volume.export(NonZeroUsize::MIN, |_, _| (), |_, _| Ok(()));
     _ = volume.check(true, |_| Ok(()));

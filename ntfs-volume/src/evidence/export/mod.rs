@@ -5,7 +5,6 @@
 
 mod census;
 mod hints;
-mod in_order;
 mod rows;
 
 pub use census::Census;
@@ -15,7 +14,7 @@ pub use rows::FileRow;
 use crate::fs::file::{Extension, Extensions};
 use crate::fs::mft::{Losses, Slot};
 use crate::fs::paths::Directories;
-use crate::{Error, Result, Volume};
+use crate::{Error, Result, Volume, in_order};
 use ntfs_structs::FileRecord;
 use std::io;
 use std::num::NonZeroUsize;

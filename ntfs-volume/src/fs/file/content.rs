@@ -1,11 +1,12 @@
 //! From a file's attributes to their streams.
 
-use super::File;
+use super::{File, value_size};
 use crate::fs::stream::{Clusters, Disk};
 use crate::limits::MAX_COMPRESSION_UNIT;
 use crate::{Error, ErrorKind, Result, Stream};
 use ntfs_structs::{
     Attribute, AttributeFlags, AttributeType, Compression, EFS_BLOCK_SIZE, Run, Text, WOF_STREAM,
+    WofReparse,
 };
 
 /// Which bytes of a stream are wanted.
@@ -18,13 +19,18 @@ enum View {
 }
 
 impl File<'_> {
-    /// What a program would read from the data stream `name`; `""` is the unnamed one.
+    /// What a program would read from the data stream `name`, unpacked; `""` is the unnamed one.
     /// The name of an index, such as `$I30`, gives its records.
     ///
     /// A link is refused, and so is content that is encrypted or kept elsewhere, since its clusters
     /// hold only ciphertext or zeros. For a deleted file, clusters that are in use again are warned of.
     pub fn content(&self, name: &str) -> Result<Stream> {
         self.warn_of_damage();
+        self.unwarned_content(name).inspect(|stream| self.warn_of_reuse(stream))
+    }
+
+    /// For a caller that reports damage and reused clusters itself.
+    pub(crate) fn unwarned_content(&self, name: &str) -> Result<Stream> {
         let refuse = |reason: &str| {
             let message =
                 format!("the content of record {} cannot be given: {reason}", self.number());
@@ -37,12 +43,29 @@ impl File<'_> {
         if pieces[0].flags.contains(AttributeFlags::ENCRYPTED) {
             return refuse("it is encrypted with EFS, and the key is not on the volume");
         }
-        let stream = self.join(&pieces, View::Content)?;
-        if let Some(reason) = name.is_empty().then(|| self.why_elsewhere(&stream)).flatten() {
-            return refuse(&reason);
+        if let Some(unpacked) =
+            name.is_empty().then(|| self.with_wof(|how| self.unpack(&pieces[0], how))).flatten()
+        {
+            return unpacked;
         }
-        self.warn_of_reuse(&stream);
-        Ok(stream)
+        let stream = self.join(&pieces, View::Content)?;
+        match name.is_empty().then(|| self.why_elsewhere(&stream)).flatten() {
+            Some(reason) => refuse(&reason),
+            None => Ok(stream),
+        }
+    }
+
+    /// The unnamed stream of a file that WOF has packed only gives the size.
+    fn unpack(&self, unnamed: &Attribute, how: &WofReparse) -> Result<Stream> {
+        let lost = |what| {
+            Error::damaged(format_args!(
+                "WOF has packed record {}, but {what} is lost",
+                self.number()
+            ))
+        };
+        let size = value_size(unnamed).ok_or_else(|| lost("its size"))?.min(i64::MAX as u64);
+        let pieces = self.pieces(AttributeType::DATA, WOF_STREAM).map_err(|_| lost(WOF_STREAM))?;
+        self.join(&pieces, View::Content)?.unpacked(how, size)
     }
 
     /// The bytes that are stored for the data stream `name`: still encrypted or compressed, and
@@ -52,7 +75,7 @@ impl File<'_> {
         self.warn_of_damage();
         let mut pieces = self.data_pieces(name)?;
         if name.is_empty()
-            && self.wof_method().is_some()
+            && self.with_wof(|_| ()).is_some()
             && let Ok(packed) = self.pieces(AttributeType::DATA, WOF_STREAM)
         {
             self.volume.warnings.warn(format_args!(
@@ -60,7 +83,7 @@ impl File<'_> {
             ));
             pieces = packed;
         }
-        self.join(&pieces, View::Stored).inspect(|stream| _ = self.warn_of_reuse(stream))
+        self.join(&pieces, View::Stored).inspect(|stream| self.warn_of_reuse(stream))
     }
 
     /// The value of any attribute, with its pieces joined. `name` may be in any letter case.
@@ -179,9 +202,14 @@ impl File<'_> {
         Ok(Stream::in_clusters(clusters, whole.min(mapped.max(size)), warnings))
     }
 
-    fn warn_of_reuse(&self, stream: &Stream) -> Option<()> {
+    fn warn_of_reuse(&self, stream: &Stream) {
+        self.reuse(stream).into_iter().for_each(|reuse| self.volume.warnings.warn(reuse));
+    }
+
+    /// Says so if the file is deleted, and other files have clusters of this stream now.
+    pub(crate) fn reuse(&self, stream: &Stream) -> Option<String> {
         let (runs, warnings) =
-            (&stream.clusters().filter(|_| !self.in_use())?.runs, &self.volume.warnings);
+            (&stream.stored().clusters().filter(|_| !self.in_use())?.runs, &self.volume.warnings);
         let map = warnings.ok(self.volume.cluster_map())?;
         let (mut total, mut reused) = (0_u64, 0);
         for (lcn, clusters) in runs.iter().filter_map(|run| Some((run.lcn?, run.clusters))) {
@@ -189,10 +217,10 @@ impl File<'_> {
             reused += warnings.ok(map.count_allocated(lcn..lcn.saturating_add(clusters)))?;
         }
         (reused > 0).then(|| {
-            warnings.warn(format_args!(
+            format!(
                 "record {} is deleted, and {reused} of its {total} clusters are in use again: they may hold another file's data",
                 self.number()
-            ));
+            )
         })
     }
 }

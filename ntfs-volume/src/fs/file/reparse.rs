@@ -4,7 +4,7 @@ use super::File;
 use crate::Stream;
 use ntfs_structs::{
     AttributeType, FileAttributes, Layout, REPARSE_NAME_SURROGATE, ReparseData, ReparsePoint,
-    ReparseTag, WOF_STREAM, WofMethod, WofProvider,
+    ReparseTag, WofProvider, WofReparse,
 };
 use std::fmt;
 
@@ -49,10 +49,14 @@ impl File<'_> {
         })
     }
 
-    /// How its stream WofCompressedData is packed, if that holds its content.
-    pub(super) fn wof_method(&self) -> Option<WofMethod> {
+    /// Looks at how its stream WofCompressedData is packed, if that holds its content.
+    pub(crate) fn with_wof<T>(&self, look: impl FnOnce(&WofReparse) -> T) -> Option<T> {
         self.with_reparse_point(|point| match point.data.salvage().0 {
-            ReparseData::WofReparse(wof) if wof.provider == WofProvider::FILE => wof.method,
+            ReparseData::WofReparse(wof)
+                if wof.provider == WofProvider::FILE && wof.method.is_some() =>
+            {
+                Some(look(&wof))
+            }
             _ => None,
         })
     }
@@ -62,9 +66,6 @@ impl File<'_> {
     /// Any driver may keep content elsewhere, so the tag does not decide this. A placeholder has
     /// holes where the content would be, or a flag that has it recalled.
     pub(super) fn why_elsewhere(&self, stream: &Stream) -> Option<String> {
-        if let Some(method) = self.wof_method() {
-            return Some(format!("WOF has packed it ({method}) into the stream {WOF_STREAM}"));
-        }
         let flags = self.digest().standard.map(|own| own.attributes).unwrap_or_default();
         let reparse = self.with_reparse_point(|point| {
             Some(match point.data.salvage().0 {

@@ -5,10 +5,9 @@ use crate::fs::system::is_plausible;
 use crate::{Error, Result};
 use ntfs_image::Image;
 use ntfs_structs::{
-    AttrDefEntry, CONTAINER_HEADER_SIZE, ContainerFormat, FILE_SIGNATURE, FileRecord,
-    INDEX_SIGNATURE, IndexKind, IndexRecord, Layout, LogRecordPage, MAX_RECORD_SIZE, RestartPage,
-    Restored, SdsEntry, UPDATE_SEQUENCE_STRIDE, USN_ALIGNMENT, USN_PAGE_SIZE, UnknownIndexEntry,
-    UsnRecord,
+    AttrDefEntry, FILE_SIGNATURE, FileRecord, INDEX_SIGNATURE, IndexKind, IndexRecord, Layout,
+    LogRecordPage, MAX_RECORD_SIZE, RestartPage, Restored, SdsEntry, UPDATE_SEQUENCE_STRIDE,
+    USN_ALIGNMENT, USN_PAGE_SIZE, UnknownIndexEntry, UsnRecord,
 };
 use std::fmt;
 
@@ -136,11 +135,6 @@ impl Loose {
             UsnRecord::decode_if_sound(&bytes[at..]).is_some_and(|record| is_plausible(&record))
         }) {
             return Ok(Some(Self::Journal));
-        }
-        // A fixed VHD is a raw disk with its header at the end; one with a volume was opened as such.
-        let format = image.container_at(image.size().saturating_sub(CONTAINER_HEADER_SIZE))?;
-        if format == ContainerFormat::VHD {
-            return Err(Error::source(format.named().doc().unwrap_or_default()));
         }
         // The first cluster holds the boot sector, so it is always allocated.
         let may_be_bitmap = offset == 0 && bytes[0] & 1 == 1 && !is_text(&bytes);

@@ -1,5 +1,7 @@
 //! What the user hands over: a disk, a volume, or a system file that was extracted from one.
 
+mod collection;
+mod inside;
 mod loose;
 mod recognize;
 
@@ -7,7 +9,8 @@ pub(crate) use loose::Loose;
 
 use crate::error::Warnings;
 use crate::{Error, Result, Stream, Volume};
-use ntfs_image::{Image, Opened, ReadAt};
+use collection::Drive;
+use ntfs_image::{Boot, Image, Opened, ReadAt, ShadowCopy, Shadows};
 use recognize::Recognizer;
 use std::fmt;
 use std::path::{Path, PathBuf};
@@ -27,21 +30,63 @@ pub enum Select {
     Offset(u64),
 }
 
+/// How [`Source::open_with`] gets from a file to what is to be read.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Options {
+    /// The volume of a disk, or by its number the drive of a collection.
+    pub select: Select,
+    /// Reads the volume as this shadow copy has it; 1 is the oldest.
+    pub shadow: Option<usize>,
+    /// Other disks, on which the stores of shadow copies may lie.
+    pub shadow_storage: Vec<PathBuf>,
+    /// Further folders in which the parents and extents of a virtual disk are looked for.
+    pub search: Vec<PathBuf>,
+    /// A file or folder in the volume, which is then the source.
+    pub inside: Option<String>,
+}
+
+impl From<Select> for Options {
+    fn from(select: Select) -> Self {
+        Self { select, ..Self::default() }
+    }
+}
+
 /// An opened image or extracted file, recognised by its content.
 pub struct Source {
     pub(crate) content: Content,
     pub(crate) warnings: Warnings,
     files: Vec<PathBuf>,
+    /// The system files of a collection. `content` has its $MFT.
+    drive: Option<Drive>,
+    live: Option<Live>,
+}
+
+/// A volume as it is now, with all that its shadow copies may need.
+#[derive(Clone)]
+struct Live {
+    disk: Image,
+    boot: Boot,
+    storage: Vec<Image>,
+}
+
+impl Live {
+    fn shadows(&self, warnings: &Warnings) -> Result<Shadows> {
+        Ok(Shadows::of(&self.disk, &self.boot, &self.storage, &warnings.receiver)?)
+    }
 }
 
 pub(crate) enum Content {
     Volume(Box<Volume>),
     Loose(Loose, Stream),
+    /// A collection without a $MFT.
+    Others,
 }
 
 impl Source {
-    /// Opens, for reading only, a raw or E01 image (by its first segment), a device, or an
-    /// extracted $MFT, index, $AttrDef, $Bitmap, $Boot, $SDS or $J.
+    /// Opens, for reading only: a raw or E01 image (by its first segment), a virtual disk or a
+    /// device; an extracted $MFT, index, $AttrDef, $Bitmap, $Boot, $LogFile, $SDS or $J; or a folder
+    /// or zip with such files.
     ///
     /// `warn` is told of all damage that this call and later ones get past.
     pub fn open(
@@ -49,16 +94,52 @@ impl Source {
         select: Select,
         warn: impl Fn(&str) + Send + Sync + 'static,
     ) -> Result<Self> {
+        Self::open_with(path, &select.into(), warn)
+    }
+
+    /// Like [`open`](Self::open), with more to choose.
+    pub fn open_with(
+        path: impl AsRef<Path>,
+        options: &Options,
+        warn: impl Fn(&str) + Send + Sync + 'static,
+    ) -> Result<Self> {
         let (path, warnings) = (path.as_ref(), Warnings::new(warn));
-        let in_file = |error: Error| error.within(path.display());
-        let mut opened =
-            Opened::new(path, &warnings.receiver).map_err(|error| in_file(error.into()))?;
-        let mut recognizer = Recognizer::new(opened.image.clone(), select, &warnings);
-        let content = recognizer.content();
+        let source =
+            Self::open_path(path, options, &warnings).and_then(|source| match &options.inside {
+                Some(inside) => source.open_inside(inside),
+                None => Ok(source),
+            });
+        source.map_err(|error| error.within(path.display()))
+    }
+
+    fn open_path(path: &Path, options: &Options, warnings: &Warnings) -> Result<Self> {
+        if !ntfs_image::is_windows_device(path) && path.is_dir() {
+            let members = collection::in_folder(path, warnings);
+            let files = std::iter::once(path.to_owned())
+                .chain(members.iter().filter_map(collection::Member::file))
+                .collect();
+            return Ok(Self { files, ..Self::of_collection(members, options, warnings)? });
+        }
+        let open = |path: &Path| Opened::new(path, &options.search, &warnings.receiver);
+        let mut opened = open(path)?;
+        let others = options
+            .shadow_storage
+            .iter()
+            .map(|other| open(other).map_err(|error| Error::from(error).within(other.display())));
+        let others = others.collect::<Result<Vec<_>>>()?;
+        let mut recognizer = Recognizer::new(opened.image.clone(), options, warnings);
+        recognizer.storage = others.iter().map(|other| other.image.clone()).collect();
+        let source = recognizer.source();
         if let Some(hint) = recognizer.is_cut_off.then(|| opened.claim_lookalikes()).flatten() {
             warnings.warn(format_args!("{} is incomplete, and {hint}", path.display()));
         }
-        Ok(Self { content: content.map_err(in_file)?, warnings, files: opened.files })
+        let source = source?;
+        if opened.is_virtual && options.inside.is_none() {
+            source.point_out_collection();
+        }
+        let files =
+            opened.files.into_iter().chain(others.into_iter().flat_map(|other| other.files));
+        Ok(Self { files: files.collect(), ..source })
     }
 
     /// Like [`open`](Self::open), for bytes from anywhere.
@@ -67,9 +148,32 @@ impl Source {
         select: Select,
         warn: impl Fn(&str) + Send + Sync + 'static,
     ) -> Result<Self> {
-        let warnings = Warnings::new(warn);
-        let content = Recognizer::new(Image::new(reader), select, &warnings).content()?;
-        Ok(Self { content, warnings, files: Vec::new() })
+        Self::of_image(Image::new(reader), select, &Warnings::new(warn))
+    }
+
+    fn of_image(image: Image, select: Select, warnings: &Warnings) -> Result<Self> {
+        Recognizer::new(
+            Opened::from_image(image, &warnings.receiver)?.image,
+            &select.into(),
+            warnings,
+        )
+        .source()
+    }
+
+    fn new(content: Content, warnings: &Warnings) -> Self {
+        Self { content, warnings: warnings.clone(), files: Vec::new(), drive: None, live: None }
+    }
+
+    /// The shadow copies of the volume, the oldest first.
+    pub fn shadows(&self) -> Result<Vec<ShadowCopy>> {
+        let live = self.live.as_ref().ok_or_else(|| {
+            Error::source("shadow copies are not in extracted files; they need the volume's image")
+        })?;
+        Ok(live.shadows(&self.warnings)?.list())
+    }
+
+    pub(crate) fn count_shadows(&self) -> Option<usize> {
+        self.warnings.ok(self.live.as_ref()?.shadows(&self.warnings)).map(|shadows| shadows.count())
     }
 
     /// Whether a call has needed bytes that the medium or the container could not give. What that
@@ -87,7 +191,8 @@ impl Source {
         }
     }
 
-    /// The files that it consists of: the image, or all its segments.
+    /// The files that it consists of: an image with all its segments and parents, or the folder of
+    /// a collection and the system files in it.
     pub fn files(&self) -> &[PathBuf] {
         &self.files
     }
@@ -97,6 +202,16 @@ impl Source {
         match &self.content {
             Content::Volume(volume) => Ok(volume),
             Content::Loose(found, _) => Err(self.is_not(*found, "a volume or a $MFT")),
+            Content::Others => Err(Error::source("this collection has no $MFT")),
+        }
+    }
+
+    /// A system file that was extracted: the source itself, or one of its collection.
+    pub(crate) fn extracted(&self, wanted: Loose) -> Result<Option<Stream>> {
+        match (&self.drive, &self.content) {
+            (Some(drive), _) => drive.stream(wanted),
+            (_, Content::Loose(found, stream)) if *found == wanted => Ok(Some(stream.clone())),
+            _ => Ok(None),
         }
     }
 
@@ -106,12 +221,31 @@ impl Source {
         wanted: Loose,
         open: impl FnOnce(&Volume) -> Result<Stream>,
     ) -> Result<Stream> {
+        if let Some(drive) = &self.drive {
+            return drive
+                .stream(wanted)?
+                .ok_or_else(|| Error::source(format_args!("this collection has no {wanted}")));
+        }
         match &self.content {
+            Content::Others => Err(Error::needs_image(wanted)),
             Content::Volume(volume) => open(volume).map_err(|error| error.within(wanted)),
             Content::Loose(found, stream) if *found == wanted => Ok(stream.clone()),
             Content::Loose(found, _) => {
                 Err(self.is_not(*found, format_args!("a volume or {wanted}")))
             }
         }
+    }
+}
+
+impl Content {
+    fn of(found: Loose, stream: Stream) -> Self {
+        let Loose::Mft { record_size, first } = found else { return Self::Loose(found, stream) };
+        if first > 0 {
+            stream.warnings.warn(format_args!(
+                "this is a part of a $MFT, from record {first} on; records are numbered by \
+                 their place in this file, so paths and references are wrong"
+            ));
+        }
+        Self::Volume(Box::new(Volume::from_mft(stream, record_size)))
     }
 }

@@ -1,9 +1,9 @@
 //! Tells what an image holds, and opens the volume that is meant.
 
 use super::loose::NOT_RECOGNISED;
-use super::{Content, Loose, Select};
+use super::{Content, Live, Loose, Options, Select, collection};
 use crate::error::Warnings;
-use crate::{Error, ErrorKind, Result, Stream, Volume};
+use crate::{Error, ErrorKind, Result, Source, Stream, Volume};
 use ntfs_image::{Boot, Found, Image, Survey};
 use ntfs_structs::{BOOT_FILE_SIZE, ContainerFormat, ContainerHeader, Layout};
 
@@ -12,29 +12,31 @@ const START: usize = 4096;
 
 pub(super) struct Recognizer<'w> {
     image: Image,
-    select: Select,
+    options: &'w Options,
     warnings: &'w Warnings,
+    /// Other disks with the stores of shadow copies.
+    pub storage: Vec<Image>,
     /// Set when the image turns out to be shorter than its disk or volume.
     pub is_cut_off: bool,
 }
 
 impl<'w> Recognizer<'w> {
-    pub(super) fn new(image: Image, select: Select, warnings: &'w Warnings) -> Self {
-        Self { image, select, warnings, is_cut_off: false }
+    pub(super) fn new(image: Image, options: &'w Options, warnings: &'w Warnings) -> Self {
+        Self { image, options, warnings, storage: Vec::new(), is_cut_off: false }
     }
 
-    pub(super) fn content(&mut self) -> Result<Content> {
+    pub(super) fn source(&mut self) -> Result<Source> {
         self.recognize().map_err(|error| match error.kind() {
             ErrorKind::Limit => error,
             _ => Error::source(error),
         })
     }
 
-    fn recognize(&mut self) -> Result<Content> {
+    fn recognize(&mut self) -> Result<Source> {
         if self.image.size() == 0 {
             return Err(Error::source("the file is empty"));
         }
-        if let Select::Offset(offset) = self.select {
+        if let Select::Offset(offset) = self.options.select {
             let missing =
                 || Error::source(format_args!("no NTFS boot sector lies at byte {offset}"));
             return self.open(Boot::at(&self.image, offset)?.ok_or_else(missing)?);
@@ -44,8 +46,18 @@ impl<'w> Recognizer<'w> {
             .ok(self.image.read_up_to(0, START).map_err(Error::from))
             .unwrap_or_default();
         let format = ContainerHeader::salvage(&start).0.format;
+        let advice = format.named().doc().unwrap_or_default();
+        if format == ContainerFormat::ZIP {
+            return match collection::in_zip(&self.image) {
+                Ok(members) if members.is_empty() => {
+                    Err(Error::source(format_args!("no system file of NTFS is in it. {advice}")))
+                }
+                Ok(members) => Source::of_collection(members, self.options, self.warnings),
+                Err(error) => Err(Error::source(format_args!("{error}. {advice}"))),
+            };
+        }
         if format != ContainerFormat::NONE {
-            return Err(Error::source(format.named().doc().unwrap_or_default()));
+            return Err(Error::source(advice));
         }
         if let Some(found) = Loose::at_start(&start) {
             return self.loose(found);
@@ -64,24 +76,18 @@ impl<'w> Recognizer<'w> {
         }
     }
 
-    fn loose(&self, found: Loose) -> Result<Content> {
-        let stream = Stream::whole(&self.image, self.warnings);
-        match (found, self.select) {
-            (_, Select::Partition(_)) => Err(found.instead_of("a disk with partitions")),
-            (Loose::Mft { record_size, first }, _) => {
-                if first > 0 {
-                    self.warnings.warn(format_args!(
-                        "this is a part of a $MFT, from record {first} on; records are numbered by \
-                         their place in this file, so paths and references are wrong"
-                    ));
-                }
-                Ok(Content::Volume(Box::new(Volume::from_mft(stream, record_size))))
-            }
-            _ => Ok(Content::Loose(found, stream)),
+    fn loose(&self, found: Loose) -> Result<Source> {
+        match (self.options.select, self.options.shadow) {
+            (Select::Partition(_), _) => Err(found.instead_of("a disk with partitions")),
+            (_, Some(_)) => Err(found.instead_of("a volume with shadow copies")),
+            _ => Ok(Source::new(
+                Content::of(found, Stream::whole(&self.image, self.warnings)),
+                self.warnings,
+            )),
         }
     }
 
-    fn open(&mut self, boot: Boot) -> Result<Content> {
+    fn open(&mut self, boot: Boot) -> Result<Source> {
         let (sector, size) = (boot.sector(), boot.size());
         let cluster_size = u64::from(sector.cluster_size);
         let mft_offset = sector.mft_cluster.saturating_mul(cluster_size);
@@ -96,7 +102,7 @@ impl<'w> Recognizer<'w> {
                 "the image is cut off: it has {present} of the volume's {size} bytes"
             ));
         }
-        let (image, beyond) = match self.select {
+        let (image, beyond) = match self.options.select {
             Select::Offset(_) => (self.image.clone(), "may be another partition's".to_owned()),
             _ => (boot.confine(&self.image), format!("is read only with --offset {}", boot.offset)),
         };
@@ -105,12 +111,26 @@ impl<'w> Recognizer<'w> {
                 "the volume has {size} bytes, but its partition only {room}; the rest {beyond}"
             ));
         }
-        Ok(Content::Volume(Box::new(Volume::open(&image, boot, self.warnings)?)))
+        let live =
+            Live { disk: self.image.clone(), boot: boot.clone(), storage: self.storage.clone() };
+        let volume = match self.options.shadow {
+            Some(number) => {
+                let copy = live.shadows(self.warnings)?.open(number)?;
+                let lost =
+                    || Error::damaged(format_args!("shadow copy {number} has no NTFS boot sector"));
+                Volume::open(&copy, Boot::at(&copy, boot.offset)?.ok_or_else(lost)?, self.warnings)?
+            }
+            None => Volume::open(&image, boot, self.warnings)?,
+        };
+        Ok(Source {
+            live: Some(live),
+            ..Source::new(Content::Volume(Box::new(volume)), self.warnings)
+        })
     }
 
     fn choose(&self, survey: Survey) -> Result<Boot> {
         let Survey { mut volumes, doubt, .. } = survey;
-        let problem = match (self.select, volumes.len(), doubt) {
+        let problem = match (self.options.select, volumes.len(), doubt) {
             (Select::Partition(number @ 1..), count, _) if number <= count => {
                 return Ok(volumes.swap_remove(number - 1).boot?);
             }

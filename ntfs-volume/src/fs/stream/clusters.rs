@@ -157,6 +157,29 @@ impl Clusters {
         })
     }
 
+    /// Whether a hole is at the start of `range`, and where that hole ends; or else how much of the
+    /// range comes before the next one.
+    pub(super) fn stretch(&self, range: Range<u64>) -> (bool, u64) {
+        if range.start >= self.initialized {
+            return (true, u64::MAX);
+        }
+        // A packed unit ends in a hole too, so only whole units count.
+        let (unit, end) = (self.compression_unit().unwrap_or(1), range.end.min(self.initialized));
+        let near =
+            self.runs_from(range.start).iter().take_while(|run| self.disk.bytes(run.vcn) < end);
+        let mut holes = near.filter(|run| run.lcn.is_none()).filter_map(|run| {
+            let hole_end = self.disk.bytes(run.vcn + run.clusters);
+            Some(
+                self.disk.bytes(run.vcn).checked_next_multiple_of(unit)?.max(range.start)
+                    ..hole_end - hole_end % unit,
+            )
+        });
+        match holes.find(|hole| !hole.is_empty()) {
+            Some(hole) if hole.start == range.start => (true, hole.end),
+            hole => (false, hole.map_or(end, |hole| hole.start.min(end))),
+        }
+    }
+
     /// The first of `size` bytes that lies behind the end of the volume's partition.
     pub(super) fn first_past_partition(&self, size: u64) -> Option<u64> {
         let room = self.disk.boot.too_small_partition()?;

@@ -1,10 +1,47 @@
 //! Writes a whole stream out, and accounts for every byte that is not its own.
 
 use super::{Lost, Stream};
-use crate::{Error, Result};
+use crate::{Error, Result, in_order};
 use std::io::Write;
+use std::ops::Range;
+use std::sync::mpsc;
 
-const BUFFER: u64 = 1 << 20;
+/// Small enough to stay in a core's cache.
+const BUFFER: u64 = 256 << 10;
+/// From this size on, a packed stream is unpacked on all cores.
+const PARALLEL_FROM: u64 = 8 * BUFFER;
+
+/// The next part of a stream.
+#[derive(Clone, Copy)]
+pub(crate) enum Piece<'b> {
+    Bytes(&'b [u8]),
+    /// This many zeros, which are not stored.
+    Hole(u64),
+}
+
+/// A range of a stream with what it holds; no bytes for a hole.
+#[derive(Default)]
+struct Read {
+    range: Range<u64>,
+    bytes: Vec<u8>,
+    lost: Vec<Lost>,
+}
+
+impl Piece<'_> {
+    /// Hands out its bytes, in as many parts as that takes.
+    pub(crate) fn try_for_each<E>(
+        self,
+        mut take: impl FnMut(&[u8]) -> Result<(), E>,
+    ) -> Result<(), E> {
+        static ZEROS: [u8; 64 << 10] = [0; _];
+        match self {
+            Self::Bytes(bytes) => take(bytes),
+            Self::Hole(size) => (0..size)
+                .step_by(ZEROS.len())
+                .try_for_each(|at| take(&ZEROS[..(size - at).min(ZEROS.len() as u64) as usize])),
+        }
+    }
+}
 
 impl Stream {
     /// Writes the whole stream to `out`.
@@ -12,34 +49,52 @@ impl Stream {
     /// Bytes that cannot be read become zeros, so that the rest keeps its place, and each such
     /// range is a warning; a missing end is left off. Either way the result is then an error.
     pub fn copy_to(&self, out: &mut impl Write) -> Result<()> {
-        let end = self.readable_end();
-        let mut buffer = vec![0; end.min(BUFFER) as usize];
-        let (mut offset, mut lost_bytes, mut pending) = (0, 0, None::<Lost>);
-        let warn = |lost: Option<Lost>| {
-            if let Some(Lost { range, error }) = lost {
-                let (first, last) = (range.start, range.end - 1);
-                self.warnings
-                    .warn(format_args!("bytes {first}-{last} are given as zeros: {error}"));
-            }
+        let write =
+            |piece: Piece| piece.try_for_each(|bytes| out.write_all(bytes)).map_err(Error::output);
+        self.copy(write, |loss| self.warnings.warn(loss))
+    }
+
+    /// The same for any receiver of the pieces and of the lines that name what is lost.
+    pub(crate) fn copy(
+        &self,
+        mut write: impl FnMut(Piece) -> Result<()>,
+        mut name_loss: impl FnMut(String),
+    ) -> Result<()> {
+        let (end, mut lost_bytes, mut pending) = (self.readable_end(), 0, None::<Lost>);
+        let mut warn = |lost: Option<Lost>| {
+            lost.into_iter().for_each(|Lost { range, error }| {
+                name_loss(format!(
+                    "bytes {}-{} are given as zeros: {error}",
+                    range.start,
+                    range.end - 1
+                ))
+            });
         };
-        while offset < end {
-            let buffer = &mut buffer[..(end - offset).min(BUFFER) as usize];
-            for lost in self.read_lossy(offset, buffer) {
+        self.read_in_order(end, |Read { range, bytes, lost }| {
+            for lost in lost.drain(..) {
                 lost_bytes += lost.range.end - lost.range.start;
                 match pending.as_mut().filter(|last| last.range.end == lost.range.start) {
                     Some(last) => last.range.end = lost.range.end,
                     None => warn(pending.replace(lost)),
                 }
             }
-            offset += buffer.len() as u64;
-            warn(pending.take_if(|last| last.range.end < offset || offset == end));
-            out.write_all(buffer).map_err(Error::output)?;
-        }
+            warn(pending.take_if(|last| last.range.end < range.end || range.end == end));
+            write(if bytes.is_empty() {
+                Piece::Hole(range.end - range.start)
+            } else {
+                Piece::Bytes(bytes)
+            })
+        })?;
         if let Some(missing) = self.missing_end() {
             return Err(missing);
         }
-        match (lost_bytes, self.clusters().and_then(|clusters| clusters.first_past_partition(end)))
-        {
+        let stored = self.stored();
+        match (
+            lost_bytes,
+            stored
+                .clusters()
+                .and_then(|clusters| clusters.first_past_partition(stored.readable_end())),
+        ) {
             (0, None) => Ok(()),
             (0, Some(first)) => Err(Error::damaged(format_args!(
                 "bytes from {first} on lie past the end of the partition, and may be another's"
@@ -49,5 +104,48 @@ impl Stream {
                 self.size
             ))),
         }
+    }
+
+    fn read_in_order(&self, end: u64, mut take: impl FnMut(&mut Read) -> Result<()>) -> Result<()> {
+        let (mut offset, step) = (0, BUFFER.max(self.compression_unit().unwrap_or(0)));
+        let mut jobs = std::iter::from_fn(move || {
+            let start = Some(offset).filter(|start| *start < end)?;
+            let wanted = start..start.saturating_add(step);
+            let (is_hole, stretch_end) =
+                self.clusters().map_or((false, wanted.end), |clusters| clusters.stretch(wanted));
+            offset = stretch_end.min(end);
+            Some((start..offset, is_hole))
+        });
+        let read = |(range, is_hole): (Range<u64>, bool), into: &mut Read| {
+            into.bytes.resize(if is_hole { 0 } else { (range.end - range.start) as usize }, 0);
+            (into.lost, into.range) = (self.read_lossy(range.start, &mut into.bytes), range);
+        };
+        if self.compression_unit().is_none() || end < PARALLEL_FROM {
+            let mut own = Read::default();
+            return jobs.try_for_each(|job| {
+                read(job, &mut own);
+                take(&mut own)
+            });
+        }
+        // The receiver need not be `Send`, so it stays on this thread.
+        let ((full, received), (spent, reusable)) = (mpsc::sync_channel(4), mpsc::channel());
+        std::thread::scope(|scope| {
+            let hand_over = move |own: &mut Read| {
+                let sent =
+                    full.send(std::mem::replace(own, reusable.try_recv().unwrap_or_default()));
+                sent.map_err(|_| Error::damaged("the receiver has given up"))
+            };
+            let work = |_: &mut (), job, own: &mut Read, _: &dyn Fn(&mut Read) -> Result<()>| {
+                read(job, own);
+                Ok(())
+            };
+            let reader = std::thread::Builder::new().spawn_scoped(scope, move || {
+                in_order::run(jobs, in_order::all_cores(), || (), work, hand_over)
+            });
+            reader.map_err(Error::output)?;
+            received
+                .into_iter()
+                .try_for_each(|mut own| take(&mut own).map(|()| _ = spent.send(own)))
+        })
     }
 }

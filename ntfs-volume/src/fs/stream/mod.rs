@@ -3,13 +3,17 @@
 mod clusters;
 mod copy;
 mod lznt1;
+mod matches;
+mod wof;
 
 pub(crate) use clusters::{Clusters, Disk};
+pub(crate) use copy::Piece;
 
 use crate::error::Warnings;
 use crate::limits::MAX_VALUE_SIZE;
 use crate::{Error, ErrorKind, Result};
 use ntfs_image::Image;
+use ntfs_structs::{WOF_STREAM, WofReparse};
 use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
@@ -31,6 +35,7 @@ enum Store {
     /// A resident value, or an extracted file.
     Plain(Image),
     Clusters(Arc<Clusters>),
+    Wof(Arc<wof::Wof>),
 }
 
 /// Bytes that could not be read, with the reason for the first of them.
@@ -52,6 +57,29 @@ impl Stream {
         Self { store: Store::Clusters(Arc::new(clusters)), size, warnings: warnings.clone() }
     }
 
+    /// The `size` bytes that this stream holds as the Windows Overlay Filter has packed them.
+    pub(crate) fn unpacked(self, how: &WofReparse, size: u64) -> Result<Self> {
+        let (method, warnings) = (how.method.unwrap_or_default(), self.warnings.clone());
+        let unknown = || {
+            Error::new(
+                ErrorKind::Unavailable,
+                format_args!("WOF has packed it with the unknown method {method}"),
+            )
+        };
+        let wof = wof::Wof::new(self, method, how.chunk_size.ok_or_else(unknown)?.into(), size);
+        Ok(Self {
+            store: Store::Wof(Arc::new(wof.map_err(|error| error.within(WOF_STREAM))?)),
+            size,
+            warnings,
+        })
+    }
+
+    /// The content for a stream WofCompressedData by itself, for tests of the decoders.
+    #[doc(hidden)]
+    pub fn of_wof(packed: &[u8], how: &WofReparse, size: u64) -> Result<Self> {
+        Self::resident(packed, &Warnings::new(|_| ())).unpacked(how, size)
+    }
+
     /// Its size in bytes.
     pub fn size(&self) -> u64 {
         self.size
@@ -66,6 +94,7 @@ impl Stream {
                 image.read_some(offset, &mut buffer[..wanted]).map_err(Error::from)
             }
             Store::Clusters(clusters) => clusters.read_some(offset, &mut buffer[..wanted]),
+            Store::Wof(wof) => wof.read_some(offset, &mut buffer[..wanted]),
         };
         if read.as_ref().is_err_and(|error| error.unreadable.is_some()) {
             self.warnings.has_read_errors.store(true, Ordering::Relaxed);
@@ -121,7 +150,7 @@ impl Stream {
     pub(crate) fn read_lossy(&self, offset: u64, buffer: &mut [u8]) -> Vec<Lost> {
         let mut lost: Vec<Lost> = Vec::new();
         let Err((mut position, _)) = self.fill(offset, buffer) else { return lost };
-        let unit = self.clusters().and_then(Clusters::compression_unit);
+        let unit = self.compression_unit();
         let step = unit.unwrap_or(RETRY_STEP);
         while position < buffer.len() {
             let start = offset + position as u64;
@@ -160,6 +189,7 @@ impl Stream {
         let range = match &self.store {
             Store::Plain(image) => image.skip_hole(offset)..self.size,
             Store::Clusters(clusters) => clusters.next_stored(offset)?,
+            Store::Wof(_) => offset..self.size,
         };
         Some(range.start..range.end.min(self.size)).filter(|range| !range.is_empty())
     }
@@ -183,7 +213,7 @@ impl Stream {
     /// Behind this offset, nothing can be read.
     fn readable_end(&self) -> u64 {
         match &self.store {
-            Store::Plain(_) => self.size,
+            Store::Plain(_) | Store::Wof(_) => self.size,
             Store::Clusters(clusters) => clusters.readable_end(self.size),
         }
     }
@@ -215,7 +245,20 @@ impl Stream {
     pub(crate) fn clusters(&self) -> Option<&Clusters> {
         match &self.store {
             Store::Clusters(clusters) => Some(clusters),
-            Store::Plain(_) => None,
+            Store::Plain(_) | Store::Wof(_) => None,
+        }
+    }
+
+    /// The stream whose clusters hold this one's content.
+    pub(crate) fn stored(&self) -> &Self {
+        if let Store::Wof(wof) = &self.store { &wof.packed } else { self }
+    }
+
+    fn compression_unit(&self) -> Option<u64> {
+        if let Store::Wof(wof) = &self.store {
+            Some(wof.chunk_size)
+        } else {
+            self.clusters()?.compression_unit()
         }
     }
 }

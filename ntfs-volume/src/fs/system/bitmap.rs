@@ -149,7 +149,7 @@ impl ClusterMap {
         self.extents_in(0..self.clusters)
     }
 
-    fn extents_in(&self, clusters: Range<u64>) -> impl Iterator<Item = Result<Extent>> {
+    pub(crate) fn extents_in(&self, clusters: Range<u64>) -> impl Iterator<Item = Result<Extent>> {
         let (mut bits, mut next, end) =
             (Bits::new(&self.stream), clusters.start, clusters.end.min(self.clusters));
         std::iter::from_fn(move || {

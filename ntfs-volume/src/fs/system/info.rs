@@ -1,6 +1,6 @@
 //! What a volume says of itself.
 
-use crate::fs::source::{Content, Loose};
+use crate::fs::source::Loose;
 use crate::{Result, Source, Volume};
 use ntfs_structs::{
     AttributeType, BootSector, Layout, SystemRecord, VolumeFlags, VolumeInformation, VolumeName,
@@ -35,17 +35,22 @@ pub struct Info {
     pub offset: Option<u64>,
     /// The cluster at which the $MFT begins.
     pub mft_cluster: Option<u64>,
+    /// How many shadow copies it has. Only [`Source::info`] counts them.
+    pub shadow_copies: Option<usize>,
 }
 
 impl Source {
-    /// [`Volume::info`], or what an extracted $Boot tells.
+    /// [`Volume::info`], with what an extracted $Boot tells.
     pub fn info(&self) -> Result<Info> {
-        let Content::Loose(Loose::Boot, stream) = &self.content else {
-            return Ok(self.volume()?.info());
+        let Some(stream) = self.extracted(Loose::Boot)? else {
+            return Ok(Info { shadow_copies: self.count_shadows(), ..self.volume()?.info() });
         };
-        self.warnings.warn("this is an extracted $Boot; the label, version and use need the volume's image or its $MFT");
+        let info = self.volume().map(Volume::info_from_records).unwrap_or_else(|_| {
+            self.warnings.warn("this is an extracted $Boot; the label, version and use need the volume's image or its $MFT");
+            Info::default()
+        });
         let bytes = stream.read_up_to(0, BootSector::FIXED_SIZE)?;
-        Ok(Info::default().with_geometry(&BootSector::decode(&bytes)?))
+        Ok(info.with_geometry(&BootSector::decode(&bytes)?))
     }
 }
 
@@ -76,6 +81,20 @@ impl Info {
 impl Volume {
     /// Reads the boot sector, $Volume and $Bitmap. A dirty volume is warned of.
     pub fn info(&self) -> Info {
+        let info = self.info_from_records();
+        let Some(disk) = &self.disk else {
+            self.warnings.warn("the serial number, geometry and use are not in an extracted $MFT; they need the volume's image");
+            return info;
+        };
+        let allocated = self.cluster_map().and_then(|map| map.count_allocated(0..map.clusters()));
+        Info {
+            allocated_clusters: self.warnings.ok(allocated),
+            offset: Some(disk.boot.offset),
+            ..info.with_geometry(&disk.boot.sector())
+        }
+    }
+
+    fn info_from_records(&self) -> Info {
         let mut info = Info {
             record_size: self.mft.record_size as u64,
             records: self.records(),
@@ -88,16 +107,7 @@ impl Volume {
                 self.warnings.warn("the volume is dirty: it was not unmounted cleanly or awaits chkdsk, so its structures may disagree");
             }
         }
-        let Some(disk) = &self.disk else {
-            self.warnings.warn("the serial number, geometry and use are not in an extracted $MFT; they need the volume's image");
-            return info;
-        };
-        let allocated = self.cluster_map().and_then(|map| map.count_allocated(0..map.clusters()));
-        Info {
-            allocated_clusters: self.warnings.ok(allocated),
-            offset: Some(disk.boot.offset),
-            ..info.with_geometry(&disk.boot.sector())
-        }
+        info
     }
 
     pub(crate) fn label(&self) -> Result<String> {

@@ -72,7 +72,7 @@ impl<J, D> Shared<J, D> {
 
 /// Runs `work` on each job. `deliver` must empty the output, which is used again; `work` may
 /// have that done early through the function that it is given.
-pub(super) fn run<J: Iterator + Send, S, O: Default>(
+pub(crate) fn run<J: Iterator + Send, S, O: Default>(
     jobs: J,
     threads: NonZeroUsize,
     new_state: impl Fn() -> S + Sync,
@@ -104,4 +104,9 @@ pub(super) fn run<J: Iterator + Send, S, O: Default>(
         worker();
     });
     lock(&shared.delivery).failure.take().map_or(Ok(()), Err)
+}
+
+/// As many threads as there are cores.
+pub(crate) fn all_cores() -> NonZeroUsize {
+    std::thread::available_parallelism().unwrap_or(NonZeroUsize::MIN)
 }

@@ -1,0 +1,127 @@
+//! Reads a volume as one shadow copy has it.
+
+use super::chain::Volume;
+use super::store::{Overlay, Saved, Store};
+use crate::tables::{BitOrder, Tables};
+use crate::{Error, ReadAt, Result};
+use ntfs_structs::{
+    SHADOW_BLOCK_SIZE as BLOCK, ShadowBlockHeader, ShadowBlockKind, ShadowCatalogEntry,
+};
+use std::collections::HashMap;
+use std::io;
+
+/// An overlay has a bit for each of these.
+const SECTOR: u64 = BLOCK / u32::BITS as u64;
+const HEADER: u64 = ShadowBlockHeader::FIXED_SIZE as u64;
+const BITS_IN_BLOCK: u64 = (BLOCK - HEADER) * 8;
+
+pub(super) struct Reader {
+    volume: Volume,
+    storage: Volume,
+    size: u64,
+    /// What the copy's store and the newer ones have saved, in that order.
+    stores: Vec<HashMap<u64, Saved>>,
+    overlays: HashMap<u64, Vec<Overlay>>,
+    /// The blocks of the copy's bitmap, and of the one before if there is one.
+    bitmaps: Vec<Vec<u64>>,
+    tables: Tables,
+}
+
+impl Reader {
+    pub(super) fn new(
+        volume: &Volume,
+        storage: &Volume,
+        size: u64,
+        entries: &[ShadowCatalogEntry],
+    ) -> Result<Self> {
+        let (mut stores, mut overlays) = (Vec::new(), None);
+        for entry in entries {
+            let store = Store::read(storage, entry.descriptors.unwrap_or(0))?;
+            overlays.get_or_insert(store.overlays);
+            stores.push(store.saved);
+        }
+        let firsts = entries
+            .iter()
+            .take(1)
+            .flat_map(|own| [own.bitmap, own.previous_bitmap.filter(|first| *first != 0)])
+            .flatten();
+        let blocks = |first| {
+            storage.chain(first, ShadowBlockKind::BITMAP).map(|block| Ok(block?.offset)).collect()
+        };
+        let (bitmaps, overlays) =
+            (firsts.map(blocks).collect::<Result<_>>()?, overlays.unwrap_or_default());
+        Ok(Self {
+            volume: volume.clone(),
+            storage: storage.clone(),
+            size,
+            stores,
+            overlays,
+            bitmaps,
+            tables: Tables::new(),
+        })
+    }
+
+    /// Windows saves no block that was free when the copy was made, and before.
+    fn was_unused(&self, block: u64) -> Result<bool> {
+        let (number, table) = (block / BLOCK, self.tables.of(0, &self.storage.disk));
+        self.bitmaps.iter().try_fold(true, |unused, blocks| {
+            let Some(at) = blocks.get((number / BITS_IN_BLOCK) as usize).filter(|_| unused) else {
+                return Ok(false);
+            };
+            let start = self.storage.start.saturating_add(*at).saturating_add(HEADER);
+            Ok(table.bits(start, number % BITS_IN_BLOCK, BitOrder::LowestFirst)?.0)
+        })
+    }
+
+    /// The volume that has the sector at `offset`, and where its block begins there.
+    fn locate(&self, offset: u64) -> Result<(&Volume, u64)> {
+        let (block, sector) = (offset - offset % BLOCK, offset % BLOCK / SECTOR);
+        let overlays = self.overlays.get(&block);
+        if let Some(overlay) =
+            overlays.into_iter().flatten().find(|overlay| overlay.sectors >> sector & 1 == 1)
+        {
+            return Ok((&self.storage, overlay.at));
+        }
+        let mut target = block;
+        for store in &self.stores {
+            match store.get(&target) {
+                Some(Saved::At(at)) => return Ok((&self.storage, *at)),
+                Some(Saved::Forwarded(other)) => target = *other,
+                None => {}
+            }
+        }
+        if target == block && self.was_unused(block)? {
+            let lost = if overlays.is_some() { 0 } else { BLOCK - offset % BLOCK };
+            return Err(Error::unreadable(
+                "the shadow copy did not preserve this block, which was not in use",
+                lost,
+            ));
+        }
+        Ok((&self.volume, target))
+    }
+}
+
+impl ReadAt for Reader {
+    fn size(&self) -> u64 {
+        self.volume.start.saturating_add(self.size)
+    }
+
+    fn read_at(&self, offset: u64, buffer: &mut [u8]) -> io::Result<usize> {
+        let offset = offset
+            .checked_sub(self.volume.start)
+            .ok_or_else(|| Error::damaged("it lies before the volume"))?;
+        let step =
+            if self.overlays.contains_key(&(offset - offset % BLOCK)) { SECTOR } else { BLOCK };
+        let wanted = (step - offset % step)
+            .min(self.size.saturating_sub(offset))
+            .min(buffer.len() as u64) as usize;
+        if wanted == 0 {
+            return Ok(0);
+        }
+        let (volume, block) = self.locate(offset)?;
+        Ok(volume.disk.read_some(
+            volume.start.saturating_add(block).saturating_add(offset % BLOCK),
+            &mut buffer[..wanted],
+        )?)
+    }
+}

@@ -1,0 +1,140 @@
+//! Virtual disks with their chains of parents. Their layouts are in `schema/disk`.
+//!
+//! Each format only says where a stretch of the disk lies; one reader does the rest.
+
+mod qcow2;
+mod reader;
+mod related;
+mod vhd;
+mod vhdx;
+mod vmdk;
+
+use crate::limits::MAX_PARENTS;
+use crate::pool::file_name;
+use crate::{Error, ErrorKind, Image, Opened, Result, Warnings, raw};
+use ntfs_structs::ContainerFormat;
+use reader::{Layer, Place, Reader, Stretch};
+use related::Related;
+use std::path::{Path, PathBuf};
+
+/// One file of a chain.
+struct Link {
+    layer: Box<dyn Layer>,
+    /// By this a child names it.
+    id: Option<String>,
+    parent: Option<Parent>,
+}
+
+/// What a file says of its parent.
+#[derive(Default)]
+struct Parent {
+    /// Its paths on the machine that made the disk, the best first.
+    paths: Vec<String>,
+    /// It must have one of these. Empty if the format has no way to tell.
+    ids: Vec<String>,
+    /// Whether it is a plain image, whatever it looks like.
+    is_raw: bool,
+}
+
+/// What opening one file of a chain needs.
+struct Context<'c> {
+    related: &'c mut Related,
+    path: Option<&'c Path>,
+    warnings: &'c Warnings,
+}
+
+impl Context<'_> {
+    fn warn(&self, message: impl std::fmt::Display) {
+        self.warnings.warn(format_args!("{}: {message}", name(self.path)));
+    }
+}
+
+fn name(path: Option<&Path>) -> String {
+    path.map_or_else(|| "the virtual disk".to_owned(), file_name)
+}
+
+/// `None` if the file is no virtual disk.
+pub(crate) fn open(
+    first: &Image,
+    path: Option<&Path>,
+    folders: &[PathBuf],
+    warnings: &Warnings,
+) -> Result<Option<Opened>> {
+    let mut related = Related::new(path, folders);
+    let Some(mut link) = open_one(first, Context { related: &mut related, path, warnings })? else {
+        return Ok(None);
+    };
+    let (mut layers, mut path) = (Vec::new(), path.map(Path::to_owned));
+    loop {
+        let child = name(path.as_deref());
+        layers.push((child.clone(), link.layer));
+        let Some(parent) = link.parent else { break };
+        if layers.len() == MAX_PARENTS {
+            return Err(Error::new(
+                ErrorKind::Limit,
+                format_args!("its chain passes the limit of {MAX_PARENTS} files"),
+            ));
+        }
+        let found = related
+            .find(path.as_deref(), &parent.paths)
+            .map_err(|error| error.within(format_args!("the parent of {child}")))?;
+        link =
+            open_parent(&parent, Context { related: &mut related, path: Some(&found), warnings })
+                .map_err(|error| {
+                error.within(format_args!("{}, the parent of {child}", found.display()))
+            })?;
+        path = Some(found);
+    }
+    Ok(Some(Opened {
+        image: Image::new(Reader::new(layers)),
+        files: related.files,
+        is_virtual: true,
+    }))
+}
+
+fn open_parent(parent: &Parent, context: Context) -> Result<Link> {
+    let file = raw::open(context.path.unwrap_or(Path::new("")))?;
+    if parent.ids.is_empty() && parent.paths.iter().all(|path| path.contains(['/', '\\'])) {
+        context
+            .warn(format_args!("it is taken for {} by its name alone", parent.paths.join(" or ")));
+    }
+    let link = if parent.is_raw { None } else { open_one(&file, context)? };
+    let link = link.unwrap_or(Link { layer: Box::new(file), id: None, parent: None });
+    if !parent.ids.is_empty() && !link.id.as_ref().is_some_and(|id| parent.ids.contains(id)) {
+        let found = link.id.unwrap_or("none".to_owned());
+        return Err(Error::source(format_args!(
+            "it is another disk, or has changed since: its id is {found}, not {}",
+            parent.ids.join(" or ")
+        )));
+    }
+    Ok(link)
+}
+
+fn open_one(file: &Image, context: Context) -> Result<Option<Link>> {
+    // A start that cannot be read is reported when the volume is looked for.
+    let (format, link) = match file.container_at(0).unwrap_or_default() {
+        ContainerFormat::VHDX => ("VHDX", vhdx::open(file, &context)),
+        ContainerFormat::VMDK => ("VMDK", vmdk::open(file, context)),
+        ContainerFormat::QCOW2 => ("QCOW2", qcow2::open(file, context)),
+        format if format == ContainerFormat::VHD || vhd::has_footer(file) => {
+            ("VHD", vhd::open(file, &context))
+        }
+        _ => return Ok(None),
+    };
+    link.map(Some).map_err(|error| {
+        let kind =
+            if error.kind() == ErrorKind::Limit { ErrorKind::Limit } else { ErrorKind::Source };
+        Error::new(kind, format_args!("cannot read this {format}: {error}"))
+    })
+}
+
+/// A raw image, or the sectors of a fixed VHD.
+impl Layer for Image {
+    fn size(&self) -> u64 {
+        Image::size(self)
+    }
+
+    fn locate(&self, offset: u64) -> Result<Stretch> {
+        Ok(Stretch { length: u64::MAX, place: Place::Stored(self.clone(), offset) })
+    }
+}

@@ -1,0 +1,211 @@
+//! VMDK: flat, sparse and streamOptimized extents, in one file or many.
+
+mod descriptor;
+
+use super::reader::{Codec, Packed};
+use super::{Context, Layer, Link, Parent, Place, Stretch};
+use crate::limits::MAX_TABLE_SIZE;
+use crate::pool::Segments;
+use crate::tables::{Table, Tables};
+use crate::{Error, Image, Result, raw};
+use descriptor::{Descriptor, Kind, Line};
+use ntfs_structs::{
+    Layout, VIRTUAL_SECTOR_SIZE as SECTOR, VmdkFlags, VmdkHeader, VmdkPackedGrain, VmdkPointer,
+};
+
+struct Extents {
+    /// Each with the offset at which it ends.
+    extents: Vec<(u64, Result<Extent>)>,
+    /// The first file, if it is the only one. Otherwise `files` has one for each extent.
+    own: Option<Image>,
+    files: Segments,
+    tables: Tables,
+}
+
+#[derive(Clone, Copy)]
+enum Extent {
+    Zeros,
+    Flat(u64),
+    Sparse(Sparse),
+}
+
+/// In bytes.
+#[derive(Clone, Copy)]
+struct Sparse {
+    size: u64,
+    grain: u64,
+    table_entries: u64,
+    directory: u64,
+    flags: VmdkFlags,
+}
+
+pub(super) fn open(file: &Image, context: Context) -> Result<Link> {
+    let start = file.read_up_to(0, VmdkHeader::FIXED_SIZE)?;
+    let header =
+        VmdkHeader::TYPE.recognizes(&start).then(|| VmdkHeader::decode(&start)).transpose()?;
+    let text = match header {
+        Some(header) => {
+            file.read_exactly(bytes(header.descriptor_sector), bytes(header.descriptor_sectors))?
+        }
+        None if start.starts_with(b"#") => file.read_up_to(0, MAX_TABLE_SIZE as usize)?,
+        None => {
+            return Err(Error::source(
+                "the sparse extents of ESX are not read; convert it with `qemu-img convert -O raw`",
+            ));
+        }
+    };
+    let Descriptor { id, parent_id, parent_path, extents: lines } = Descriptor::parse(&text)?;
+    if lines.is_empty() {
+        return Err(Error::source(
+            "it names no extent; if it is one itself, open the small .vmdk that describes the disk",
+        ));
+    }
+    // A disk in one file may have been renamed since it named itself.
+    let own = (header.is_some() && lines.len() == 1).then(|| file.clone());
+    let (mut extents, mut paths, mut end) = (Vec::new(), Vec::new(), 0_u64);
+    for line in &lines {
+        let path = match (line.kind, &own) {
+            (Kind::Zeros, _) | (_, Some(_)) => Ok(Default::default()),
+            _ => context.related.find(context.path, std::slice::from_ref(&line.path)),
+        };
+        let extent = path.clone().and_then(|path| {
+            Extent::new(line, || own.clone().map_or_else(|| raw::open(&path), Ok))
+        });
+        let start = end;
+        end = end.saturating_add(bytes(line.sectors));
+        match &extent {
+            Err(error) if lines.len() == 1 => return Err(error.clone()),
+            Err(error) => context.warn(format_args!(
+                "bytes {start}-{} of the disk are lost: {error}",
+                end.saturating_sub(1)
+            )),
+            Ok(_) => {}
+        }
+        extents.push((end, extent));
+        paths.push(path.unwrap_or_default());
+    }
+    let parent = (parent_id.is_some() || parent_path.is_some()).then(|| Parent {
+        paths: Vec::from_iter(parent_path),
+        ids: Vec::from_iter(parent_id),
+        is_raw: false,
+    });
+    Ok(Link {
+        layer: Box::new(Extents {
+            extents,
+            own,
+            files: Segments::new(paths),
+            tables: Tables::new(),
+        }),
+        id,
+        parent,
+    })
+}
+
+fn bytes(sectors: impl Into<u64>) -> u64 {
+    sectors.into().saturating_mul(SECTOR)
+}
+
+impl Extent {
+    fn new(line: &Line, file: impl FnOnce() -> Result<Image>) -> Result<Self> {
+        match line.kind {
+            Kind::Zeros => Ok(Self::Zeros),
+            Kind::Flat(sector) => Ok(Self::Flat(bytes(sector))),
+            Kind::Sparse => {
+                Sparse::new(&file()?).map(Self::Sparse).map_err(|error| error.within(&line.path))
+            }
+        }
+    }
+}
+
+impl Sparse {
+    fn new(file: &Image) -> Result<Self> {
+        let mut found = file.read_exactly(0, SECTOR)?;
+        if VmdkHeader::decode(&found)?.has_footer {
+            found = file.read_exactly(file.size().saturating_sub(2 * SECTOR), SECTOR)?;
+            if VmdkHeader::decode_if_sound(&found).is_none_or(|footer| footer.has_footer) {
+                return Err(Error::damaged(
+                    "its footer, which locates its tables, is lost; it may be cut off",
+                ));
+            }
+        }
+        let header = VmdkHeader::decode(&found)?;
+        let (size, grain, directory) =
+            (bytes(header.sectors), bytes(header.grain_sectors), bytes(header.directory_sector));
+        Ok(Self {
+            size,
+            grain,
+            table_entries: header.table_entries.into(),
+            directory,
+            flags: header.flags,
+        })
+    }
+
+    fn locate(self, file: &Image, tables: Table, offset: u64) -> Result<Stretch> {
+        if offset >= self.size {
+            return Err(Error::damaged("an extent is smaller than the descriptor says"));
+        }
+        let (index, skipped, span) =
+            (offset / self.grain, offset % self.grain, self.grain * self.table_entries);
+        let without_bytes = |pointer: VmdkPointer| match pointer.sector {
+            0 => Some(Place::Parent),
+            _ => (pointer.is_zeros && self.flags.contains(VmdkFlags::HAS_ZERO_GRAINS))
+                .then_some(Place::Zeros),
+        };
+        let table: VmdkPointer =
+            tables.entry(self.directory, offset / span, VmdkPointer::FIXED_SIZE)?;
+        if let Some(place) = without_bytes(table) {
+            return Ok(Stretch { length: span - offset % span, place });
+        }
+        let grain: VmdkPointer = tables.entry(
+            bytes(table.sector),
+            index % self.table_entries,
+            VmdkPointer::FIXED_SIZE,
+        )?;
+        let place = match without_bytes(grain) {
+            Some(place) => place,
+            None if self.flags.contains(VmdkFlags::COMPRESSED) => {
+                let marker: VmdkPackedGrain =
+                    tables.entry(bytes(grain.sector), 0, VmdkPackedGrain::FIXED_SIZE)?;
+                if bytes(marker.sector) != offset - skipped
+                    || u64::from(marker.size) > 2 * self.grain + SECTOR
+                {
+                    return Err(Error::damaged(format_args!(
+                        "grain {index} is not where its table says"
+                    )));
+                }
+                let start = bytes(grain.sector) + VmdkPackedGrain::FIXED_SIZE as u64;
+                Place::Packed(Packed {
+                    file: file.clone(),
+                    range: start..start + u64::from(marker.size),
+                    codec: Codec::Zlib,
+                    unit: self.grain,
+                    skipped,
+                })
+            }
+            None => Place::Stored(file.clone(), bytes(grain.sector) + skipped),
+        };
+        Ok(Stretch { length: self.grain - skipped, place })
+    }
+}
+
+impl Layer for Extents {
+    fn size(&self) -> u64 {
+        self.extents.last().map_or(0, |(end, _)| *end)
+    }
+
+    fn locate(&self, offset: u64) -> Result<Stretch> {
+        let index = self.extents.partition_point(|(end, _)| *end <= offset);
+        let ((end, extent), start) =
+            (&self.extents[index], index.checked_sub(1).map_or(0, |before| self.extents[before].0));
+        let file = || self.own.clone().map_or_else(|| self.files.get(index), Ok);
+        let Stretch { length, place } =
+            match extent.clone().map_err(|error| Error::unreadable(error, end - offset))? {
+                Extent::Zeros => Stretch { length: u64::MAX, place: Place::Zeros },
+                Extent::Flat(first) => file()?.locate(first.saturating_add(offset - start))?,
+                Extent::Sparse(sparse) => file().and_then(|file| {
+                    sparse.locate(&file, self.tables.of(index, &file), offset - start)
+                })?,
+            };
+        Ok(Stretch { length: length.min(end - offset), place })
+    }
+}

@@ -1,0 +1,121 @@
+//! Unpacks a deflated member into a temporary file, without its zeros: a journal is mostly those.
+
+use crate::inflate::WINDOW_BITS;
+use crate::limits::MAX_SPOOLED_SIZE;
+use crate::{Error, ErrorKind, Image, ReadAt, Result, raw};
+use std::io::{self, Write};
+use std::ops::ControlFlow;
+use zlib_rs::{Inflate, InflateFlush, Status};
+
+const BLOCK: usize = 256 << 10;
+
+struct Spooled {
+    file: Image,
+    size: u64,
+    /// The numbers of the blocks that the file holds, in order.
+    blocks: Vec<u64>,
+}
+
+/// Hands `take` each block; all but the last are whole.
+fn unpack(packed: &Image, mut take: impl FnMut(&[u8]) -> Result<ControlFlow<()>>) -> Result<()> {
+    let (mut state, mut plain, mut filled) = (Inflate::new(false, WINDOW_BITS), vec![0; BLOCK], 0);
+    let (mut input, mut input_start) = (Vec::new(), 0);
+    loop {
+        let (taken, given) = (state.total_in(), state.total_out());
+        if taken == input_start + input.len() as u64 {
+            (input, input_start) = (packed.read_up_to(taken, BLOCK)?, taken);
+        }
+        let status = state.decompress(
+            &input[(taken - input_start) as usize..],
+            &mut plain[filled..],
+            InflateFlush::NoFlush,
+        );
+        let has_ended = matches!(status, Ok(Status::StreamEnd));
+        if status.is_err() || !has_ended && (taken, given) == (state.total_in(), state.total_out())
+        {
+            return Err(Error::damaged(format_args!(
+                "it cannot be unpacked beyond byte {}",
+                state.total_out()
+            )));
+        }
+        filled += (state.total_out() - given) as usize;
+        if (filled == BLOCK || has_ended)
+            && (take(&plain[..std::mem::take(&mut filled)])?.is_break() || has_ended)
+        {
+            return Ok(());
+        }
+    }
+}
+
+pub(super) fn start(packed: &Image, size: usize) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    let taken = unpack(packed, |block| {
+        bytes.extend(block);
+        Ok(if bytes.len() < size { ControlFlow::Continue(()) } else { ControlFlow::Break(()) })
+    });
+    taken.map(|()| bytes)
+}
+
+/// The bytes and their checksum. It stops early at more than the `expected` size.
+pub(super) fn whole(packed: &Image, expected: u64) -> Result<(Image, u32)> {
+    let failed = |error: io::Error| {
+        Error::source(format_args!(
+            "cannot unpack it into {}: {error}",
+            std::env::temp_dir().display()
+        ))
+    };
+    let (mut file, mut sum, mut size, mut blocks) =
+        (tempfile::tempfile().map_err(failed)?, crc32fast::Hasher::new(), 0, Vec::new());
+    unpack(packed, |block| {
+        if block.iter().fold(0, |bits, byte| bits | byte) != 0 {
+            if (blocks.len() * BLOCK) as u64 >= MAX_SPOOLED_SIZE {
+                return Err(Error::new(
+                    ErrorKind::Limit,
+                    format_args!(
+                        "it passes the limit of {MAX_SPOOLED_SIZE} unpacked bytes; extract it first"
+                    ),
+                ));
+            }
+            file.write_all(block).map_err(failed)?;
+            blocks.push(size / BLOCK as u64);
+        }
+        sum.update(block);
+        size += block.len() as u64;
+        Ok(if size > expected { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
+    })?;
+    Ok((Image::new(Spooled { file: raw::of_file(file)?, size, blocks }), sum.finalize()))
+}
+
+pub(super) fn checksum(stored: &Image) -> Result<u32> {
+    let mut sum = crc32fast::Hasher::new();
+    for offset in (0..stored.size()).step_by(BLOCK) {
+        sum.update(&stored.read_up_to(offset, BLOCK)?);
+    }
+    Ok(sum.finalize())
+}
+
+impl ReadAt for Spooled {
+    fn size(&self) -> u64 {
+        self.size
+    }
+
+    fn read_at(&self, offset: u64, buffer: &mut [u8]) -> io::Result<usize> {
+        let within = offset % BLOCK as u64;
+        let wanted = (BLOCK as u64 - within)
+            .min(self.size.saturating_sub(offset))
+            .min(buffer.len() as u64) as usize;
+        match self.blocks.binary_search(&(offset / BLOCK as u64)) {
+            Ok(index) => {
+                return self.file.0.read_at((index * BLOCK) as u64 + within, &mut buffer[..wanted]);
+            }
+            Err(_) => buffer[..wanted].fill(0),
+        }
+        Ok(wanted)
+    }
+
+    fn skip_hole(&self, offset: u64) -> u64 {
+        let next =
+            self.blocks.get(self.blocks.partition_point(|block| *block < offset / BLOCK as u64));
+        next.map_or(self.size, |block| block * BLOCK as u64).max(offset)
+    }
+}

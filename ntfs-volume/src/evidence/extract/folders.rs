@@ -1,0 +1,138 @@
+//! Gives each directory of the volume a folder, and each name a place in one that no other has.
+
+use super::{below, names};
+use crate::ListEntry;
+use foldhash::{HashMap, HashSet};
+use ntfs_structs::FileTime;
+use std::hash::BuildHasher;
+use std::io;
+use std::path::{Path, PathBuf};
+use std::time::{Duration, SystemTime};
+
+/// macOS takes paths of 1,024 bytes, of which a name and the user's folder need their part.
+const MAX_FOLDER: usize = 512;
+/// Deeper directories continue in here.
+const LONG_PATHS: &str = "/$LongPaths";
+
+/// Where the streams of one name go.
+pub(super) struct Place {
+    /// Empty, or with a `/` at its end.
+    pub folder: String,
+    pub name: String,
+}
+
+#[derive(Default)]
+struct Folder {
+    /// As in [`Place`].
+    output: String,
+    /// The hashes of the names in it, in one letter case, so that it can be copied to Windows.
+    taken: HashSet<u64>,
+}
+
+pub(super) struct Folders {
+    top: PathBuf,
+    /// By the paths of their directories, without a `/` at the end.
+    made: HashMap<String, Folder>,
+    times: HashMap<String, FileTime>,
+}
+
+impl Folder {
+    fn reserve(&mut self, name: &str, number: u64) -> String {
+        let name = names::harmless(name);
+        let others = (number..).map(|number| names::numbered(&name, number));
+        let hash =
+            |name: &String| foldhash::quality::FixedState::default().hash_one(name.to_uppercase());
+        std::iter::once(name.clone())
+            .chain(others)
+            .find(|name| self.taken.insert(hash(name)))
+            .unwrap_or_default()
+    }
+}
+
+impl Folders {
+    pub(super) fn new(top: &Path) -> Self {
+        Self {
+            top: top.to_owned(),
+            made: [(String::new(), Folder::default())].into_iter().collect(),
+            times: HashMap::default(),
+        }
+    }
+
+    pub(super) fn note_time(&mut self, directory: &ListEntry) {
+        if let Some(standard) = directory.standard_information {
+            self.times.entry(directory.path.to_owned()).or_insert(standard.modified);
+        }
+    }
+
+    /// A directory gets its folder, unless it may be a link; its streams go beside that.
+    pub(super) fn place(&mut self, entry: &ListEntry) -> io::Result<Place> {
+        let (parent, name) = entry.path.rsplit_once('/').unwrap_or(("", entry.path));
+        if entry.is_directory && entry.kind() == "directory" {
+            self.folder(entry.path.trim_end_matches('/'))?;
+        }
+        let folder = self.folder(parent)?;
+        let name = if entry.is_directory {
+            names::harmless(name)
+        } else {
+            folder.reserve(name, entry.record)
+        };
+        Ok(Place { folder: folder.output.clone(), name })
+    }
+
+    fn folder(&mut self, path: &str) -> io::Result<&mut Folder> {
+        let ends = path.match_indices('/').map(|(at, _)| at).chain([path.len()]).rev();
+        let missing = Vec::from_iter(ends.take_while(|end| !self.made.contains_key(&path[..*end])));
+        for path in missing.into_iter().rev().map(|end| &path[..end]) {
+            let (mut parent, name) = path.rsplit_once('/').unwrap_or(("", path));
+            if self.made[parent].output.len() + name.len().min(MAX_FOLDER / 2) > MAX_FOLDER {
+                self.folder(LONG_PATHS)?;
+                parent = LONG_PATHS;
+            }
+            let (top, number, holder) = (
+                self.top.clone(),
+                self.made.len() as u64,
+                self.made.entry(parent.to_owned()).or_default(),
+            );
+            let wanted = holder.reserve(name, number);
+            let (name, ()) = names::create(&wanted, |name| {
+                std::fs::create_dir(below(&top, &holder.output).join(name))
+            })?;
+            let output = format!("{}{name}/", holder.output);
+            self.made.insert(path.to_owned(), Folder { output, ..Folder::default() });
+        }
+        Ok(self.made.entry(path.to_owned()).or_default())
+    }
+
+    /// Comes last, since each file that is added changes the time of its folder.
+    pub(super) fn set_times(&self) {
+        for (path, time) in &self.times {
+            let mut options = std::fs::File::options();
+            #[cfg(windows)]
+            {
+                // Only with FILE_FLAG_BACKUP_SEMANTICS does Windows open a folder.
+                std::os::windows::fs::OpenOptionsExt::custom_flags(
+                    options.write(true),
+                    0x0200_0000,
+                );
+            }
+            let folder = self
+                .made
+                .get(path)
+                .and_then(|folder| options.read(true).open(below(&self.top, &folder.output)).ok());
+            folder.iter().for_each(|folder| set_time(folder, *time));
+        }
+    }
+}
+
+/// A time that the file system cannot hold is left out.
+pub(super) fn set_time(file: &std::fs::File, time: FileTime) {
+    let (seconds, epoch) = (time.unix_seconds(), SystemTime::UNIX_EPOCH);
+    let whole = Duration::from_secs(seconds.unsigned_abs());
+    let whole = if seconds < 0 { epoch.checked_sub(whole) } else { epoch.checked_add(whole) };
+    let exact = whole.and_then(|whole| {
+        whole.checked_add(Duration::from_nanos(100 * u64::from(time.subsecond_ticks())))
+    });
+    if let Some(exact) = exact.filter(|_| time.is_set()) {
+        _ = file.set_modified(exact);
+    }
+}

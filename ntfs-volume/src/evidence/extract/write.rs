@@ -1,0 +1,178 @@
+//! Writes the streams of one file, and says what became of each.
+
+use super::folders::{Place, set_time};
+use super::{Extracted, Job, below, names};
+use crate::fs::file::File;
+use crate::fs::mft::RecordState;
+use crate::fs::stream::Piece;
+use crate::limits::MAX_HASHED_HOLES;
+use crate::{Error, ErrorKind, Result, Stream, Volume};
+use ntfs_structs::{SystemRecord, WOF_STREAM};
+use sha2::{Digest as _, Sha256};
+use std::io::{self, Seek, SeekFrom, Write};
+use std::path::Path;
+
+/// A row names no more ranges than this.
+const MAX_LOSSES: usize = 8;
+
+impl Extracted {
+    fn note(&mut self, damage: impl std::fmt::Display) {
+        self.damage = Some(
+            self.damage
+                .take()
+                .map_or_else(|| damage.to_string(), |before| format!("{before}; {damage}")),
+        );
+    }
+
+    fn fail(mut self, error: &Error) -> Self {
+        self.has_failed |= !matches!(error.kind(), ErrorKind::Unavailable | ErrorKind::NeedsImage);
+        self.note(error);
+        self
+    }
+}
+
+pub(super) fn file(
+    volume: &Volume,
+    top: &Path,
+    Job { row, sequence, place }: Job,
+    rows: &mut Vec<Extracted>,
+) {
+    let is_the_one = |file: &File| {
+        file.in_use() == row.in_use && (!row.in_use || file.record().answers_to(sequence))
+    };
+    let file = volume.file(row.record).and_then(|file| {
+        Some(file)
+            .filter(is_the_one)
+            .ok_or_else(|| Error::damaged("its record is free, or another file's"))
+    });
+    let (file, place) = match (file, place.map_err(Error::output)) {
+        (Ok(file), Ok(place)) => (file, place),
+        (Err(error), _) | (_, Err(error)) => return rows.push(row.fail(&error)),
+    };
+    let digest = file.digest();
+    let facts = file.facts(&digest);
+    let row = Extracted { damage: facts.damage, ..row };
+    let has_reparse_point = digest.reparse.is_some() || digest.has_non_resident_reparse;
+    let link = has_reparse_point.then(|| file.link()).flatten();
+    let is_packed = has_reparse_point && file.with_wof(|_| ()).is_some();
+    // System files such as $Secure have only named streams or indexes.
+    let has_content =
+        digest.streams.iter().any(|stream| stream.name.is_empty()) || facts.size.is_none();
+    let unnamed = (link.is_none() && has_content).then(String::new);
+    rows.extend(link.map(|link| Extracted {
+        link: Some(link.target.unwrap_or_else(|| link.tag.to_string())),
+        ..row.clone()
+    }));
+    // The one stream of $BadClus is a hole as large as the volume.
+    let named = digest
+        .streams
+        .iter()
+        .filter(|stream| !stream.name.is_empty() && row.record != SystemRecord::BAD_CLUS.0);
+    let named = named
+        .map(|stream| stream.name.to_string())
+        .filter(|name| !(is_packed && name == WOF_STREAM));
+    for name in unnamed.into_iter().chain(named) {
+        let mut row = Extracted { stream: name, ..row.clone() };
+        let written = file.unwarned_content(&row.stream).and_then(|stream| {
+            file.reuse(&stream).into_iter().for_each(|reuse| row.note(reuse));
+            write(
+                &stream,
+                top,
+                &place,
+                &mut row,
+                facts.standard.map(|own| own.modified).unwrap_or_default(),
+            )
+        });
+        rows.push(written.err().iter().fold(row, Extracted::fail));
+    }
+}
+
+fn write(
+    stream: &Stream,
+    top: &Path,
+    place: &Place,
+    row: &mut Extracted,
+    modified: ntfs_structs::FileTime,
+) -> Result<()> {
+    let folder = below(top, &place.folder);
+    let create = |name: &str| {
+        names::create(name, |name| std::fs::File::create_new(folder.join(name)))
+            .map_err(Error::output)
+    };
+    let wanted = if row.stream.is_empty() {
+        place.name.clone()
+    } else {
+        names::harmless(&format!("{}:{}", place.name, row.stream))
+    };
+    let (mut name, file) = create(&wanted)?;
+    let (mut output, mut losses) =
+        (Output { file, size: 0, holes: 0, ends_in_hole: false, hash: Sha256::new() }, 0);
+    let copied = stream.copy(
+        |piece| output.add(piece).map_err(Error::output),
+        |loss| {
+            losses += 1;
+            if losses <= MAX_LOSSES {
+                row.note(loss)
+            }
+        },
+    );
+    let ended = if output.ends_in_hole {
+        output.file.set_len(output.size).map_err(Error::output)
+    } else {
+        Ok(())
+    };
+    set_time(&output.file, modified);
+    drop(output.file);
+    let is_written =
+        ended.is_ok() && !copied.as_ref().is_err_and(|error| error.kind() == ErrorKind::Output);
+    let result = copied.and(ended);
+    // What could be read is worth having, but must not pass for the whole.
+    if let Some((other, _)) =
+        result.is_err().then(|| create(&format!("{name}.incomplete")).ok()).flatten()
+        && std::fs::rename(folder.join(&name), folder.join(&other)).is_ok()
+    {
+        name = other;
+    }
+    (row.output, row.size) =
+        (Some(format!("{}{name}", place.folder)), is_written.then_some(output.size));
+    match output.holes {
+        ..=MAX_HASHED_HOLES => row.sha256 = is_written.then(|| output.hash.finalize().into()),
+        _ => row.note(format_args!(
+            "it is not hashed: its holes pass the limit of {MAX_HASHED_HOLES} bytes"
+        )),
+    }
+    result
+}
+
+struct Output {
+    file: std::fs::File,
+    size: u64,
+    holes: u64,
+    ends_in_hole: bool,
+    hash: Sha256,
+}
+
+impl Output {
+    fn add(&mut self, piece: Piece) -> io::Result<()> {
+        match piece {
+            Piece::Bytes(bytes) => {
+                if std::mem::take(&mut self.ends_in_hole) {
+                    self.file.seek(SeekFrom::Start(self.size))?;
+                }
+                self.file.write_all(bytes)?;
+                self.size += bytes.len() as u64;
+            }
+            Piece::Hole(size) => {
+                (self.size, self.holes, self.ends_in_hole) =
+                    (self.size + size, self.holes + size, true)
+            }
+        }
+        if self.holes > MAX_HASHED_HOLES {
+            return Ok(());
+        }
+        piece.try_for_each(|bytes| {
+            self.hash.update(bytes);
+            Ok(())
+        })
+    }
+}

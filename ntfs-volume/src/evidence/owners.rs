@@ -1,0 +1,62 @@
+//! Which files hold a cluster.
+
+use crate::fs::mft::{RecordState, header};
+use crate::{Result, Volume};
+use ntfs_structs::AttributeType;
+
+/// An attribute whose runs include a cluster.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct ClusterOwner {
+    /// The base record of its file.
+    pub record: u64,
+    /// False if the file was deleted, and only its record still names the cluster.
+    pub in_use: bool,
+    /// The path of the file, if it has a name.
+    pub path: Option<String>,
+    /// The type of the attribute.
+    pub attribute: AttributeType,
+    /// The name of the attribute; empty for a file's content.
+    pub stream: String,
+    /// Where the cluster lies among the stored bytes of the attribute.
+    pub offset: u64,
+}
+
+impl Volume {
+    /// The attributes that hold `cluster`, the live ones first. This reads the whole $MFT.
+    pub fn owners_of(&self, cluster: u64) -> Result<Vec<ClusterOwner>> {
+        let (cluster_size, mut owners) =
+            (self.disk("the size of a cluster")?.cluster_size, Vec::new());
+        self.mft.scan(|number, restored| {
+            let record = header(restored).0;
+            for attribute in record.attributes.iter().flatten() {
+                let runs = attribute.runs.iter().flat_map(|runs| runs.iter().flatten());
+                let mut vcns = runs.filter_map(|run| {
+                    cluster
+                        .checked_sub(run.lcn?)
+                        .filter(|within| *within < run.clusters)
+                        .map(|within| run.vcn + within)
+                });
+                owners.extend(vcns.next().map(|vcn| ClusterOwner {
+                    record: if record.is_extension() { record.base.record } else { number },
+                    in_use: record.in_use(),
+                    path: None,
+                    attribute: attribute.r#type,
+                    stream: attribute.name.to_string(),
+                    offset: vcn.saturating_mul(cluster_size),
+                }));
+            }
+            Ok(())
+        })?;
+        owners.sort_by_key(|owner| !owner.in_use);
+        for owner in &mut owners {
+            // The base of a freed extension record may be another file's by now.
+            owner.path = self
+                .file(owner.record)
+                .ok()
+                .filter(|file| file.in_use() == owner.in_use)
+                .and_then(|file| file.path());
+        }
+        Ok(owners)
+    }
+}

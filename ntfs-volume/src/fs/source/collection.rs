@@ -1,0 +1,209 @@
+//! System files that a triage tool has extracted into a folder or a zip.
+
+use super::{Content, Loose, Options, Select, Source};
+use crate::error::Warnings;
+use crate::limits::MAX_COLLECTION_DEPTH;
+use crate::{Error, Result, Stream};
+use ntfs_image::{Image, Opened, Zip, ZipMember};
+use ntfs_structs::{BootSector, Layout};
+use std::collections::BTreeMap;
+use std::mem::discriminant;
+use std::path::{Path, PathBuf};
+
+/// How much of a file is looked at before it is needed.
+const START: usize = 1 << 20;
+const MFT: Loose = Loose::Mft { record_size: 0, first: 0 };
+
+/// A file whose name is that of a system file.
+pub(super) struct Member {
+    /// From the top of the collection, with `/`.
+    path: String,
+    kind: Loose,
+    place: Place,
+}
+
+pub(super) enum Place {
+    File(PathBuf),
+    Zip(ZipMember),
+    Volume(Image),
+}
+
+/// The system files of one volume.
+pub(super) struct Drive {
+    members: Vec<Member>,
+    warnings: Warnings,
+}
+
+/// Tools spell `$UsnJrnl:$J` in many ways, since Windows allows no colon in a name.
+fn plain(name: &str) -> Option<String> {
+    let name = name.to_lowercase().replace("%24", "$").replace("%3a", "");
+    name.contains('$').then(|| name.chars().filter(char::is_ascii_alphanumeric).collect())
+}
+
+pub(super) fn kind_by_name(path: &str) -> Option<Loose> {
+    match plain(path.rsplit(['/', '\\']).next()?)?.as_str() {
+        "mft" => Some(MFT),
+        "j" | "usnjrnl" | "usnjrnlj" => Some(Loose::Journal),
+        "sds" | "secure" | "securesds" => Some(Loose::Sds),
+        "logfile" => Some(Loose::LogFile),
+        "boot" => Some(Loose::Boot),
+        "attrdef" => Some(Loose::AttrDef),
+        _ => None,
+    }
+}
+
+pub(super) fn in_folder(top: &Path, warnings: &Warnings) -> Vec<Member> {
+    let (mut members, mut pending) = (Vec::new(), vec![(top.to_owned(), String::new(), 0)]);
+    while let Some((folder, prefix, depth)) = pending.pop() {
+        let entries = std::fs::read_dir(&folder)
+            .inspect_err(|error| warnings.warn(format_args!("{}: {error}", folder.display())));
+        for entry in entries.into_iter().flatten().flatten() {
+            let (path, file) =
+                (format!("{prefix}{}", entry.file_name().to_string_lossy()), entry.path());
+            // Links to folders are not followed.
+            if entry.file_type().is_ok_and(|found| found.is_dir()) {
+                pending
+                    .extend((depth < MAX_COLLECTION_DEPTH).then(|| (file, path + "/", depth + 1)));
+            } else if kind_by_name(&path).is_some() && file.is_file() {
+                members.extend(Member::new(path, Place::File(file)));
+            }
+        }
+    }
+    members
+}
+
+pub(super) fn in_zip(file: &Image) -> Result<Vec<Member>> {
+    let members = Zip::open(file)?.members(|path| kind_by_name(path).is_some())?.into_iter();
+    Ok(members
+        .filter_map(|member| Member::new(member.path.replace('\\', "/"), Place::Zip(member)))
+        .collect())
+}
+
+impl Member {
+    pub(super) fn new(path: String, place: Place) -> Option<Self> {
+        Some(Self { kind: kind_by_name(&path)?, path, place })
+    }
+
+    pub(super) fn file(&self) -> Option<PathBuf> {
+        if let Place::File(path) = &self.place { Some(path.clone()) } else { None }
+    }
+
+    /// The folder that stands for the root of its volume.
+    fn drive(&self) -> String {
+        let mut steps = Vec::from_iter(self.path.split('/'));
+        steps.pop();
+        while steps
+            .last()
+            .and_then(|step| plain(step))
+            .is_some_and(|step| ["extend", "usnjrnl", "secure"].contains(&step.as_str()))
+        {
+            steps.pop();
+        }
+        steps.join("/")
+    }
+
+    fn open(&self, warnings: &Warnings) -> Result<Image> {
+        Ok(match &self.place {
+            Place::File(path) => Opened::new(path, &[], &warnings.receiver)?.image,
+            Place::Zip(member) => member.open()?,
+            Place::Volume(image) => image.clone(),
+        })
+    }
+
+    /// What `image` is, if that is what the name says.
+    fn confirm(&self, image: &Image) -> Result<Loose> {
+        let start = image.read_up_to(0, START)?;
+        let found = match Loose::at_start(&start) {
+            None if BootSector::TYPE.recognizes(&start) => Some(Loose::Boot),
+            None => Loose::further_in(image)?,
+            found => found,
+        };
+        found
+            .filter(|found| discriminant(found) == discriminant(&self.kind))
+            .ok_or_else(|| Error::source(format_args!("it is no {}", self.kind)))
+    }
+
+    /// A journal may begin with gigabytes of zeros, so what does is judged only when it is needed.
+    fn is_credible(&self, warnings: &Warnings) -> Result<bool> {
+        let start = match &self.place {
+            Place::Zip(member) => member.start(START)?,
+            _ => self.open(warnings)?,
+        };
+        match start.read_up_to(0, START)? {
+            bytes if bytes.is_empty() => Ok(false),
+            bytes if bytes.len() == START && bytes.iter().all(|byte| *byte == 0) => Ok(true),
+            bytes => self.confirm(&Image::new(bytes)).map(|_| true),
+        }
+    }
+}
+
+impl Drive {
+    fn open(&self, wanted: Loose) -> Result<Option<(Loose, Stream)>> {
+        let Some(member) = self.members.iter().find(|member| member.kind == wanted) else {
+            return Ok(None);
+        };
+        let opened = member
+            .open(&self.warnings)
+            .and_then(|image| Ok((member.confirm(&image)?, Stream::whole(&image, &self.warnings))));
+        opened.map(Some).map_err(|error| error.within(&member.path))
+    }
+
+    pub(super) fn stream(&self, wanted: Loose) -> Result<Option<Stream>> {
+        Ok(self.open(wanted)?.map(|(_, stream)| stream))
+    }
+}
+
+impl Source {
+    pub(super) fn of_collection(
+        mut members: Vec<Member>,
+        options: &Options,
+        warnings: &Warnings,
+    ) -> Result<Self> {
+        if options.shadow.is_some() || matches!(options.select, Select::Offset(_)) {
+            return Err(Error::source("this is a collection of extracted files, and no image"));
+        }
+        members.sort_by(|one, other| one.path.cmp(&other.path));
+        let mut drives: BTreeMap<String, Vec<Member>> = BTreeMap::new();
+        for member in members {
+            let left_out = |why: &dyn std::fmt::Display| {
+                warnings.warn(format_args!("{} is left out: {why}", member.path))
+            };
+            if member.is_credible(warnings).inspect_err(|error| left_out(error)).unwrap_or(false) {
+                let own = drives.entry(member.drive()).or_default();
+                match own.iter().find(|known| known.kind == member.kind) {
+                    Some(known) => left_out(&format_args!("{} is used", known.path)),
+                    None => own.push(member),
+                }
+            }
+        }
+        let drive = Drive { members: choose(drives, options)?, warnings: warnings.clone() };
+        let content =
+            drive.open(MFT)?.map_or(Content::Others, |(found, stream)| Content::of(found, stream));
+        Ok(Self { drive: Some(drive), ..Self::new(content, warnings) })
+    }
+}
+
+fn choose(drives: BTreeMap<String, Vec<Member>>, options: &Options) -> Result<Vec<Member>> {
+    let mut drives = Vec::from_iter(drives);
+    let problem = match (options.select, drives.len()) {
+        (_, 0) => {
+            return Err(Error::source(
+                "no $MFT, $J, $SDS, $LogFile or $Boot is in this folder; give one that has them, or an image",
+            ));
+        }
+        (Select::Partition(number @ 1..), count) if number <= count => {
+            return Ok(drives.swap_remove(number - 1).1);
+        }
+        (Select::Partition(number), _) => format!("there is no drive {number}"),
+        (_, 1) => return Ok(drives.swap_remove(0).1),
+        (_, count) => format!("this collection has {count} drives"),
+    };
+    let lines = drives.iter().zip(1..).map(|((folder, members), number)| {
+        let kinds = Vec::from_iter(members.iter().map(|member| member.kind.to_string())).join(", ");
+        match options.inside {
+            Some(_) => format!("\n  --inside {folder}  {kinds}"),
+            None => format!("\n  --partition {number}  {folder}/  {kinds}"),
+        }
+    });
+    Err(Error::source(format_args!("{problem}; choose one:{}", lines.collect::<String>())))
+}

@@ -1,0 +1,93 @@
+//! A source that lies in a volume, as a collection does in the VHDX of a triage tool.
+
+use super::collection::{Member, Place, kind_by_name};
+use super::{Loose, Options, Select, Source};
+use crate::error::Warnings;
+use crate::{Error, Result, Stream, Volume};
+use ntfs_image::{Image, ReadAt};
+use std::io;
+
+/// The search for a collection reads no more names than this, so that it costs a real volume nothing.
+const GLANCE: usize = 200;
+const GLANCE_DEPTH: usize = 4;
+
+struct Content(Stream);
+
+impl ReadAt for Content {
+    fn size(&self) -> u64 {
+        self.0.size()
+    }
+
+    fn read_at(&self, offset: u64, buffer: &mut [u8]) -> io::Result<usize> {
+        self.0.read_at(offset, buffer).map_err(io::Error::other)
+    }
+}
+
+/// Whether a path is that of one of the volume's own system files.
+fn is_own(path: &str) -> bool {
+    path.starts_with("/$") && (path.rfind('/') == Some(0) || path.starts_with("/$Extend/"))
+}
+
+impl Source {
+    pub(super) fn open_inside(self, path: &str) -> Result<Self> {
+        let volume = self.volume()?;
+        let (top, stream) = volume.find_stream(path)?;
+        let inner = if top.is_directory() && stream.is_empty() {
+            let mut found = Vec::new();
+            volume.list(&top, true, |entry| {
+                let is_wanted = !entry.is_directory
+                    && !is_own(entry.path)
+                    && kind_by_name(entry.path).is_some();
+                found.extend(is_wanted.then(|| (entry.path.to_owned(), entry.record)));
+                Ok(())
+            })?;
+            let members = found.into_iter().filter_map(|(path, record)| {
+                let content = volume
+                    .file(record)
+                    .and_then(|file| file.content(""))
+                    .map_err(|error| error.within(&path));
+                Member::new(path, Place::Volume(Image::new(Content(self.warnings.ok(content)?))))
+            });
+            Self::of_collection(
+                members.collect(),
+                &Options { inside: Some(path.to_owned()), ..Options::default() },
+                &self.warnings,
+            )
+        } else {
+            Self::of_image(Image::new(Content(top.content(stream)?)), Select::Only, &self.warnings)
+        };
+        let inner = inner.map_err(|error: Error| error.within(path))?;
+        Ok(Self { files: self.files, ..inner })
+    }
+
+    /// Says so if the volume only carries another one's $MFT.
+    pub(super) fn point_out_collection(&self) -> Option<()> {
+        let disk = self.volume().ok()?.disk.as_ref()?;
+        // What is wrong with the volume is for the command itself to report.
+        let volume =
+            Volume::open(&disk.image, (*disk.boot).clone(), &Warnings::new(|_| ())).ok()?;
+        let (mut pending, mut left, mut folders) =
+            (std::collections::VecDeque::from([("/".to_owned(), 0)]), GLANCE, Vec::new());
+        while let Some((folder, depth)) = pending.pop_front().filter(|_| left > 0) {
+            _ = volume.list(&volume.find(&folder).ok()?, false, |entry| {
+                if matches!(kind_by_name(entry.path), Some(Loose::Mft { .. }))
+                    && !is_own(entry.path)
+                    && !entry.is_directory
+                {
+                    folders.push(folder.clone());
+                }
+                pending.extend(
+                    (entry.is_directory && depth < GLANCE_DEPTH && !is_own(entry.path))
+                        .then(|| (entry.path.to_owned(), depth + 1)),
+                );
+                left = left.checked_sub(1).ok_or(io::ErrorKind::Interrupted)?;
+                Ok(())
+            });
+        }
+        let folder = folders.first()?;
+        self.warnings.warn(format_args!(
+            "this volume holds a collection, and the $MFT of interest may be the file {folder}/$MFT; --inside {folder} reads that"
+        ));
+        Some(())
+    }
+}
