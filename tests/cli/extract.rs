@@ -208,6 +208,16 @@ fn one_bad_file_does_not_end_the_run() {
 }
 
 #[test]
+fn a_directory_that_cannot_be_listed_is_no_success() {
+    let mut image = Image::new("cluster-512");
+    let node = image.index_slot("/tree", 1);
+    image.bytes[node.start..][..4].fill(0);
+    assert!(
+        extract(&image.save(), &[]).exits(1).says("could not be listed in full").rows().len() > 20
+    );
+}
+
+#[test]
 fn an_extracted_mft_gives_the_resident_content() {
     let saved = save(&Image::new("casework").mft());
     let rows =

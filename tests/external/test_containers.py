@@ -61,7 +61,7 @@ def test_each_variant_reads_as_its_raw_image_whole_or_cut_off(variant, tmp_path)
 
     largest = max(tmp_path.glob("disk*"), key=lambda path: path.stat().st_blocks)
     chance, size, failed = random.Random(variant), largest.stat().st_size, 0
-    for cut in sorted((size - chance.randrange(min(size, 9 << 20)) for _ in range(12)), reverse=True):
+    for cut in sorted((size - chance.randrange(min(size, 20 << 20)) for _ in range(12)), reverse=True):
         with largest.open("r+b") as file:
             file.truncate(cut)
         status, lines = hashes(tmp_path / "disk.img", *arguments)
@@ -100,6 +100,11 @@ def test_libvhdi_agrees_on_the_differencing_fixtures(kind, tmp_path):
     disk.set_parent(parent)
     (tmp_path / "raw").write_bytes(disk.read(disk.media_size))
     assert rows("info", tmp_path / "raw")[0]["label"] == "CLUSTER-512"
+    # In a VHD, libvhdi also takes from the child the sectors behind a set bit in the same byte.
+    old, new = (label.encode("utf-16-le") for label in ["cluster-512", "CLUSTER-512"])
+    expected = fixture("cluster-512.img").replace(old, new)
+    assert kind == "vhd" or (tmp_path / "raw").read_bytes() == expected
+    (tmp_path / "raw").write_bytes(expected)
     assert hashes(child, tmp_path / "out") == hashes(tmp_path / "raw", tmp_path / "out")
 
 

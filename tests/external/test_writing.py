@@ -12,7 +12,7 @@ from PIL import Image
 def test_istat_reads_a_record_that_was_built_from_field_values(features, tmp_path):
     times = {"created": "2001-02-03T04:05:06Z", "modified": "2011-12-13T14:15:16.1234567Z"}
     name = {"parent": {"record": 5, "sequence": 5}, "name": "planted.txt", "namespace": "win32"}
-    sizes = {"allocated_size": 3 << 12, "size": 9000, "initialized_size": 9000}
+    sizes = {"allocated_size": 3 << 12, "data_size": 9000, "initialized_size": 9000}
     attributes = [
         {"value": {"StandardInformation": {**times, "attributes": ["hidden"], "security_id": 257}}},
         {"id": 1, "value": {"FileName": name}},

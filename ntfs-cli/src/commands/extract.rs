@@ -40,7 +40,7 @@ pub(super) fn run(source: &Source, args: &Extract) -> Result {
         table.push(file)
     });
     bar.inspect(|bar| bar.finish_and_clear());
-    done.inspect_err(|_| folder.remove_if_unused())?;
+    let is_whole = done.inspect_err(|_| folder.remove_if_unused())?;
     table.finish()?;
     output::say(&format!("{written} files written to {}", args.folder.display()));
     if noted > 0 {
@@ -53,5 +53,8 @@ pub(super) fn run(source: &Source, args: &Extract) -> Result {
             "{failed} files could not be read or written in full; see `damage` in their rows"
         ));
     }
-    Ok(if failed > 0 { Outcome::Damaged } else { Outcome::Done })
+    if !is_whole {
+        output::error("some directories could not be listed in full, so files may be missing");
+    }
+    Ok(if failed > 0 || !is_whole { Outcome::Damaged } else { Outcome::Done })
 }

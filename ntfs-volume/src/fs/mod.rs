@@ -15,4 +15,4 @@ pub(crate) mod source;
 pub(crate) mod stream;
 pub(crate) mod system;
 pub(crate) mod volume;
-mod walk;
+pub(crate) mod walk;

@@ -10,11 +10,19 @@ use foldhash::HashSet;
 use ntfs_structs::SystemRecord;
 use std::io;
 
+/// What a listing covers.
+#[derive(Clone, Copy)]
+pub(crate) struct Reach {
+    pub is_recursive: bool,
+    pub has_deleted: bool,
+}
+
 struct Walk<'v> {
     volume: &'v Volume,
-    is_recursive: bool,
-    has_deleted: bool,
+    reach: Reach,
     has_warned: bool,
+    /// How often a directory could not be listed in full.
+    losses: usize,
     entered: HashSet<Key>,
 }
 
@@ -27,7 +35,7 @@ impl Volume {
         recursive: bool,
         visit: impl FnMut(&ListEntry) -> io::Result<()>,
     ) -> Result<()> {
-        Walk::new(self, recursive).run(top, visit)
+        self.walk(top, Reach { is_recursive: recursive, has_deleted: false }, visit).map(drop)
     }
 
     /// Like [`list`](Self::list), with each directory's deleted files behind its live ones. All that
@@ -36,12 +44,25 @@ impl Volume {
         &self,
         top: &File,
         recursive: bool,
-        mut visit: impl FnMut(&ListEntry) -> io::Result<()>,
+        visit: impl FnMut(&ListEntry) -> io::Result<()>,
     ) -> Result<()> {
-        let mut walk = Walk { has_deleted: true, ..Walk::new(self, recursive) };
+        self.walk(top, Reach { is_recursive: recursive, has_deleted: true }, visit).map(drop)
+    }
+
+    /// Says whether nothing was out of reach.
+    pub(crate) fn walk(
+        &self,
+        top: &File,
+        reach: Reach,
+        mut visit: impl FnMut(&ListEntry) -> io::Result<()>,
+    ) -> Result<bool> {
+        let mut walk =
+            Walk { volume: self, reach, has_warned: false, losses: 0, entered: HashSet::default() };
         walk.run(top, &mut visit)?;
-        if !recursive || top.number() != SystemRecord::ROOT.0 {
-            return Ok(());
+        let is_whole =
+            walk.losses == 0 && !(reach.has_deleted && self.mft.stream.missing_end().is_some());
+        if !reach.is_recursive || !reach.has_deleted || top.number() != SystemRecord::ROOT.0 {
+            return Ok(is_whole);
         }
         let mut resolver = Resolver::new(self);
         for parent in self.parents_of_deleted().filter(|parent| !walk.entered.contains(parent)) {
@@ -51,7 +72,7 @@ impl Volume {
                     .map_err(Error::output)?;
             }
         }
-        Ok(())
+        Ok(is_whole)
     }
 
     /// The entry, and whether its record is that of the file which the name stands for.
@@ -94,16 +115,6 @@ impl File<'_> {
 }
 
 impl<'v> Walk<'v> {
-    fn new(volume: &'v Volume, is_recursive: bool) -> Self {
-        Self {
-            volume,
-            is_recursive,
-            has_deleted: false,
-            has_warned: false,
-            entered: HashSet::default(),
-        }
-    }
-
     fn run(
         &mut self,
         top: &File,
@@ -116,7 +127,7 @@ impl<'v> Walk<'v> {
         if !top.is_directory() {
             return visit(&top.entry(&path)).map_err(Error::output);
         }
-        if !top.in_use() && !self.has_deleted {
+        if !top.in_use() && !self.reach.has_deleted {
             volume.warnings.warn(format_args!(
                 "record {} is deleted; its index may be empty or overwritten",
                 top.number()
@@ -136,6 +147,7 @@ impl<'v> Walk<'v> {
                 Some(Ok(child)) => child,
                 Some(Err(error)) => {
                     volume.warnings.warn(format_args!("{path}/: {error}"));
+                    self.losses += 1;
                     continue;
                 }
                 None => {
@@ -147,9 +159,10 @@ impl<'v> Walk<'v> {
             path.push_str(&child.name);
             let (entry, is_sound) = volume.entry(&child, &path);
             visit(&entry).map_err(Error::output)?;
-            if is_sound && self.is_recursive && entry.is_directory {
+            if is_sound && self.reach.is_recursive && entry.is_directory {
                 let below =
                     volume.file(child.file.record).and_then(|file| self.enter(&file, open.len()));
+                self.losses += usize::from(below.is_err());
                 open.extend(
                     volume
                         .warnings
@@ -174,7 +187,7 @@ impl<'v> Walk<'v> {
                 format_args!("deeper than the limit of {MAX_PATH_DEPTH} directories"),
             ));
         }
-        if !self.has_deleted {
+        if !self.reach.has_deleted {
             return volume.children(directory, &mut self.has_warned);
         }
         // A lost index does not hide the deleted files.

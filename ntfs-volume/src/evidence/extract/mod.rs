@@ -7,7 +7,8 @@ mod names;
 mod write;
 
 use crate::fs::file::File;
-use crate::{Error, ListEntry, Result, Volume, in_order};
+use crate::fs::walk::Reach;
+use crate::{Error, ErrorKind, ListEntry, Result, Volume, in_order};
 use folders::Folders;
 use glob::{MatchOptions, Pattern};
 use ntfs_structs::SystemRecord;
@@ -68,13 +69,14 @@ struct Job {
 impl Volume {
     /// Writes files below `folder`, which must exist and should be empty, under their whole paths.
     /// Nothing in it is ever replaced. `visit` gets a row for each stream, in the order of a
-    /// listing. A file that fails does not end the call.
+    /// listing. A file that fails does not end the call. The result says whether every directory
+    /// could be listed in full.
     pub fn extract(
         &self,
         what: &Extraction,
         folder: &Path,
         mut visit: impl FnMut(&Extracted) -> io::Result<()> + Send,
-    ) -> Result<()> {
+    ) -> Result<bool> {
         let (tops, patterns) = (self.tops(what)?, patterns(what)?);
         let (sender, batches) = mpsc::sync_channel::<Vec<Job>>(8);
         let mut planner = Planner {
@@ -100,11 +102,22 @@ impl Volume {
             let writer = std::thread::Builder::new()
                 .spawn_scoped(scope, write_all)
                 .map_err(Error::output)?;
-            let planned = tops.iter().try_for_each(|top| planner.walk(top, what.with_deleted));
+            let planned = tops.iter().try_fold(true, |is_whole, top| {
+                match planner.walk(top, what.with_deleted) {
+                    Err(error) if error.kind() != ErrorKind::Output => {
+                        self.warnings.warn(error);
+                        Ok(false)
+                    }
+                    walked => walked.map(|own| is_whole && own),
+                }
+            });
             let folders = planner.finish();
-            writer.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)).and(planned)?;
+            let is_whole = writer
+                .join()
+                .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+                .and(planned)?;
             folders.set_times();
-            Ok(())
+            Ok(is_whole)
         })
     }
 
@@ -156,14 +169,16 @@ struct Planner {
 }
 
 impl Planner {
-    fn walk(&mut self, top: &File, with_deleted: bool) -> Result<()> {
+    /// Says whether nothing was out of reach.
+    fn walk(&mut self, top: &File, with_deleted: bool) -> Result<bool> {
         let (volume, path) = (top.volume, top.path().unwrap_or_default());
         self.add(&top.entry(&path)).map_err(Error::output)?;
-        match (top.is_directory() && top.link().is_none(), with_deleted) {
-            (false, _) => Ok(()),
-            (true, true) => volume.list_with_deleted(top, true, |entry| self.add(entry)),
-            (true, false) => volume.list(top, true, |entry| self.add(entry)),
+        if !top.is_directory() || top.link().is_some() {
+            return Ok(true);
         }
+        volume.walk(top, Reach { is_recursive: true, has_deleted: with_deleted }, |entry| {
+            self.add(entry)
+        })
     }
 
     fn is_wanted(&self, entry: &ListEntry) -> bool {
