@@ -1,7 +1,8 @@
 //! The bytes that `decode` is given: raw or as a dump, whole or from an offset.
 
-use crate::args::{ByteForm, Subject};
+use crate::args::{InputKind, Subject};
 use ntfs_hexdump::{Dump, MAX_BYTES};
+use ntfs_image::{Opened, Warnings};
 use std::borrow::Cow;
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
@@ -42,6 +43,9 @@ pub(crate) fn file(path: &Path) -> PathBuf {
 }
 
 pub(crate) fn read(subject: &Subject) -> Result<Input, Refusal> {
+    if let (Some(InputKind::Image), Some(start)) = (subject.input, subject.at) {
+        return from_image(subject, start);
+    }
     let mut file = (!is_stdin(&subject.path)).then(|| File::open(&subject.path)).transpose()?;
     let mut stdin = io::stdin();
     let reader: &mut dyn Read = match &mut file {
@@ -49,7 +53,7 @@ pub(crate) fn read(subject: &Subject) -> Result<Input, Refusal> {
         None => &mut stdin,
     };
     let is_dump = |bytes: &[u8]| match subject.input {
-        Some(kind) => matches!(kind, ByteForm::Hex),
+        Some(kind) => matches!(kind, InputKind::Hex),
         None => ntfs_hexdump::is_text(bytes),
     };
     let mut bytes = Vec::new();
@@ -88,6 +92,21 @@ pub(crate) fn read(subject: &Subject) -> Result<Input, Refusal> {
             (window(&input.bytes[..], skipped, size)?, input.start.saturating_add(skipped));
     }
     input.or_empty(subject)
+}
+
+/// As much as can be read, since what follows the structure may be unreadable.
+fn from_image(subject: &Subject, start: u64) -> Result<Input, Refusal> {
+    let image = Opened::new(&subject.path, &[], &Warnings::new(crate::output::warning))?.image;
+    let (mut bytes, mut filled) =
+        (vec![0; subject.size.unwrap_or(u64::MAX).min(MAX_BYTES as u64) as usize], 0);
+    while filled < bytes.len() {
+        match image.read_some(start.saturating_add(filled as u64), &mut bytes[filled..]) {
+            Ok(read) => filled += read,
+            Err(error) if filled == 0 => return Err(error.into()),
+            Err(_) => bytes.truncate(filled),
+        }
+    }
+    Input { bytes, start, ..Input::default() }.or_empty(subject)
 }
 
 fn window(mut reader: impl Read, skipped: u64, size: u64) -> io::Result<Vec<u8>> {

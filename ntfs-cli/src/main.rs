@@ -15,7 +15,7 @@ use failure::Outcome;
 use std::process::ExitCode;
 
 fn main() -> ExitCode {
-    let matches = args::Command::command().get_matches();
+    let matches = args::with_grouped_help(args::Command::command()).get_matches();
     let command = args::Command::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     match cross_check::check(&matches).and_then(|()| commands::run(command)) {
         Ok(Outcome::Done) => ExitCode::SUCCESS,

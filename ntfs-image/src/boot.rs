@@ -49,14 +49,32 @@ impl Boot {
         }
     }
 
-    /// The volume that begins at `offset`, whether or not a partition table lists it.
+    /// The volume that begins at `offset`, or whose backup boot sector lies there, whether or not a
+    /// partition table lists it.
     pub fn at(image: &Image, offset: u64) -> Result<Option<Self>> {
         let tables = partitions::read(image, &Warnings::ignored()).unwrap_or_default();
         let listed = tables.partitions.iter().find(|found| found.place.start == offset);
         match listed.map(|partition| Self::in_partition(image, partition)) {
             Some(Ok(Some(boot))) => Ok(Some(boot)),
-            _ => Self::find(image, offset..image.size()),
+            _ => Ok(Self::find(image, offset..image.size())?.map(|boot| {
+                Self::met_at(image, offset, &boot.bytes)
+                    .filter(|met| met.offset != offset && boot.replaces.is_none())
+                    .unwrap_or(boot)
+            })),
         }
+    }
+
+    /// For a boot sector that a search has found: the offset at which [`at`](Self::at) opens its
+    /// volume, if that still has its first records.
+    pub fn offset_that_opens(image: &Image, found_at: u64) -> Option<u64> {
+        let met = Self::met_at(
+            image,
+            found_at,
+            &image.read_up_to(found_at, BootSector::FIXED_SIZE).ok()?,
+        )?;
+        let has_own =
+            Self::at(image, met.offset).ok().flatten().is_some_and(|boot| boot.bytes == met.bytes);
+        Some(if has_own { met.offset } else { found_at })
     }
 
     pub(crate) fn in_partition(image: &Image, partition: &Partition) -> Result<Option<Self>> {

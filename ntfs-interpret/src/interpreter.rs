@@ -25,7 +25,7 @@ impl Interpreter {
         let model = forever(schema.into());
         let types = plans(model)
             .into_values()
-            .map(|plan| Interpreted { plan, layout: read::type_of(plan) });
+            .map(|plan| Interpreted { plan, layout: read::type_of(model, plan) });
         Self { model, types: types.collect() }
     }
 

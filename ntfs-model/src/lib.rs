@@ -10,6 +10,7 @@ mod expression;
 mod field;
 mod guid;
 mod relations;
+mod signatures;
 pub mod text;
 pub mod topic;
 mod types;

@@ -55,6 +55,8 @@ pub struct TypeSpec {
     pub repeats: bool,
     pub fixups: Option<FixupHeader>,
     pub recognizes: Option<&'static Recognizer>,
+    /// What it recognises has one of these at its offset; none if the schema fixes no bytes.
+    pub signatures: &'static [(usize, &'static [u8])],
     pub inspect: &'static Inspector,
 }
 

@@ -228,13 +228,10 @@ fn every_command_has_an_example_a_manual_section_and_completions() {
         ntfs(&["man"]).clean().stdout,
         ntfs(&["completions", "bash"]).clean().stdout,
     );
-    let listed = help.split("Commands:\n").nth(1).unwrap().split("\n\n").next().unwrap();
-    let names: Vec<&str> = listed
-        .lines()
-        .filter_map(|line| line.split_whitespace().next())
-        .filter(|name| *name != "help")
-        .collect();
-    assert_eq!(names.len(), 21);
+    let listed = help.split_once("Structures:").unwrap().1.split_once("Options:").unwrap().0;
+    let names = listed.lines().filter_map(|line| line.strip_prefix("  ")?.split(' ').next());
+    let names = Vec::from_iter(names);
+    assert_eq!(names.len(), man.matches(".SH \"NTFS ").count(), "every command is in a group");
     for name in names {
         assert!(
             ntfs(&[name, "--help"])

@@ -1,5 +1,6 @@
 //! End-to-end tests: the `ntfs` binary on the fixture volumes, whole and with planted faults.
 
+mod carve;
 mod check;
 mod collections;
 mod content;
@@ -12,6 +13,7 @@ mod extensions;
 mod extract;
 mod image_damage;
 mod indexes;
+mod logfile;
 mod mutation;
 mod names;
 mod output;
@@ -24,6 +26,7 @@ mod sources;
 mod split;
 mod support;
 mod system_files;
+mod timeline;
 mod virtual_disks;
 mod volumes;
 #[cfg(windows)]

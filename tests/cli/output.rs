@@ -197,6 +197,9 @@ fn the_columns_that_scripts_rely_on_come_first() {
             "slack",
             "directory,name,record,found_in,offset,state,size,created,modified,changed,accessed",
         ),
+        ("logfile", "lsn,previous_lsn,redo,undo"),
+        ("timeline", "datetime,timestamp_desc,source,source_long,message,parser,display_name,tag"),
+        ("carve", "offset,type,size,name,record,time,damage"),
         ("check", "rule,severity,record,message"),
         (
             "mft",
@@ -212,12 +215,12 @@ fn the_columns_that_scripts_rely_on_come_first() {
         )
         .unwrap();
         let manual =
-            std::fs::read_to_string(crate::support::tests_folder().join("../docs/commands.md"))
-                .unwrap();
+            [include_str!("../../docs/commands.md"), include_str!("../../docs/evidence.md")]
+                .concat();
         assert_eq!(
             header.split(',').find(|column| !manual.contains(&format!("`{column}`"))),
             None,
-            "docs/commands.md, {name}"
+            "the manual, {name}"
         );
     }
 }

@@ -2,6 +2,7 @@
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
+use ntfs_volume::structs::FileTime;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
@@ -53,9 +54,9 @@ pub(crate) struct Subject {
     /// Take this many bytes from there, for a type that does not show its own end
     #[arg(long, value_name = "BYTES", value_parser = number, requires = "at")]
     pub size: Option<u64>,
-    /// Take the input for raw bytes or for a hex dump, whatever it looks like
-    #[arg(long, value_name = "KIND")]
-    pub input: Option<ByteForm>,
+    /// Take the input for raw bytes, a hex dump, or with --at an image such as an E01 or VHDX
+    #[arg(long, value_name = "KIND", requires_if("image", "at"))]
+    pub input: Option<InputKind>,
 }
 
 #[derive(Args)]
@@ -111,6 +112,63 @@ pub(crate) struct Extract {
     pub format: Format,
     #[command(flatten)]
     pub cells: CellArgs,
+}
+
+#[derive(Args)]
+pub(crate) struct MftArg {
+    /// An extracted $MFT of the same volume, for paths
+    #[arg(long, value_name = "FILE")]
+    pub mft: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub(crate) struct Logfile {
+    #[command(flatten)]
+    pub source: SourceArgs,
+    /// Show every field of the record with this LSN
+    #[arg(value_parser = number)]
+    pub lsn: Option<u64>,
+    #[command(flatten)]
+    pub mft: MftArg,
+    /// List creations, deletions, renames and changed times instead of records
+    #[arg(long, conflicts_with_all = ["lsn", "hex", "hex_offsets", "essential"])]
+    pub events: bool,
+    #[command(flatten)]
+    pub view: TreeView,
+}
+
+#[derive(Args)]
+pub(crate) struct Timeline {
+    #[command(flatten)]
+    pub source: SourceArgs,
+    /// The earliest time, in UTC: 2020-01-31 or 2020-01-31T12:00:00
+    #[arg(long, value_name = "TIME")]
+    pub from: Option<FileTime>,
+    /// The latest time; a date alone means the end of that day
+    #[arg(long, value_name = "TIME", value_parser = end_of)]
+    pub to: Option<FileTime>,
+    /// Only files at or below this path
+    #[arg(long, value_name = "PATH")]
+    pub under: Option<String>,
+    /// How to write the rows
+    #[arg(long, default_value = "csv", value_parser = formats(&[]))]
+    pub format: Format,
+    #[command(flatten)]
+    pub output: OutputArgs,
+}
+
+#[derive(Args)]
+pub(crate) struct Carve {
+    #[command(flatten)]
+    pub listing: Listing,
+    /// A type to look for; repeatable [default: file, index and journal records, and boot sectors]
+    #[arg(long = "as", value_name = "TYPE")]
+    pub layouts: Vec<String>,
+    /// Search only the free clusters of the volume
+    #[arg(long, conflicts_with = "inside")]
+    pub unallocated: bool,
+    #[command(flatten)]
+    pub schema: SchemaArgs,
 }
 
 /// A command that writes a table about a source.
@@ -187,6 +245,13 @@ pub(crate) enum ByteForm {
     Hex,
 }
 
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub(crate) enum InputKind {
+    Raw,
+    Hex,
+    Image,
+}
+
 /// The four formats of every command, and those in `extra`.
 pub(super) fn formats(extra: &[Format]) -> impl TypedValueParser<Value = Format> {
     let all = [&[Format::Text, Format::Json, Format::Jsonl, Format::Csv], extra].concat();
@@ -198,6 +263,10 @@ pub(super) fn formats(extra: &[Format]) -> impl TypedValueParser<Value = Format>
 pub(super) fn number(text: &str) -> Result<u64, std::num::ParseIntError> {
     let hex = text.strip_prefix("0x").or(text.strip_prefix("0X"));
     hex.map_or_else(|| text.parse(), |hex| u64::from_str_radix(hex, 16))
+}
+
+fn end_of(text: &str) -> Result<FileTime, &'static str> {
+    format!("{text}T23:59:59.9999999").parse().or_else(|_| text.parse())
 }
 
 pub(crate) fn assignment(text: &str) -> Result<(String, String), &'static str> {

@@ -1,8 +1,10 @@
 //! The command line.
 
 mod groups;
+mod help;
 
 pub(crate) use groups::*;
+pub(crate) use help::with_grouped_help;
 
 use clap::Parser;
 use std::num::NonZeroUsize;
@@ -134,9 +136,20 @@ pub(crate) enum Command {
     Secure(Listing),
     /// List the records of the change journal
     #[command(
-        after_help = "Examples:\n  ntfs usn disk.raw\n  ntfs usn '$J' --format csv -o journal.csv"
+        after_help = "Examples:\n  ntfs usn disk.raw\n  ntfs usn '$J' --mft '$MFT' --format csv -o journal.csv"
     )]
-    Usn(Listing),
+    Usn {
+        #[command(flatten)]
+        listing: Listing,
+        #[command(flatten)]
+        mft: MftArg,
+    },
+    /// List the records of $LogFile, or the events that they show
+    #[command(after_help = "Examples:
+  ntfs logfile disk.raw --events
+  ntfs logfile '$LogFile' --mft '$MFT' --format csv -o log.csv
+  ntfs logfile disk.raw 2105421 --hex")]
+    Logfile(Logfile),
     /// Show which clusters are allocated
     #[command(after_help = "Examples:\n  ntfs bitmap disk.raw\n  ntfs bitmap disk.raw 786432")]
     Bitmap {
@@ -177,6 +190,16 @@ pub(crate) enum Command {
         #[command(flatten)]
         output: OutputArgs,
     },
+    /// Merge the times of the $MFT, the journal, the log and slack
+    #[command(after_help = "Examples:
+  ntfs timeline disk.E01 -o timeline.csv
+  ntfs timeline triage.zip --from 2024-05-01 --to 2024-05-02 --under /Users --format text")]
+    Timeline(Timeline),
+    /// Find structures in any bytes
+    #[command(after_help = "Examples:
+  ntfs carve memory.dmp --format csv -o found.csv
+  ntfs carve disk.raw --unallocated --as UsnRecord")]
+    Carve(Carve),
     /// Report where structures contradict each other
     #[command(
         after_help = "Examples:\n  ntfs check disk.raw\n  ntfs check disk.raw --notes --format csv"

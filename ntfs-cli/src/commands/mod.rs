@@ -1,20 +1,23 @@
 //! Each command: one library call, and how its result is shown.
 
 mod bitmap;
+mod carve;
 mod decode;
 mod encode;
 mod explain;
 mod extract;
 mod index;
 mod info;
+mod logfile;
 mod manual;
 mod mft;
 mod slack;
 mod snapshot;
 mod tables;
 mod test;
+mod timeline;
 
-use crate::args::{Command, DestinationArgs, Listing, SourceArgs};
+use crate::args::{Command, DestinationArgs, Listing, MftArg, SourceArgs};
 use crate::failure::{Outcome, Result};
 use crate::output::{self, Destination};
 use ntfs_volume::{ErrorKind, Options, Select, Source};
@@ -46,7 +49,22 @@ pub(crate) fn run(command: Command) -> Result {
         Command::Attrdef(listing) => list(&listing, tables::attrdef),
         Command::Objid(listing) => list(&listing, tables::objid),
         Command::Secure(listing) => list(&listing, tables::secure),
-        Command::Usn(listing) => list(&listing, tables::usn),
+        Command::Usn { listing, mft } => {
+            finish(&open_with_mft(&listing.source, &mft)?, |source| tables::usn(source, &listing))
+        }
+        Command::Logfile(args) => {
+            finish(&open_with_mft(&args.source, &args.mft)?, |source| logfile::run(source, &args))
+        }
+        Command::Timeline(args) => read(&args.source, |source| timeline::run(source, &args)),
+        Command::Carve(args) => {
+            let own = &args.listing.source;
+            let source = if args.unallocated {
+                open(own)?
+            } else {
+                Source::open_bytes(&own.path, &options(own), output::warning)?
+            };
+            finish(&source, |source| carve::run(source, &args))
+        }
         Command::Bitmap { listing, cluster } => {
             list(&listing, |source, listing| bitmap::run(source, listing, cluster))
         }
@@ -67,7 +85,7 @@ pub(crate) fn run(command: Command) -> Result {
     }
 }
 
-fn open(args: &SourceArgs) -> Result<Source> {
+fn options(args: &SourceArgs) -> Options {
     let select = match (args.partition, args.offset) {
         (Some(number), _) => Select::Partition(number.get()),
         (_, Some(offset)) => Select::Offset(offset),
@@ -76,13 +94,26 @@ fn open(args: &SourceArgs) -> Result<Source> {
     let mut options = Options::from(select);
     (options.shadow, options.inside) = (args.shadow.map(Into::into), args.inside.clone());
     (options.shadow_storage, options.search) = (args.shadow_storage.clone(), args.search.clone());
+    options
+}
+
+fn open(args: &SourceArgs) -> Result<Source> {
+    open_with_mft(args, &MftArg { mft: None })
+}
+
+fn open_with_mft(args: &SourceArgs, MftArg { mft }: &MftArg) -> Result<Source> {
+    let mut options = options(args);
+    options.mft.clone_from(mft);
     Ok(Source::open_with(&args.path, &options, output::warning)?)
 }
 
-/// Runs a command on a source. One that had to pass over a read error has not succeeded.
 fn read(args: &SourceArgs, command: impl FnOnce(&Source) -> Result) -> Result {
-    let source = open(args)?;
-    match command(&source)? {
+    finish(&open(args)?, command)
+}
+
+/// Runs a command on a source. One that had to pass over a read error has not succeeded.
+fn finish(source: &Source, command: impl FnOnce(&Source) -> Result) -> Result {
+    match command(source)? {
         Outcome::Done if source.has_read_errors() => {
             output::error("parts of the source could not be read, so the output is incomplete");
             Ok(Outcome::Damaged)

@@ -4,7 +4,7 @@ use crate::args::Listing;
 use crate::failure::{Outcome, Result};
 use crate::output;
 use crate::table::{Columns, Heading, Table, columns};
-use ntfs_volume::structs::AttrDefEntry;
+use ntfs_volume::structs::{AttrDefEntry, UsnRecord};
 use ntfs_volume::{
     Descriptor, Finding, JournalEntry, ListEntry, ObjectIdRow, Severity, ShadowCopy, Source,
 };
@@ -128,7 +128,7 @@ pub(super) fn secure(source: &Source, listing: &Listing) -> Result {
     })
 }
 
-columns!(JournalEntry<'_>, entry, text: [usn, time, record, reasons, name, path], {
+columns!(JournalEntry<'_>, entry, text: [usn, time, record, reasons, name, path_at_time, ranges], {
     usn: entry.record.usn,
     time: entry.record.time,
     record: entry.record.file.record,
@@ -141,7 +141,24 @@ columns!(JournalEntry<'_>, entry, text: [usn, time, record, reasons, name, path]
     attributes: entry.record.attributes.map(|attributes| attributes.named()),
     sources: entry.record.sources.named(),
     version: entry.record.major_version,
+    path_at_time: entry.path_at_time.as_ref().map(|(path, _)| path),
+    path_basis: entry.path_at_time.as_ref().map(|(_, basis)| basis.name()),
+    ranges: ranges(&entry.record).as_ref(),
 });
+
+/// As `OFFSET+LENGTH`, joined by `|`.
+fn ranges(record: &UsnRecord) -> Option<String> {
+    Some(
+        Vec::from_iter(
+            record
+                .ranges?
+                .iter()
+                .flatten()
+                .map(|range| format!("{}+{}", range.offset, range.length)),
+        )
+        .join("|"),
+    )
+}
 
 pub(super) fn usn(source: &Source, listing: &Listing) -> Result {
     list::<JournalEntry>(source, listing, |table| source.journal(|entry| table.push(entry)))

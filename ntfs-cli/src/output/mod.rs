@@ -73,3 +73,11 @@ pub(crate) fn progress_bar(total: Option<u64>, unit: &str) -> &'static indicatif
         bar.with_style(style.unwrap_or_else(|_| indicatif::ProgressStyle::default_bar()))
     })
 }
+
+/// For a bar whose end is not known at first.
+pub(crate) fn show_progress(bar: Option<&indicatif::ProgressBar>, done: u64, total: u64) {
+    if let Some(bar) = bar.filter(|bar| !bar.is_hidden()) {
+        bar.set_length(total);
+        bar.set_position(done);
+    }
+}

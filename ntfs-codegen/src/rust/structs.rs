@@ -127,6 +127,10 @@ pub(super) fn layout(model: &Model, found: &Struct) -> TokenStream {
     let recognizes = option(
         found.recognized_by.as_ref().map(|_| quote!(&|bytes| rt::recognizes::<#plain>(bytes))),
     );
+    let signatures = model.signatures(found).into_iter().map(|(offset, bytes)| {
+        let (offset, bytes) = (number(offset), proc_macro2::Literal::byte_string(&bytes));
+        quote!((#offset, #bytes))
+    });
     let is_recognized =
         found.recognized_by.as_ref().map(|test| predicate(quote!(is_recognized), test));
     let given = if found.params.is_empty() { quote!(_) } else { quote!(given) };
@@ -141,6 +145,7 @@ pub(super) fn layout(model: &Model, found: &Struct) -> TokenStream {
                 repeats: #repeats,
                 fixups: #fixups,
                 recognizes: #recognizes,
+                signatures: &[#(#signatures),*],
                 inspect: &|input, given, node| rt::inspect_as::<#plain>(input, <#plain as Layout>::arguments(given), node),
             });
 

@@ -39,9 +39,9 @@ fn unpack(packed: &Image, mut take: impl FnMut(&[u8]) -> Result<ControlFlow<()>>
             )));
         }
         filled += (state.total_out() - given) as usize;
-        if (filled == BLOCK || has_ended)
-            && (take(&plain[..std::mem::take(&mut filled)])?.is_break() || has_ended)
-        {
+        let is_due = filled == BLOCK || has_ended;
+        let is_enough = is_due && take(&plain[..std::mem::take(&mut filled)])?.is_break();
+        if is_enough || has_ended {
             return Ok(());
         }
     }

@@ -12,9 +12,10 @@ use ntfs_runtime::{Guid, Type, rt};
 use record::{Args, Record};
 
 /// A plan behind the interface that generated types have.
-pub(crate) fn type_of(plan: &'static Plan) -> &'static Type {
+pub(crate) fn type_of(model: &ntfs_model::Model, plan: &'static Plan) -> &'static Type {
     let found = plan.as_struct();
     let aliases = found.map(|found| found.aliases()).unwrap_or_default();
+    let signatures = found.into_iter().flat_map(|found| model.signatures(found));
     let recognizes = found.and_then(|found| found.recognized_by.as_ref()).map(|test| {
         forever(move |bytes: &[u8]| {
             let args = args(plan, rt::Arguments::NONE, bytes.len());
@@ -28,6 +29,8 @@ pub(crate) fn type_of(plan: &'static Plan) -> &'static Type {
         repeats: found.is_some_and(|found| found.repeats),
         fixups: plan.fixups(),
         recognizes,
+        signatures: Vec::from_iter(signatures.map(|(offset, bytes)| (offset, &*bytes.leak())))
+            .leak(),
         inspect: rt::inspector(move |input, given, node| {
             rt::inspect_as::<Record>(input, args(plan, given, input.size()), node)
         }),

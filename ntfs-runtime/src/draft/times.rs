@@ -26,6 +26,16 @@ pub(super) fn file_time(text: &str) -> Option<i128> {
     Some(seconds * i128::from(TICKS_PER_SECOND) + ticks)
 }
 
+/// Takes UTC, as in `2020-01-31`, `2020-01-31 12:00:00` or `2020-01-31T12:00:00.1234567Z`.
+impl std::str::FromStr for crate::FileTime {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let ticks = file_time(text).and_then(|ticks| ticks.try_into().ok());
+        ticks.map(Self).ok_or("write a time in UTC, as 2020-01-31 or 2020-01-31T12:00:00Z")
+    }
+}
+
 pub(super) fn unix_time(text: &str) -> Option<i128> {
     if let Some(seconds) = text.strip_prefix('@') {
         return seconds.parse().ok();

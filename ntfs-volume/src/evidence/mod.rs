@@ -1,9 +1,12 @@
-//! What is concluded from the file system: the export, left-over names and contradictions.
+//! What is concluded from the file system: the export, left-over names, contradictions and history.
 //! Nothing in `fs` uses this.
 
+pub(crate) mod carve;
 pub(crate) mod check;
 pub(crate) mod export;
 pub(crate) mod extract;
+pub(crate) mod log;
 pub(crate) mod owners;
 pub(crate) mod slack;
 mod summary;
+pub(crate) mod timeline;

@@ -5,10 +5,13 @@ pub(crate) mod disks;
 pub(crate) mod ewf;
 mod exercise;
 mod image;
+pub(crate) mod log;
+mod pieces;
 
 pub(crate) use counting::Watched;
 pub(crate) use exercise::exercise;
-pub(crate) use image::{Image, reference, resident};
+pub(crate) use image::Image;
+pub(crate) use pieces::{reference, resident};
 
 use serde_json::Value;
 use std::collections::HashMap;

@@ -1,7 +1,10 @@
 //! Paths, from a table of directories and the rule for sequence numbers.
 
+mod history;
 mod resolver;
 
+pub use history::PathBasis;
+pub(crate) use history::{History, Link};
 pub(crate) use resolver::Resolver;
 
 use crate::fs::file::Digest;

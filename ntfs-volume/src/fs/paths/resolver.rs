@@ -39,6 +39,17 @@ impl<'v> Resolver<'v> {
         path
     }
 
+    /// The parent and the name that a directory has now.
+    pub(crate) fn link(&mut self, directory: Key) -> Option<(Key, &str)> {
+        if self.tried.insert(directory) {
+            self.load(directory);
+        }
+        self.table
+            .entries
+            .get(&directory)
+            .map(|entry| (entry.parent, &self.table.names[entry.name.clone()]))
+    }
+
     fn load(&mut self, directory: Key) {
         let volume = self.volume;
         let file = volume.file(directory.record).ok();

@@ -148,6 +148,10 @@ impl Drive {
         opened.map(Some).map_err(|error| error.within(&member.path))
     }
 
+    pub(super) fn has(&self, wanted: Loose) -> bool {
+        self.members.iter().any(|member| member.kind == wanted)
+    }
+
     pub(super) fn stream(&self, wanted: Loose) -> Result<Option<Stream>> {
         Ok(self.open(wanted)?.map(|(_, stream)| stream))
     }

@@ -23,6 +23,10 @@ impl ReadAt for Content {
     }
 }
 
+pub(super) fn image_of(stream: Stream) -> Image {
+    Image::new(Content(stream))
+}
+
 /// Whether a path is that of one of the volume's own system files.
 fn is_own(path: &str) -> bool {
     path.starts_with("/$") && (path.rfind('/') == Some(0) || path.starts_with("/$Extend/"))
@@ -46,7 +50,7 @@ impl Source {
                     .file(record)
                     .and_then(|file| file.content(""))
                     .map_err(|error| error.within(&path));
-                Member::new(path, Place::Volume(Image::new(Content(self.warnings.ok(content)?))))
+                Member::new(path, Place::Volume(image_of(self.warnings.ok(content)?)))
             });
             Self::of_collection(
                 members.collect(),
@@ -54,7 +58,7 @@ impl Source {
                 &self.warnings,
             )
         } else {
-            Self::of_image(Image::new(Content(top.content(stream)?)), Select::Only, &self.warnings)
+            Self::of_image(image_of(top.content(stream)?), Select::Only, &self.warnings)
         };
         let inner = inner.map_err(|error: Error| error.within(path))?;
         Ok(Self { files: self.files, ..inner })

@@ -64,7 +64,7 @@ impl Loose {
                 "this is an extracted {self}, and not {wanted}; `info` and `decode` read it"
             )),
             Self::LogFile => Error::source(format_args!(
-                "this is an extracted {self}, and not {wanted}; `decode` shows its pages"
+                "this is an extracted {self}, and not {wanted}; `logfile` reads it"
             )),
             Self::Index(_) => Error::source(format_args!(
                 "this is an extracted {self}, and not {wanted}; `index` lists its entries"

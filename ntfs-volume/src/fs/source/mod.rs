@@ -44,6 +44,8 @@ pub struct Options {
     pub search: Vec<PathBuf>,
     /// A file or folder in the volume, which is then the source.
     pub inside: Option<String>,
+    /// An extracted $MFT, which gives an extracted journal or log its paths.
+    pub mft: Option<PathBuf>,
 }
 
 impl From<Select> for Options {
@@ -60,6 +62,8 @@ pub struct Source {
     /// The system files of a collection. `content` has its $MFT.
     drive: Option<Drive>,
     live: Option<Live>,
+    /// See [`Options::mft`].
+    mft: Option<Box<Source>>,
 }
 
 /// A volume as it is now, with all that its shadow copies may need.
@@ -81,6 +85,8 @@ pub(crate) enum Content {
     Loose(Loose, Stream),
     /// A collection without a $MFT.
     Others,
+    /// Whatever it is; only for a search.
+    Bytes(Image),
 }
 
 impl Source {
@@ -109,7 +115,60 @@ impl Source {
                 Some(inside) => source.open_inside(inside),
                 None => Ok(source),
             });
-        source.map_err(|error| error.within(path.display()))
+        let mut source = source.map_err(|error| error.within(path.display()))?;
+        if let Some(path) = &options.mft {
+            let mft = Self::open_path(path, &Options::default(), &warnings)
+                .map_err(|error| error.within(path.display()))?;
+            mft.volume()?;
+            source.files.extend(mft.files.iter().cloned());
+            source.mft = Some(Box::new(mft));
+        }
+        Ok(source)
+    }
+
+    /// Opens a file, or the disk that it wraps, as mere bytes: all that [`carve`](Self::carve) needs.
+    /// Options that choose a volume make it that volume's bytes, or those of a file inside.
+    pub fn open_bytes(
+        path: impl AsRef<Path>,
+        options: &Options,
+        warn: impl Fn(&str) + Send + Sync + 'static,
+    ) -> Result<Self> {
+        let (path, warnings) = (path.as_ref(), Warnings::new(warn));
+        let open = || {
+            if options.select == Select::Only
+                && options.shadow.is_none()
+                && options.inside.is_none()
+            {
+                let opened = Opened::new(path, &options.search, &warnings.receiver)?;
+                return Ok(Self {
+                    files: opened.files,
+                    ..Self::new(Content::Bytes(opened.image), &warnings)
+                });
+            }
+            let source = Self::open_path(path, options, &warnings)?;
+            let Some(inside) = &options.inside else { return Ok(source) };
+            let content = source
+                .volume()?
+                .find_stream(inside)
+                .and_then(|(file, stream)| file.content(stream))?;
+            Ok(Self { content: Content::Bytes(inside::image_of(content)), ..source })
+        };
+        open().map_err(|error: Error| error.within(path.display()))
+    }
+
+    /// The volume that gives the records of a journal or log their paths.
+    pub(crate) fn volume_for_paths(&self) -> Option<&Volume> {
+        self.mft.as_deref().unwrap_or(self).volume().ok()
+    }
+
+    /// Whether it has this system file extracted, or is a volume that may have it.
+    pub(crate) fn may_have(&self, wanted: Loose) -> bool {
+        match (&self.drive, &self.content) {
+            (Some(drive), _) => drive.has(wanted),
+            (_, Content::Volume(volume)) => volume.has_image(),
+            (_, Content::Loose(found, _)) => *found == wanted,
+            _ => false,
+        }
     }
 
     fn open_path(path: &Path, options: &Options, warnings: &Warnings) -> Result<Self> {
@@ -161,7 +220,14 @@ impl Source {
     }
 
     fn new(content: Content, warnings: &Warnings) -> Self {
-        Self { content, warnings: warnings.clone(), files: Vec::new(), drive: None, live: None }
+        Self {
+            content,
+            warnings: warnings.clone(),
+            files: Vec::new(),
+            drive: None,
+            live: None,
+            mft: None,
+        }
     }
 
     /// The shadow copies of the volume, the oldest first.
@@ -203,6 +269,7 @@ impl Source {
             Content::Volume(volume) => Ok(volume),
             Content::Loose(found, _) => Err(self.is_not(*found, "a volume or a $MFT")),
             Content::Others => Err(Error::source("this collection has no $MFT")),
+            Content::Bytes(_) => Err(Error::source("the source was opened as mere bytes")),
         }
     }
 
@@ -227,7 +294,7 @@ impl Source {
                 .ok_or_else(|| Error::source(format_args!("this collection has no {wanted}")));
         }
         match &self.content {
-            Content::Others => Err(Error::needs_image(wanted)),
+            Content::Others | Content::Bytes(_) => Err(Error::needs_image(wanted)),
             Content::Volume(volume) => open(volume).map_err(|error| error.within(wanted)),
             Content::Loose(found, stream) if *found == wanted => Ok(stream.clone()),
             Content::Loose(found, _) => {

@@ -80,6 +80,11 @@ impl Stream {
         Self::resident(packed, &Warnings::new(|_| ())).unpacked(how, size)
     }
 
+    /// The same for the first of two passes, of which only the second should warn.
+    pub(crate) fn without_warnings(&self) -> Self {
+        Self { warnings: Warnings::new(|_| ()), ..self.clone() }
+    }
+
     /// Its size in bytes.
     pub fn size(&self) -> u64 {
         self.size

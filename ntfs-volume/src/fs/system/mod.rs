@@ -4,6 +4,7 @@ mod attr_def;
 mod bitmap;
 mod info;
 mod journal;
+pub(crate) mod log;
 mod object_ids;
 mod sddl;
 mod secure;

@@ -31,11 +31,10 @@ impl Code {
             .iter()
             .filter(|length| **length > 0)
             .for_each(|length| counts[usize::from(*length)] += 1);
-        for length in 1..=MAX_LENGTH {
-            code.ends[length] =
-                code.ends[length - 1] + (u32::from(counts[length]) << (MAX_LENGTH - length));
+        for (length, count) in counts.into_iter().enumerate().skip(1) {
+            code.ends[length] = code.ends[length - 1] + (u32::from(count) << (MAX_LENGTH - length));
             code.symbol_ends[length] = used;
-            used += counts[length];
+            used += count;
         }
         // A code of one symbol cannot be complete.
         if code.ends[MAX_LENGTH] != 1 << MAX_LENGTH && used > 1 {

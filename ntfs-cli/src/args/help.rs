@@ -1,0 +1,26 @@
+//! The list of commands in `ntfs --help`, by what people come for. clap has one heading for all.
+
+use std::fmt::Write;
+
+const GROUPS: [(&str, &[&str]); 5] = [
+    ("Structures", &["decode", "encode", "test", "record", "explain"]),
+    ("Files", &["ls", "cat", "extract", "index"]),
+    ("System files", &["info", "shadows", "attrdef", "objid", "secure", "bitmap"]),
+    ("Evidence", &["mft", "slack", "usn", "logfile", "timeline", "carve", "check"]),
+    ("For the shell", &["completions", "man"]),
+];
+
+pub(crate) fn with_grouped_help(command: clap::Command) -> clap::Command {
+    let (heading, literal) =
+        (command.get_styles().get_header(), command.get_styles().get_literal());
+    let mut template = "{about-with-newline}\n{usage-heading} {usage}\n".to_owned();
+    for (title, names) in GROUPS {
+        _ = writeln!(template, "\n{heading}{title}:{heading:#}");
+        for own in names.iter().filter_map(|name| command.find_subcommand(name)) {
+            let about = own.get_about().map(ToString::to_string).unwrap_or_default();
+            _ = writeln!(template, "  {literal}{:11}{literal:#}  {about}", own.get_name());
+        }
+    }
+    _ = write!(template, "\n{heading}Options:{heading:#}\n{{options}}{{after-help}}");
+    command.help_template(template)
+}

@@ -1,0 +1,172 @@
+//! Which file a record held at an LSN. Operations give only its number, and records are reused.
+
+use super::events::{EventKind, LogEvent, Raw};
+use crate::fs::key::Key;
+use crate::fs::mft::referenced_sequence;
+use crate::fs::paths::{History, Link};
+use crate::fs::system::log::Log;
+use crate::{Result, Volume};
+use foldhash::HashMap;
+
+const KEPT_RECORDS: usize = 1 << 14;
+
+/// What the $MFT says of a record.
+struct Now {
+    lsn: u64,
+    sequence: u16,
+    in_use: bool,
+    is_extension: bool,
+    link: Option<Link>,
+}
+
+pub(super) struct Files<'v> {
+    volume: Option<&'v Volume>,
+    events: Vec<Raw>,
+    /// For each record, the events that give it a name or take it.
+    naming: HashMap<u64, Vec<usize>>,
+    /// The last LSN of each stretch of the log in which no record is missing, but for the newest.
+    gaps: Vec<u64>,
+    directories: History<'v>,
+    now: HashMap<u64, Option<Now>>,
+}
+
+impl<'v> Files<'v> {
+    pub(super) fn new(volume: Option<&'v Volume>, log: &Log, events: Vec<Raw>) -> Self {
+        let (mut naming, mut directories) =
+            (HashMap::<u64, Vec<usize>>::default(), History::new(volume));
+        for (index, event) in
+            events.iter().enumerate().filter(|(_, event)| event.kind != EventKind::TimesChanged)
+        {
+            naming.entry(event.record).or_default().push(index);
+            if let Some(sequence) = event.sequence.filter(|_| event.is_directory) {
+                for (lsn, link) in
+                    [(event.lsn.saturating_sub(1), &event.old_link), (event.lsn, &event.link)]
+                {
+                    link.iter().for_each(|link| {
+                        directories.add(Key { record: event.record, sequence }, lsn, link.clone())
+                    });
+                }
+            }
+        }
+        let gaps = log
+            .records
+            .windows(2)
+            .filter(|pair| !log.are_neighbours(pair[0], pair[1]))
+            .map(|pair| pair[0].lsn)
+            .collect();
+        Self { volume, events, naming, gaps, directories, now: HashMap::default() }
+    }
+
+    fn now(&mut self, number: u64) -> Option<&Now> {
+        if self.now.len() == KEPT_RECORDS {
+            self.now.clear();
+        }
+        let read = || {
+            let file = self.volume?.file(number).ok()?;
+            let (record, link) = (
+                file.record(),
+                file.digest().links().next().map(|name| Link::new(name.parent, name.name)),
+            );
+            Some(Now {
+                lsn: record.lsn,
+                sequence: referenced_sequence(&record),
+                in_use: file.in_use(),
+                is_extension: record.base.sequence != 0,
+                link,
+            })
+        };
+        self.now.entry(number).or_insert_with(read).as_ref()
+    }
+
+    /// The file's name at the time, and where that is from. Across a gap in the log, anything may
+    /// have become of a record, unless its sequence number is known.
+    fn link(
+        &mut self,
+        number: u64,
+        sequence: Option<u16>,
+        lsn: u64,
+    ) -> Option<(Link, &'static str)> {
+        let stretch = self.gaps.partition_point(|end| *end < lsn);
+        let (start, end) = (
+            stretch.checked_sub(1).map_or(0, |before| self.gaps[before]),
+            self.gaps.get(stretch).copied().unwrap_or(u64::MAX),
+        );
+        let own = self.naming.get(&number).map_or(&[][..], Vec::as_slice);
+        let at = own.partition_point(|index| self.events[*index].lsn < lsn);
+        let near = |index: Option<usize>| {
+            own.get(index?)
+                .map(|index| &self.events[*index])
+                .filter(|event| start < event.lsn && event.lsn <= end)
+        };
+        let known = match (near(at.checked_sub(1)), near(Some(at))) {
+            (_, Some(next)) if next.kind != EventKind::Created || next.first_lsn <= lsn => Some((
+                next,
+                if next.kind == EventKind::Renamed && next.first_lsn > lsn {
+                    &next.old_link
+                } else {
+                    &next.link
+                },
+            )),
+            (Some(last), _) if last.kind != EventKind::Deleted => Some((last, &last.link)),
+            (None, None) => None,
+            _ => return None,
+        };
+        if let Some((event, link)) = known {
+            let is_same = sequence.zip(event.sequence).is_none_or(|(one, other)| one == other);
+            return link.clone().filter(|_| is_same).map(|link| (link, "event"));
+        }
+        let now = self.now(number)?;
+        let is_same = sequence
+            .map_or(now.lsn <= end && (now.in_use || now.lsn >= lsn), |sequence| {
+                sequence == now.sequence
+            });
+        now.link.clone().filter(|_| is_same && !now.is_extension).map(|link| (link, "mft"))
+    }
+
+    pub(super) fn path(
+        &mut self,
+        number: u64,
+        sequence: Option<u16>,
+        lsn: u64,
+    ) -> Option<(String, &'static str)> {
+        let (link, source) = self.link(number, sequence, lsn)?;
+        Some((self.directories.path(&link, lsn)?.0, source))
+    }
+
+    pub(super) fn describe(mut self, mut visit: impl FnMut(&LogEvent) -> Result<()>) -> Result<()> {
+        for index in 0..self.events.len() {
+            let Raw { lsn, kind, record, sequence, time, is_complete, .. } = self.events[index];
+            let Raw { link, old_link, times, .. } = &self.events[index];
+            let (own, old_link, times) =
+                (link.clone(), old_link.clone(), times.as_deref().copied().unwrap_or_default());
+            // Another attribute comes first in an extension record.
+            if kind == EventKind::TimesChanged
+                && self.now(record).is_some_and(|now| now.is_extension)
+                && !self.naming.contains_key(&record)
+            {
+                continue;
+            }
+            let named =
+                own.map(|link| (link, "transaction")).or_else(|| self.link(record, sequence, lsn));
+            let (link, name_source) = named.unzip();
+            let [path, old_path] =
+                [&link, &old_link].map(|link| Some(self.directories.path(link.as_ref()?, lsn)?.0));
+            let [name, old_name] = [link, old_link].map(|link| link.map(|link| link.name));
+            visit(&LogEvent {
+                lsn,
+                kind,
+                record,
+                sequence,
+                name,
+                old_name,
+                path,
+                old_path,
+                time,
+                times,
+                is_complete,
+                name_source,
+            })?;
+        }
+        Ok(())
+    }
+}
