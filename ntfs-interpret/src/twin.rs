@@ -127,11 +127,16 @@ fn inspect(
         let damage = found.root.first_damage().cloned();
         let is_settled = damage == earlier_damage && damage.is_some()
             || damage.is_none() && found.bytes.len() <= window / 2;
-        if bytes.len() < window || is_settled && !damage.as_ref().is_some_and(Damage::is_cut_off) {
+        if bytes.len() < window || is_settled && !damage.as_ref().is_some_and(lacks_bytes) {
             return Ok(found);
         }
         (window, earlier_damage) = (window.saturating_mul(4), damage);
     }
+}
+
+fn lacks_bytes(damage: &Damage) -> bool {
+    damage.is_cut_off()
+        || matches!(damage.problem(), ntfs_runtime::Problem::Checksum { computed: None, .. })
 }
 
 /// The bytes of a twin.

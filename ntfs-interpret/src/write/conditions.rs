@@ -246,8 +246,17 @@ impl Pass<'_> {
                 continue;
             }
             let is_optional = field.model.stored.as_ref().is_some_and(|stored| stored.optional);
-            let is_followed =
-                fields.iter().any(|(later, _)| *later > at && self.record.cells[*later].is_asked);
+            // What an offset locates may lie past the end, wherever the later fields are.
+            let is_located = field
+                .model
+                .stored
+                .as_ref()
+                .and_then(|own| own.computed_offset())
+                .is_some_and(|offset| !offset.term.any(&|term| *term == Term::Cursor));
+            let is_followed = !is_located
+                && fields
+                    .iter()
+                    .any(|(later, _)| *later > at && self.record.cells[*later].is_asked);
             let mut is_needed =
                 if is_optional { is_followed && holds != Some(false) } else { holds == Some(true) };
             if let Some(test) = test.filter(|_| is_needed && !is_optional) {

@@ -106,6 +106,10 @@ impl<'p> Pass<'p> {
         self.meet_rules();
         self.settle_presence();
         let mut bytes = self.lay_out();
+        if !self.is_solving {
+            // A nested struct may have just solved a field on which a condition rests.
+            self.settle_presence();
+        }
         self.check_constraints(&bytes);
         self.sum_up(&bytes);
         if let Some(header) = self.record.plan.fixups().filter(|_| self.form != Form::Logged) {

@@ -288,7 +288,9 @@ fn any_text_of_any_example_may_change_its_length_unless_it_is_a_signature() {
     let mut failures = Failures::<true>::default();
     owned::visit_all(&mut failures);
     let is_fixed = |failure: &String| {
-        ["but its size is", ": expected ", "selects"].iter().any(|cause| failure.contains(cause))
+        ["but its size is", ": expected ", "selects", "only if `signature"]
+            .iter()
+            .any(|cause| failure.contains(cause))
     };
     failures.0.retain(|failure| !is_fixed(failure));
     assert_eq!(failures.0, [""; 0]);
