@@ -68,6 +68,7 @@ pub mod rt {
     pub use crate::read::field::{At, Site, Stored, at, field};
     pub use crate::read::input::Input;
     pub use crate::read::leaves::Element;
+    pub use crate::read::pass::Pass;
     pub use crate::read::scope::Scope;
     pub use crate::reference::{member, topic};
     pub use crate::tree::fields::{Describe, FieldInfo, Fields};

@@ -72,7 +72,7 @@ pub(super) fn choice(model: &Model, found: &Choice) -> TokenStream {
         impl<'a> rt::Decode<'a> for #ty {
             type Args = #args;
 
-            fn read(_scope: rt::Scope<'a, '_>, #params: Self::Args) -> Self {
+            fn read<_Pass: rt::Pass>(_scope: rt::Scope<'a, '_>, #params: Self::Args) -> Self {
                 match #tag {
                     #(#arms)*
                     _ => #otherwise,
@@ -112,5 +112,5 @@ fn read(model: &Model, choice: &Choice, target: &str) -> TokenStream {
         if offered { quote!(#name) } else { given_or_default(&quote!(rt::Arguments::NONE), wanted) }
     });
     let variant = ident(target);
-    quote!(Self::#variant(rt::Decode::read(_scope, (#(#args,)*))))
+    quote!(Self::#variant(rt::Decode::read::<_Pass>(_scope, (#(#args,)*))))
 }

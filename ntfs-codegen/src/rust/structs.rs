@@ -92,8 +92,8 @@ fn decode(model: &Model, found: &Struct) -> TokenStream {
             #align
 
             #[inline(always)]
-            fn read(_scope: rt::Scope<'a, '_>, #pattern: Self::Args) -> Self {
-                _scope.structure(#name, Self::FIXED_SIZE, (_scope, #(#params),*))
+            fn read<_Pass: rt::Pass>(_scope: rt::Scope<'a, '_>, #pattern: Self::Args) -> Self {
+                _scope.structure::<_, _Pass>(#name, Self::FIXED_SIZE, (_scope, #(#params),*))
             }
 
             #is_last

@@ -47,7 +47,10 @@ impl<'a> Decode<'a> for Record<'a> {
         args.plan.map_or(Shape { size: None, least_size: 0, align: 1 }, Plan::shape)
     }
 
-    fn read(scope: Scope<'a, '_>, Args { plan, values, budget }: Args<'a>) -> Self {
+    fn read<P: ntfs_runtime::rt::Pass>(
+        scope: Scope<'a, '_>,
+        Args { plan, values, budget }: Args<'a>,
+    ) -> Self {
         let Some(plan) = plan else { return Self::Unread };
         if budget.is_spent() {
             scope.refuse(plan.name(), SPENT);
@@ -56,7 +59,7 @@ impl<'a> Decode<'a> for Record<'a> {
         let Body::Struct(found, fields) = &plan.body else {
             let Some(case) = plan.case(&values) else { return Self::Unknown(scope.rest()) };
             let values = plan.hand_down(&values, case).into();
-            return Self::read(scope, Args { plan: Some(case), values, budget });
+            return Self::read::<P>(scope, Args { plan: Some(case), values, budget });
         };
         let mut reader =
             Reader { scope, cursor: scope.begin(plan.name(), found.fixed_size), budget: &budget };

@@ -165,7 +165,7 @@ impl<'a> Stored<'a> for Number {
 impl<'a> Decode<'a> for Number {
     type Args = rt::Element<NumberType>;
 
-    fn read(scope: rt::Scope<'a, '_>, element: Self::Args) -> Self {
+    fn read<P: rt::Pass>(scope: rt::Scope<'a, '_>, element: Self::Args) -> Self {
         element.read(scope)
     }
 }

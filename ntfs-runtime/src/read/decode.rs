@@ -1,5 +1,6 @@
 //! What a back end implements for each of its structs.
 
+use super::pass::Pass;
 use super::scope::Scope;
 use crate::tree::inspect::Inspect;
 
@@ -32,7 +33,7 @@ pub trait Decode<'a>: Inspect + Default + Clone {
     }
 
     /// Reads what can be read, and leaves the damage in `scope`.
-    fn read(scope: Scope<'a, '_>, args: Self::Args) -> Self;
+    fn read<P: Pass>(scope: Scope<'a, '_>, args: Self::Args) -> Self;
 
     /// Whether it ends the list that it is in.
     fn is_last(&self) -> bool {

@@ -4,6 +4,7 @@
 //! a tree is wanted, the same generated code runs again with a trace of every field.
 
 use super::decode::Decode;
+use super::pass::{Quick, Shared};
 use super::scope::{Scope, State};
 use crate::damage::Damage;
 use crate::tree::node::Node;
@@ -53,18 +54,18 @@ impl<'a> Input<'a> {
             return None;
         }
         let state = State::new(self.bytes.len());
-        let value = T::read(Scope { is_quick: true, ..self.scope(&state) }, args);
+        let value = T::read::<Quick<T>>(self.scope(&state), args);
         (!state.has_failed.get()).then(|| (value, state.length.get().unwrap_or(state.reach.get())))
     }
 
     /// The structure as far as it can be read, without a word on what is wrong with it.
     pub(crate) fn untraced<T: Decode<'a>>(self, args: T::Args) -> T {
-        T::read(self.scope(&State::new(self.bytes.len())), args)
+        T::read::<Shared>(self.scope(&State::new(self.bytes.len())), args)
     }
 
     #[inline(always)]
     fn scope<'s>(self, state: &'s State) -> Scope<'a, 's> {
-        Scope { input: self.bytes, fixups: self.fixups, state, trace: None, is_quick: false }
+        Scope { input: self.bytes, fixups: self.fixups, state, trace: None }
     }
 
     #[cold]
@@ -73,7 +74,7 @@ impl<'a> Input<'a> {
         let (state, trace) = (State::new(self.bytes.len()), RefCell::default());
         let scope = Scope { trace: Some(&trace), ..self.scope(&state) };
         let fixed_size = T::shape(&args).size;
-        let value = T::read(scope, args);
+        let value = T::read::<Shared>(scope, args);
         let size = scope.traced_size(fixed_size);
         (value, Outcome { size, reach: state.reach.get(), trace: trace.into_inner() })
     }

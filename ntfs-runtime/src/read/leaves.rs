@@ -2,6 +2,7 @@
 
 use super::decode::Decode;
 use super::field::{Site, Stored, at, field};
+use super::pass::Pass;
 use super::scope::Scope;
 use crate::values::bytes::Bytes;
 use crate::values::guid::Guid;
@@ -103,7 +104,7 @@ macro_rules! elements {
         impl<'a, $($generics)*> Decode<'a> for $element {
             type Args = Element<$args>;
 
-            fn read(scope: Scope<'a, '_>, element: Self::Args) -> Self {
+            fn read<P: Pass>(scope: Scope<'a, '_>, element: Self::Args) -> Self {
                 element.read(scope)
             }
         }

@@ -3,6 +3,7 @@
 //! A decode never stops at damage: the field gets a placeholder, fields that depend on it are
 //! skipped, and the rest is read.
 
+use super::pass::{Pass, Reader};
 use crate::checksum::Checksum;
 use crate::damage::Problem;
 use crate::tree::inspect::{Inspect, show};
@@ -12,7 +13,8 @@ use crate::values::bytes::Bytes;
 use binrw::{BinRead, Endian};
 use std::borrow::Cow;
 use std::cell::{Cell, RefCell};
-use std::io::{self, Cursor, Read, Seek, SeekFrom};
+use std::io::Cursor;
+use std::marker::PhantomData;
 use std::ops::Range;
 
 /// The names of the fields that an expression uses.
@@ -25,9 +27,6 @@ pub struct Scope<'a, 's> {
     pub(crate) fixups: Option<&'a FixupState>,
     pub(super) state: &'s State,
     pub(super) trace: Option<&'s RefCell<Trace>>,
-    /// Chooses the reader [`Quick`]. Only `Input::quick` may set it: with a second caller, that
-    /// reader's copy is no longer inlined, and bulk decoding takes half as long again.
-    pub(super) is_quick: bool,
 }
 
 /// Apart from [`Scope`], because binrw's arguments cannot hold a reference to borrowed input.
@@ -54,45 +53,21 @@ impl State {
     }
 }
 
-/// A reader type of its own gives the quick decode its own copy of binrw's generated function.
-/// That copy has one caller, so it is inlined, and all code for traces falls away from it.
-struct Quick<'a>(Cursor<&'a [u8]>);
-
-impl Read for Quick<'_> {
-    #[inline(always)]
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.0.read(buffer)
-    }
-
-    #[inline(always)]
-    fn read_exact(&mut self, buffer: &mut [u8]) -> io::Result<()> {
-        self.0.read_exact(buffer)
-    }
-}
-
-impl Seek for Quick<'_> {
-    #[inline(always)]
-    fn seek(&mut self, position: SeekFrom) -> io::Result<u64> {
-        self.0.seek(position)
-    }
-
-    #[inline(always)]
-    fn stream_position(&mut self) -> io::Result<u64> {
-        Ok(self.0.position())
-    }
-}
-
 impl<'a> Scope<'a, '_> {
     /// Runs binrw's derived reader for `T`, whose first `fixed_size` bytes are always there.
     #[inline(always)]
-    pub fn structure<T>(self, name: &'static str, fixed_size: usize, args: T::Args<'_>) -> T
+    pub fn structure<T, P: Pass>(
+        self,
+        name: &'static str,
+        fixed_size: usize,
+        args: T::Args<'_>,
+    ) -> T
     where
         T: BinRead + Default,
     {
         let mut cursor = self.begin(name, fixed_size);
-        // Without optimisation, a second copy would only slow the build.
-        let result = match !cfg!(debug_assertions) && self.is_quick {
-            true => T::read_options(&mut Quick(cursor), Endian::Little, args),
+        let result = match P::IS_QUICK {
+            true => T::read_options(&mut Reader::<P>(cursor, PhantomData), Endian::Little, args),
             false => T::read_options(&mut cursor, Endian::Little, args),
         };
         result.unwrap_or_else(|error| {

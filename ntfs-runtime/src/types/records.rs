@@ -5,6 +5,7 @@ use crate::read::decode::{Decode, Shape};
 use crate::read::field::{Site, Stored};
 use crate::read::input::Input;
 use crate::read::leaves::element;
+use crate::read::pass::Pass;
 use crate::read::scope::Scope;
 use crate::tree::inspect::Inspect;
 use crate::tree::node::Node;
@@ -66,7 +67,7 @@ impl<'a, T: HasFixups<'a>> Stored<'a> for Protected<'a, T> {
 impl<'a, T: HasFixups<'a>> Decode<'a> for Protected<'a, T> {
     type Args = T::Args;
 
-    fn read(scope: Scope<'a, '_>, args: T::Args) -> Self {
+    fn read<P: Pass>(scope: Scope<'a, '_>, args: T::Args) -> Self {
         element(scope, Endian::Little, None, args)
     }
 }
@@ -98,8 +99,8 @@ impl<'a, T: Decode<'a>> Decode<'a> for Logged<T> {
         T::shape(args)
     }
 
-    fn read(scope: Scope<'a, '_>, args: T::Args) -> Self {
-        Self(T::read(scope.logged(), args))
+    fn read<P: Pass>(scope: Scope<'a, '_>, args: T::Args) -> Self {
+        Self(T::read::<P>(scope.logged(), args))
     }
 
     fn is_last(&self) -> bool {

@@ -1,5 +1,6 @@
 //! The table of file records: one slot, or all of them in order.
 
+use crate::fs::read_buffer::ReadBuffer;
 use crate::fs::stream::Lost;
 use crate::limits::MAX_RECORDS;
 use crate::{Error, Result, Stream};
@@ -130,11 +131,11 @@ impl Mft {
         &self,
         chunk: Range<u64>,
         losses: Losses,
-        buffer: &mut Vec<u8>,
+        buffer: &mut ReadBuffer,
         mut visit: impl FnMut(u64, Slot<&mut [u8]>) -> Result<()>,
     ) -> Result<()> {
         let size = self.record_size as u64;
-        buffer.resize((chunk.end - chunk.start) as usize, 0);
+        let buffer = buffer.room((chunk.end - chunk.start) as usize);
         let lost = match losses {
             Losses::Warned => self.stream.read_or_warn("$MFT", chunk.start, buffer),
             Losses::Silent => self.stream.read_lossy(chunk.start, buffer),
@@ -154,7 +155,7 @@ impl Mft {
         &self,
         mut visit: impl FnMut(u64, &Restored<&mut [u8]>) -> Result<()>,
     ) -> Result<u64> {
-        let (mut buffer, mut lost) = (Vec::new(), 0);
+        let (mut buffer, mut lost) = (ReadBuffer::default(), 0);
         for chunk in self.chunks() {
             self.visit_chunk(chunk, Losses::Warned, &mut buffer, |number, slot| {
                 lost += u64::from(!matches!(slot, Slot::Record(_) | Slot::Zeroed));

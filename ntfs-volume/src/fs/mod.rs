@@ -11,6 +11,7 @@ pub(crate) mod mft;
 pub(crate) mod name;
 pub(crate) mod names;
 pub(crate) mod paths;
+pub(crate) mod read_buffer;
 pub(crate) mod source;
 pub(crate) mod stream;
 pub(crate) mod system;

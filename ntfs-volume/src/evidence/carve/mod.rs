@@ -3,6 +3,7 @@
 mod hit;
 mod search;
 
+use crate::fs::read_buffer::ReadBuffer;
 use crate::fs::source::Content;
 use crate::{Error, Result, Source, Stream, in_order};
 use ntfs_image::Image;
@@ -108,7 +109,7 @@ impl Source {
         in_order::run(
             jobs,
             in_order::all_cores(),
-            Vec::new,
+            ReadBuffer::default,
             |buffer, job: Result<Range<u64>>, found: &mut Searched, _| {
                 let job = job?;
                 found.end = job.end;

@@ -1,5 +1,6 @@
 //! Finds the places, at any byte, at which one of some types is recognised.
 
+use crate::fs::read_buffer::ReadBuffer;
 use crate::{Error, Result, Stream};
 use aho_corasick::{AhoCorasick, Input, MatchKind};
 use ntfs_image::Image;
@@ -58,11 +59,12 @@ impl Search {
         &self,
         stream: &Stream,
         range: Range<u64>,
-        buffer: &mut Vec<u8>,
+        buffer: &mut ReadBuffer,
         mut visit: impl FnMut(&'static Type, u64, &[u8]),
     ) {
         let length = (range.end - range.start) as usize;
-        buffer.resize(length + (stream.size() - range.end).min(LOOKAHEAD as u64) as usize, 0);
+        let buffer =
+            buffer.room(length + (stream.size() - range.end).min(LOOKAHEAD as u64) as usize);
         if !stream.read_lossy(range.start, buffer).is_empty() {
             stream.read_or_warn("the source", range.start, &mut buffer[..length]);
         }

@@ -11,6 +11,7 @@ mod rule;
 pub use rule::{Finding, Rule, Severity};
 
 use crate::fs::mft::{Losses, RecordState, Slot, header};
+use crate::fs::read_buffer::ReadBuffer;
 use crate::fs::system::Bits;
 use crate::{Error, ErrorKind, Result, Volume};
 use ntfs_structs::{AttributeType, SystemRecord};
@@ -71,7 +72,7 @@ impl Volume {
         let mut in_use = in_use.as_ref().map(Bits::new);
         let (mut claims, mut links) = (clusters::Claims::default(), links::Links::new(self));
 
-        let (mut buffer, mut sound) = (Vec::new(), foldhash::HashSet::default());
+        let (mut buffer, mut sound) = (ReadBuffer::default(), foldhash::HashSet::default());
         for chunk in self.mft.chunks() {
             self.mft.visit_chunk(chunk, Losses::Warned, &mut buffer, |number, slot| {
                 let marked = match in_use.as_mut().map(|bits| bits.get(number)).transpose() {

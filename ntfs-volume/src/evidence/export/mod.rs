@@ -14,6 +14,7 @@ pub use rows::FileRow;
 use crate::fs::file::{Extension, Extensions};
 use crate::fs::mft::{Losses, Slot};
 use crate::fs::paths::Directories;
+use crate::fs::read_buffer::ReadBuffer;
 use crate::{Error, Result, Volume, in_order};
 use ntfs_structs::FileRecord;
 use std::io;
@@ -54,7 +55,7 @@ impl Volume {
         in_order::run(
             self.mft.chunks(),
             threads,
-            || (Vec::new(), rows::Rows::new(self, &directories, &extensions)),
+            || (ReadBuffer::default(), rows::Rows::new(self, &directories, &extensions)),
             |(buffer, rows), chunk, output: &mut Formatted, flush| {
                 output.records_done = chunk.end / record_size;
                 self.mft.visit_chunk(chunk, Losses::Warned, buffer, |number, slot| {
@@ -87,7 +88,7 @@ impl Volume {
         in_order::run(
             self.mft.chunks(),
             threads,
-            Vec::new,
+            ReadBuffer::default,
             |buffer, chunk, found: &mut Collected, _| {
                 self.mft.visit_chunk(chunk, Losses::Silent, buffer, |number, slot| {
                     if let Slot::Record(restored) = slot {

@@ -141,8 +141,16 @@ impl Clusters {
         while filled < packed.len() {
             filled += self.read_stored(start + filled as u64, &mut packed[filled..])?;
         }
-        let plain = lznt1::unpack(&packed, unit.min(self.initialized - start) as usize)
-            .map_err(|error| error.within(format_args!("the compression unit at byte {start}")))?;
+        let unpack = |plain: &mut [u8]| {
+            lznt1::unpack_into(&packed, plain)
+                .map_err(|error| error.within(format_args!("the compression unit at byte {start}")))
+        };
+        let size = unit.min(self.initialized - start) as usize;
+        if wanted == size {
+            return unpack(&mut buffer[..size]).map(|()| size);
+        }
+        let mut plain = vec![0; size];
+        unpack(&mut plain)?;
         buffer[..wanted].copy_from_slice(&plain[(offset - start) as usize..][..wanted]);
         Ok(wanted)
     }

@@ -1,69 +1,91 @@
 //! Unpacks LZNT1, as the schema's `Lznt1Chunk` describes it.
 
+use super::matches::repeat;
 use crate::{Error, Result};
 use ntfs_structs::{LZNT1_CHUNK_SIZE, Layout, Lznt1Chunk};
 
 const CHUNK: usize = LZNT1_CHUNK_SIZE as usize;
 
-/// The first `size` plain bytes of one compression unit. What follows their chunks may be stale.
-pub(super) fn unpack(mut packed: &[u8], size: usize) -> Result<Vec<u8>> {
-    let mut plain = Vec::with_capacity(size);
-    while plain.len() < size && packed.len() >= Lznt1Chunk::FIXED_SIZE {
-        let start = plain.len();
-        let in_chunk = |error: Error| error.within(format_args!("LZNT1 chunk {}", start / CHUNK));
+/// Fills `plain` with the first bytes of one compression unit. What follows their chunks may be stale.
+pub(super) fn unpack_into(mut packed: &[u8], plain: &mut [u8]) -> Result<()> {
+    let mut done = 0;
+    while done < plain.len() && packed.len() >= Lznt1Chunk::FIXED_SIZE {
+        let in_chunk = |error: Error| error.within(format_args!("LZNT1 chunk {}", done / CHUNK));
         let chunk = Lznt1Chunk::decode(packed).map_err(|damage| in_chunk(damage.into()))?;
-        match chunk.header.compressed() {
-            _ if chunk.body.is_empty() => break,
-            0 => plain.extend_from_slice(&chunk.body),
-            _ => unpack_body(&chunk.body, &mut plain).map_err(in_chunk)?,
+        if chunk.body.is_empty() {
+            break;
         }
-        plain.resize(start + CHUNK, 0);
+        match plain[done..].first_chunk_mut() {
+            Some(whole) => unpack_chunk(&chunk, whole).map_err(in_chunk)?,
+            None => {
+                let (mut whole, last) = ([0; CHUNK], &mut plain[done..]);
+                unpack_chunk(&chunk, &mut whole).map_err(in_chunk)?;
+                last.copy_from_slice(&whole[..last.len()]);
+            }
+        }
+        done = plain.len().min(done + CHUNK);
         packed = &packed[Lznt1Chunk::FIXED_SIZE + chunk.body.len()..];
     }
     // A unit of zeros is a hole, so this one was wiped.
-    if plain.is_empty() {
+    if done == 0 {
         return Err(Error::damaged("it has clusters, but no LZNT1 chunk in them"));
     }
-    plain.resize(size, 0);
-    Ok(plain)
+    plain[done..].fill(0);
+    Ok(())
 }
 
-fn unpack_body(body: &[u8], plain: &mut Vec<u8>) -> Result<()> {
-    let (start, mut bytes) = (plain.len(), body.iter().copied());
-    while let Some(control) = bytes.next() {
-        for bit in 0..u8::BITS {
-            let Some(first) = bytes.next() else { break };
-            let produced = plain.len() - start;
-            if control >> bit & 1 == 0 {
-                plain.push(first);
-            } else {
-                let second =
-                    bytes.next().ok_or_else(|| Error::damaged("its last token is cut off"))?;
-                let token = usize::from(u16::from_le_bytes([first, second]));
-                let distance_bits =
-                    (usize::BITS - produced.saturating_sub(1).leading_zeros()).max(4);
-                let length_bits = u16::BITS - distance_bits;
-                let (distance, length) =
-                    ((token >> length_bits) + 1, (token & ((1 << length_bits) - 1)) + 3);
-                if distance > produced {
-                    return Err(Error::damaged(format_args!(
-                        "a token reaches {distance} bytes back, but there are only {produced}"
-                    )));
-                }
-                // The copy may overlap what it produces, so it goes in pieces of at most `distance`.
-                let (from, end) = (plain.len() - distance, plain.len() + length);
-                while plain.len() < end {
-                    plain.extend_from_within(
-                        from..from + (end - plain.len()).min(plain.len() - from),
-                    );
+fn unpack_chunk(chunk: &Lznt1Chunk, plain: &mut [u8; CHUNK]) -> Result<()> {
+    let produced = match chunk.header.compressed() {
+        0 => {
+            let size = chunk.body.len().min(CHUNK);
+            plain[..size].copy_from_slice(&chunk.body[..size]);
+            size
+        }
+        _ => unpack_body(&chunk.body, plain)?,
+    };
+    plain[produced..].fill(0);
+    Ok(())
+}
+
+/// Says how many bytes it has produced.
+fn unpack_body(mut body: &[u8], plain: &mut [u8; CHUNK]) -> Result<usize> {
+    let too_long = || Error::damaged(format_args!("it gives more than {CHUNK} bytes"));
+    let mut produced = 0;
+    while let Some((control, rest)) = body.split_first() {
+        body = rest;
+        // The bit above the eight marks their end.
+        let mut control = u32::from(*control) | 1 << u8::BITS;
+        loop {
+            let literals = (control.trailing_zeros() as usize).min(body.len());
+            match (body.first_chunk::<8>(), plain[produced..].first_chunk_mut::<8>()) {
+                (Some(from), Some(to)) => *to = *from,
+                _ => {
+                    let to = plain.get_mut(produced..produced + literals).ok_or_else(too_long)?;
+                    to.copy_from_slice(&body[..literals]);
                 }
             }
-            if plain.len() - start > CHUNK {
-                return Err(Error::damaged(format_args!("it gives more than {CHUNK} bytes")));
+            (body, produced, control) =
+                (&body[literals..], produced + literals, control >> literals >> 1);
+            if control == 0 || body.is_empty() {
+                break;
             }
+            let (token, rest) = body
+                .split_first_chunk()
+                .ok_or_else(|| Error::damaged("its last token is cut off"))?;
+            let token = usize::from(u16::from_le_bytes(*token));
+            let length_bits = u16::BITS - 1 - (produced.saturating_sub(1) | 0xF).ilog2();
+            let (distance, length) =
+                ((token >> length_bits) + 1, (token & ((1 << length_bits) - 1)) + 3);
+            if distance > produced {
+                return Err(Error::damaged(format_args!(
+                    "a token reaches {distance} bytes back, but there are only {produced}"
+                )));
+            }
+            repeat(plain, produced, distance, length).ok_or_else(too_long)?;
+            (body, produced) = (rest, produced + length);
         }
     }
-    Ok(())
+    Ok(produced)
 }
 
 #[cfg(test)]
@@ -71,6 +93,11 @@ mod tests {
     use super::*;
     use proptest::prelude::*;
     use proptest::test_runner::RngSeed;
+
+    fn unpack(packed: &[u8], size: usize) -> Result<Vec<u8>> {
+        let mut plain = vec![0xEE; size];
+        unpack_into(packed, &mut plain).map(|()| plain)
+    }
 
     #[test]
     fn one_literal_and_one_token_give_a_full_chunk() {
