@@ -39,7 +39,7 @@ impl<B: AsRef<[u8]>> Restored<B> {
         self.bytes.as_ref()
     }
 
-    /// Decodes the record. A torn one decodes too: ask its [`Fixups::torn`].
+    /// Decodes the record. A torn one decodes too: ask its [`torn`](crate::Fixups::torn).
     #[inline]
     pub fn decode<'a, T: Layout<'a>>(&'a self) -> Result<T, Damage> {
         self.input(0).decode(T::arguments(Arguments::NONE))
