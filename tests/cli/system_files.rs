@@ -40,7 +40,7 @@ fn bitmap_gives_extents_and_single_bits() {
         .map(|row| json!([row["first_cluster"], row["clusters"], row["allocated"]]))
         .collect();
     assert_eq!(json!(extents), json!([[0, 1, true], [1, 7, false], [8, 2, true], [10, 6, false]]));
-    let bit = loose.run("bitmap", &["9", "--format", "csv"]).clean().stdout;
+    let bit = loose.run("bitmap", &["9", "--format", "csv"]).exits(0).stdout;
     assert_eq!(bit.lines().nth(1), Some("9,1,true,1,1,,,,,,"));
     assert!(loose.run("bitmap", &[]).stdout.ends_with("16 clusters: 3 allocated, 13 free\n"));
     loose.run("bitmap", &["16"]).exits(2).says("there is no cluster 16");
