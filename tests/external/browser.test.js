@@ -106,7 +106,7 @@ test("the site opens from disk, its links and pictures lead somewhere, and its s
   const page = await open(path.join(site, "index.html"));
   await shoot(page, "site-index");
   await page.keyboard.press("/");
-  await page.keyboard.type("initialized_size");
+  await page.keyboard.type("initialized_size nonresidentheader");
   await shoot(page, "site-search");
   await page.keyboard.press("Enter");
   await page.waitForURL(/NonResidentHeader.html#initialized_size/);
