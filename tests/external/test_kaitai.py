@@ -46,9 +46,11 @@ def unwrap(theirs):
     return getattr(theirs, "item", getattr(theirs, "ksy_value", theirs))
 
 
-def compare(ours, theirs):
+def compare(ours, theirs, order="little"):
     """Returns how many values it compared."""
     theirs = unwrap(theirs)
+    if ours.get("type") in STRUCTS:
+        order = STRUCTS[ours["type"]].get("endian", "little")
     children = [
         child for child in ours.get("children", []) if child["name"] not in ("(gap)", "end_marker", "sddl")
     ]
@@ -56,15 +58,15 @@ def compare(ours, theirs):
         assert theirs == stored_bytes(ours), ours["path"]
     elif hasattr(theirs, "items") or hasattr(theirs, "_io") and not hasattr(theirs, "ksy_start"):
         if "type" in ours:  # A struct with a field of that name.
-            return sum(compare(child, getattr(theirs, child["name"])) for child in children)
+            return sum(compare(child, getattr(theirs, child["name"]), order) for child in children)
         items = [item for item in getattr(theirs, "items", []) if not getattr(item, "is_end", False)]
-        return sum(compare(child, item) for child, item in zip(children, items, strict=True))
+        return sum(compare(child, item, order) for child, item in zip(children, items, strict=True))
     elif "children" in ours:
-        return sum(compare(child, getattr(theirs, child["name"])) for child in children)
+        return sum(compare(child, getattr(theirs, child["name"]), order) for child in children)
     elif isinstance(theirs, str) or isinstance(ours["value"], int):
         assert theirs == ours["value"], ours["path"]
     elif ours["size"] > 0:  # A time, an enum, flags or bit fields.
-        assert int(theirs) == int.from_bytes(stored_bytes(ours), "little"), ours["path"]
+        assert int(theirs) == int.from_bytes(stored_bytes(ours), order), ours["path"]
     else:
         return 0
     return 1

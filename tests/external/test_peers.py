@@ -16,13 +16,9 @@ def refusal(*arguments):
     return done.stderr
 
 
-@pytest.mark.parametrize(
-    ("format_", "name"),
-    [("vpc", "VHD"), ("vhdx", "VHDX"), ("vmdk", "VMDK"), ("qcow2", "QCOW2"), ("vdi", "VDI")],
-)
-def test_virtual_disks_from_qemu_are_named(features, tmp_path, format_, name):
-    run("qemu-img", "convert", "-O", format_, features, tmp_path / "disk")
-    assert f"A {name} virtual disk" in refusal("ls", tmp_path / "disk")
+def test_a_virtual_disk_that_is_not_read_is_named(features, tmp_path):
+    run("qemu-img", "convert", "-O", "vdi", features, tmp_path / "disk")
+    assert "A VDI virtual disk" in refusal("ls", tmp_path / "disk")
 
 
 def test_mactime_reads_every_line(features):
