@@ -1,7 +1,7 @@
 //! Reads a volume as one shadow copy has it.
 
 use super::chain::Volume;
-use super::store::{Overlay, Saved, Store};
+use super::store::{Overlay, Saved, SavedBlocks, Store};
 use crate::tables::{BitOrder, Tables};
 use crate::{Error, ReadAt, Result};
 use ntfs_structs::{
@@ -20,7 +20,7 @@ pub(super) struct Reader {
     storage: Volume,
     size: u64,
     /// What the copy's store and the newer ones have saved, in that order.
-    stores: Vec<HashMap<u64, Saved>>,
+    stores: Vec<SavedBlocks>,
     overlays: HashMap<u64, Vec<Overlay>>,
     /// The blocks of the copy's bitmap, and of the one before if there is one.
     bitmaps: Vec<Vec<u64>>,
@@ -84,9 +84,9 @@ impl Reader {
         }
         let mut target = block;
         for store in &self.stores {
-            match store.get(&target) {
-                Some(Saved::At(at)) => return Ok((&self.storage, *at)),
-                Some(Saved::Forwarded(other)) => target = *other,
+            match store.get(target) {
+                Some(Saved::At(at)) => return Ok((&self.storage, at)),
+                Some(Saved::Forwarded(other)) => target = other,
                 None => {}
             }
         }

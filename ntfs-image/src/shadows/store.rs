@@ -20,10 +20,22 @@ pub(super) struct Overlay {
     pub sectors: u32,
 }
 
-/// Both by the offset of the block.
+/// By the offset of the block. A list grows more evenly than a hash table, and needs less memory.
+#[derive(Default)]
+pub(super) struct SavedBlocks(Vec<(u64, Option<Saved>)>);
+
+impl SavedBlocks {
+    /// Of several entries for a block, the last holds.
+    pub(super) fn get(&self, block: u64) -> Option<Saved> {
+        let last = self.0[..self.0.partition_point(|(own, _)| *own <= block)].last();
+        last.filter(|(own, _)| *own == block)?.1
+    }
+}
+
 #[derive(Default)]
 pub(super) struct Store {
-    pub saved: HashMap<u64, Saved>,
+    pub saved: SavedBlocks,
+    /// By the offset of the block.
     pub overlays: HashMap<u64, Vec<Overlay>>,
 }
 
@@ -39,6 +51,8 @@ impl Store {
                 .filter_map(ShadowDescriptor::decode_if_sound);
             entries.for_each(|entry| store.add(entry, &mut pending));
         }
+        store.saved.0.sort_by_key(|(block, _)| *block);
+        store.saved.0.shrink_to_fit();
         Ok(store)
     }
 
@@ -54,11 +68,11 @@ impl Store {
         }
         let original = pending.remove(&entry.original).unwrap_or(entry.original);
         if !entry.flags.contains(ShadowSavedFlags::FORWARDER) {
-            self.saved.insert(original, Saved::At(entry.saved));
+            self.saved.0.push((original, Some(Saved::At(entry.saved))));
         } else if entry.target == original {
-            self.saved.remove(&original);
+            self.saved.0.push((original, None));
         } else {
-            self.saved.insert(original, Saved::Forwarded(entry.target));
+            self.saved.0.push((original, Some(Saved::Forwarded(entry.target))));
             pending.insert(entry.target, original);
         }
     }
