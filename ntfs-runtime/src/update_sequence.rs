@@ -92,7 +92,7 @@ impl FixupHeader {
     }
 
     /// Puts the saved bytes back. A header that makes no sense is left for the decode to report.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn restore(self, record: &mut [u8]) -> Option<FixupState> {
         let (array, blocks) = self.locate(record)?;
         let stamp = item(record, array)?;

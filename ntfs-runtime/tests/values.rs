@@ -53,6 +53,30 @@ fn only_what_is_not_unicode_is_escaped() {
     assert_eq!(Text::from_utf8(b"caf\xE9").to_string(), "caf%uDCE9");
 }
 
+#[test]
+fn a_special_character_is_found_at_every_place_of_a_long_text() {
+    for (special, shown) in [
+        (&[0x41][..], "A"),
+        (&[0xE9], "é"),
+        (&[0x141], "Ł"),
+        (&[0xD800], "%uD800"),
+        (&[0xD83E, 0xDD80], "🦀"),
+    ] {
+        for (before, after) in
+            (0..140).flat_map(|before| [0, 1, 7, 8, 70].map(|after| (before, after)))
+        {
+            let [head, tail] =
+                [before, after].map(|length| String::from_iter(('a'..='z').cycle().take(length)));
+            let units =
+                head.encode_utf16().chain(special.iter().copied()).chain(tail.encode_utf16());
+            let mut text = "/".to_owned();
+            Text::from_utf16(&Vec::from_iter(units.flat_map(u16::to_le_bytes)))
+                .append_to(&mut text);
+            assert_eq!(text, format!("/{head}{shown}{tail}"));
+        }
+    }
+}
+
 proptest! {
     #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, cases: 2000, ..ProptestConfig::default() })]
 

@@ -47,15 +47,30 @@ impl<'a> Input<'a> {
     }
 
     /// The structure and its size, if nothing is wrong with it.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn quick<T: Decode<'a>>(self, args: T::Args) -> Option<(T, usize)> {
+        // Through a pointer, or rustc itself might copy the function into each caller before LLVM
+        // sees it, and binrw's reader would have more callers than one.
+        let decode = const { Self::quick_for_any::<T> as fn(Self, T::Args) -> Option<(T, usize)> };
+        decode(self, args)
+    }
+
+    #[inline]
+    fn quick_for_any<T: Decode<'a>>(self, args: T::Args) -> Option<(T, usize)> {
+        self.quick_for::<T, T>(args)
+    }
+
+    /// The same within its one caller, which `Caller` names. What that does not use is not built.
+    #[inline(always)]
+    pub(crate) fn quick_for<T: Decode<'a>, Caller>(self, args: T::Args) -> Option<(T, usize)> {
         // Besides, this lets the compiler drop the bounds checks of the leading fields.
         if self.bytes.len() < T::shape(&args).least_size {
             return None;
         }
         let state = State::new(self.bytes.len());
-        let value = T::read::<Quick<T>>(self.scope(&state), args);
-        (!state.has_failed.get()).then(|| (value, state.length.get().unwrap_or(state.reach.get())))
+        let value = T::read::<Quick<Caller>>(self.scope(&state), args);
+        let size = state.length.get().unwrap_or(state.reach.get());
+        if state.has_failed.get() { None } else { Some((value, size)) }
     }
 
     /// The structure as far as it can be read, without a word on what is wrong with it.

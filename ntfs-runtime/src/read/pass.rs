@@ -15,14 +15,14 @@ pub trait Pass {
 /// Every decode that need not be fast.
 pub(super) struct Shared;
 
-/// `Input::quick` for the type `Root`, and nothing else.
-pub(super) struct Quick<Root>(PhantomData<Root>);
+/// The quick decode for one caller: `Input::quick_for_any` of that type, or a visitor of that type.
+pub(super) struct Quick<Caller>(PhantomData<Caller>);
 
 impl Pass for Shared {
     const IS_QUICK: bool = false;
 }
 
-impl<Root> Pass for Quick<Root> {
+impl<Caller> Pass for Quick<Caller> {
     // Without optimisation, more copies would only slow the build.
     const IS_QUICK: bool = !cfg!(debug_assertions);
 }

@@ -29,12 +29,13 @@ impl<'a, T: Decode<'a>> Lazy<'a, T> {
     }
 
     /// Decodes what can be decoded as `L`, for a caller that knows which case of a choice it holds.
-    #[inline]
+    #[inline(always)]
     pub fn salvage_as<L: Layout<'a>>(&self) -> (L, Vec<Damage>) {
         Input::new(self.bytes).salvage(L::arguments(Arguments::NONE))
     }
 
     /// Decodes what can be decoded; see [`Layout::salvage`].
+    #[inline]
     pub fn salvage(&self) -> (T, Vec<Damage>) {
         Input::new(self.bytes).salvage(self.args.clone())
     }

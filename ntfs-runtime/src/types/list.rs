@@ -49,11 +49,12 @@ impl<'a, T: Decode<'a>> List<'a, T> {
 
     /// Hands `visit` what [`iter`](Self::iter) would give, without moving the elements about.
     #[inline(always)]
-    pub fn visit(&self, mut visit: impl FnMut(Result<&T, Damage>)) {
+    pub fn visit<F: FnMut(Result<&T, Damage>)>(&self, mut visit: F) {
         let mut items = self.iter();
         while let Some(upcoming) = items.upcoming() {
             if let Ok(rest) = upcoming
-                && let Some((element, size)) = &Input::new(rest).quick(self.args.clone())
+                && let Some((element, size)) =
+                    &Input::new(rest).quick_for::<T, F>(self.args.clone())
             {
                 items.advance(element, Some(*size));
                 visit(Ok(element));

@@ -16,7 +16,7 @@ pub struct Restored<B> {
 
 impl<B: AsRef<[u8]>> Restored<B> {
     /// Undoes, in place, the fixups of the `T` at the start of `bytes`.
-    #[inline]
+    #[inline(always)]
     pub fn new<'a, T: Layout<'a>>(bytes: B) -> Self
     where
         B: AsMut<[u8]>,
@@ -49,6 +49,14 @@ impl<B: AsRef<[u8]>> Restored<B> {
     #[inline]
     pub fn salvage<'a, T: Layout<'a>>(&'a self) -> (T, Vec<Damage>) {
         self.input(0).salvage(T::arguments(Arguments::NONE))
+    }
+
+    /// What `look` makes of the record, if it is sound. Quicker than a decode when it needs little.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn peek<'a, T: Layout<'a>, R, F: FnOnce(&T) -> R>(&'a self, look: F) -> Option<R> {
+        let (record, _) = &self.input(0).quick_for::<T, F>(T::arguments(Arguments::NONE))?;
+        Some(look(record))
     }
 
     #[inline(always)]

@@ -51,6 +51,19 @@ impl<'a> Runs<'a> {
         bytes
     }
 
+    /// The error that [`iter`](Self::iter) would end with.
+    #[doc(hidden)]
+    #[inline]
+    pub fn damage(&self) -> Option<Damage> {
+        let mut walk = Walk::new(*self);
+        loop {
+            match walk.step() {
+                Ok(Some(_)) => {}
+                end => return end.err(),
+            }
+        }
+    }
+
     /// The runs in stream order. An error is the last item.
     pub fn iter(&self) -> impl Iterator<Item = Result<Run, Damage>> + use<'a> {
         let mut walk = Some(Walk::new(*self));
@@ -90,7 +103,7 @@ impl<'a> Walk<'a> {
         self.damage(Problem::Invalid(reason.to_string()))
     }
 
-    #[inline]
+    #[inline(always)]
     fn step(&mut self) -> Result<Option<Run>, Damage> {
         let rest = self.runs.bytes.slice(self.position, usize::MAX);
         let Some(&header) = rest.first() else {
@@ -116,8 +129,9 @@ impl<'a> Walk<'a> {
         // Only a missing delta is a hole: cluster 0 is real, it holds the boot sector.
         let mut lcn = None;
         if !delta.is_empty() {
-            let target = i128::from(self.lcn) + i128::from(odd_width::<i64>(delta, Endian::Little));
-            let Ok(start @ 0..) = i64::try_from(target) else {
+            let delta: i64 = odd_width(delta, Endian::Little);
+            let Some(start @ 0..) = self.lcn.checked_add(delta) else {
+                let target = i128::from(self.lcn) + i128::from(delta);
                 return Err(self.invalid(format_args!("a run cannot start at cluster {target}")));
             };
             (self.lcn, lcn) = (start, Some(start.unsigned_abs()));

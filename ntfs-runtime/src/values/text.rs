@@ -128,21 +128,41 @@ impl<'a> Text<'a> {
     /// Appends what `Display` would.
     #[inline]
     pub fn append_to(&self, out: &mut String) {
-        let pairs = self.bytes.as_chunks::<2>().0;
-        let units = pairs.iter().map(|pair| u16::from_le_bytes(*pair));
-        let is_simple = |unit: u16| (unit != b'%'.into()) & !(0xD800..0xE000).contains(&unit);
-        match units
-            .clone()
-            .fold((0, true), |(bits, simple), unit| (bits | unit, simple & is_simple(unit)))
-        {
-            (..0x80, true) if self.charset == Charset::Utf16 => {
-                out.extend(pairs.iter().map(|[low, _]| char::from(low & 0x7F)))
-            }
-            (_, true) if self.charset == Charset::Utf16 => {
-                out.extend(units.filter_map(|unit| char::from_u32(unit.into())))
-            }
-            _ => self.append_escaped(out),
+        let (mut rest, start) = (self.bytes, out.len());
+        if self.charset != Charset::Utf16 {
+            return self.append_escaped(out);
         }
+        // Eight ASCII characters at a time; the last eight may overlap those before.
+        let mut ascii = [0; 64];
+        while let size @ 16.. = rest.len().min(2 * ascii.len()) {
+            let (mut others, count) = (0, size / 2);
+            for step in 0..count.div_ceil(8) {
+                let at = (8 * step).min(count - 8);
+                let pairs = rest[2 * at..][..16].as_chunks().0;
+                let units: [u16; 8] = std::array::from_fn(|at| u16::from_le_bytes(pairs[at]));
+                others |= units
+                    .iter()
+                    .fold(0, |all, unit| all | unit >> 7 | u16::from(*unit == b'%'.into()));
+                ascii[at..][..8].copy_from_slice(&units.map(|unit| unit as u8));
+            }
+            let (0, Ok(text)) = (others, str::from_utf8(&ascii)) else { break };
+            out.push_str(&text[..count]);
+            rest = &rest[size..];
+        }
+        for pair in rest.as_chunks().0 {
+            match char::from_u32(u16::from_le_bytes(*pair).into()) {
+                Some('%') | None => {
+                    out.truncate(start);
+                    return self.append_escaped(out);
+                }
+                Some(character) => out.push(character),
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn has_units_of(&self, other: &Self) -> bool {
+        self.units().eq(other.units())
     }
 
     fn append_escaped(&self, out: &mut String) {
@@ -192,7 +212,7 @@ impl PartialEq for Text<'_> {
         if self.charset == other.charset || self.is_empty() || other.is_empty() {
             return self.bytes == other.bytes;
         }
-        self.units().eq(other.units())
+        self.has_units_of(other)
     }
 }
 

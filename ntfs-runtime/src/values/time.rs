@@ -32,29 +32,26 @@ impl FileTime {
     #[inline]
     pub fn append_to(self, out: &mut Vec<u8>) {
         let seconds = self.0 / TICKS_PER_SECOND;
-        let (year, month, day) = civil_date((seconds / 86_400) as u32);
+        let (mut year, month, day) = civil_date((seconds / 86_400) as u32);
         let (clock, ticks) = ((seconds % 86_400) as u32, self.subsecond_ticks());
         if year > 9999 {
             out.push(b'0' + (year / 10_000) as u8);
+            year %= 10_000;
         }
-        let mut text = *b"0000-00-00T00:00:00.0000000Z";
-        let pairs = [
-            (0, year / 100 % 100),
-            (2, year % 100),
-            (5, month),
-            (8, day),
-            (11, clock / 3600),
-            (14, clock / 60 % 60),
-            (17, clock % 60),
-            (21, ticks / 10_000 % 100),
-            (23, ticks / 100 % 100),
-            (25, ticks % 100),
+        let two = |number: u32, at: u32| u64::from(TWO_DIGITS[number as usize % 128]) << (8 * at);
+        let word = |text: &[u8; 8], digits: u64| (u64::from_le_bytes(*text) | digits).to_le_bytes();
+        let (century, minutes, hundredths) = (year / 100, clock / 60, ticks / 100_000);
+        // Whole words, since a wide load of narrow stores stalls the processor.
+        let words = [
+            word(b"0000-00-", two(century, 0) | two(year % 100, 2) | two(month, 5)),
+            word(b"00T00:00", two(day, 0) | two(minutes / 60, 3) | two(minutes % 60, 6)),
+            word(
+                b":00.0000",
+                two(clock % 60, 1) | two(hundredths, 4) | two(ticks / 1000 - 100 * hundredths, 6),
+            ),
+            word(b"000Z    ", two(ticks % 1000 / 10, 0) | u64::from(ticks % 10) << 16),
         ];
-        for (at, number) in pairs {
-            text[at..at + 2].copy_from_slice(&TWO_DIGITS[number as usize % TWO_DIGITS.len()]);
-        }
-        text[20] += (ticks / 1_000_000) as u8;
-        out.extend_from_slice(&text);
+        out.extend_from_slice(&words.as_flattened()[..28]);
     }
 }
 
@@ -70,11 +67,11 @@ pub(crate) fn days_of(date: (u32, u32, u32)) -> Option<u32> {
 }
 
 /// 128 entries, so that a mask replaces the bounds check.
-const TWO_DIGITS: [[u8; 2]; 128] = {
-    let mut table = [[0; 2]; 128];
+const TWO_DIGITS: [u16; 128] = {
+    let mut table = [0; 128];
     let mut number = 0;
     while number < 100 {
-        table[number as usize] = [b'0' + number / 10, b'0' + number % 10];
+        table[number as usize] = u16::from_le_bytes([number / 10, number % 10]);
         number += 1;
     }
     table

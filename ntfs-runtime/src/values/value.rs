@@ -52,7 +52,13 @@ impl fmt::Display for Value {
             Self::Unsigned(value) => value.fmt(f),
             Self::Signed(value) => value.fmt(f),
             Self::Text(value) => value.fmt(f),
-            Self::Bytes(bytes) => bytes.iter().try_for_each(|byte| write!(f, "{byte:02x}")),
+            Self::Bytes(bytes) => {
+                let (words, rest) = bytes.as_chunks();
+                words
+                    .iter()
+                    .try_for_each(|word| write!(f, "{:016x}", u64::from_be_bytes(*word)))?;
+                rest.iter().try_for_each(|byte| write!(f, "{byte:02x}"))
+            }
             Self::Time(value) => value.fmt(f),
             Self::Float(value) => value.fmt(f),
             Self::UnixTime(value) => value.fmt(f),
