@@ -1,7 +1,7 @@
 //! Works on jobs in parallel, and delivers their results in order.
 //!
-//! Each thread delivers its own result when its turn has come. So nothing is queued, memory is
-//! one result a thread, and a result is still in the cache of the core that writes it.
+//! A thread whose turn has come delivers its own result, which is still in the cache of its core.
+//! Else it leaves the result to the thread before it, and goes on. Memory is two results a thread.
 
 use crate::{Error, Result};
 use std::num::NonZeroUsize;
@@ -10,18 +10,21 @@ use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 /// More threads than this only wait for their turn.
 const MAX_THREADS: usize = 64;
 
-struct Delivery<D> {
+struct Queue<O> {
     /// The job whose turn it is.
     turn: usize,
-    deliver: D,
+    /// Results that are ready before their turn, with their jobs.
+    early: Vec<(usize, O)>,
+    /// Results that were delivered, to be filled again.
+    spare: Vec<O>,
     failure: Option<Error>,
     has_stopped: bool,
 }
 
-struct Shared<J, D> {
-    jobs: Mutex<std::iter::Enumerate<J>>,
-    delivery: Mutex<Delivery<D>>,
+struct Shared<O, D> {
+    queue: Mutex<Queue<O>>,
     turn_changed: Condvar,
+    deliver: Mutex<D>,
 }
 
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -29,9 +32,9 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 }
 
 /// Stops the other threads if this one panics, so that none waits for a turn that never comes.
-struct StopOnPanic<'s, J, D>(&'s Shared<J, D>);
+struct StopOnPanic<'s, O, D>(&'s Shared<O, D>);
 
-impl<J, D> Drop for StopOnPanic<'_, J, D> {
+impl<O, D> Drop for StopOnPanic<'_, O, D> {
     fn drop(&mut self) {
         if std::thread::panicking() {
             self.0.stop(None);
@@ -39,74 +42,139 @@ impl<J, D> Drop for StopOnPanic<'_, J, D> {
     }
 }
 
-impl<J, D> Shared<J, D> {
+impl<O, D> Shared<O, D> {
     fn stop(&self, failure: Option<Error>) {
-        let mut delivery = lock(&self.delivery);
-        if !std::mem::replace(&mut delivery.has_stopped, true) {
-            delivery.failure = failure;
+        let mut queue = lock(&self.queue);
+        if !std::mem::replace(&mut queue.has_stopped, true) {
+            queue.failure = failure;
         }
         self.turn_changed.notify_all();
     }
 
-    /// Waits for the job's turn and delivers; with `is_complete`, passes the turn on.
-    fn deliver<O>(&self, job: usize, output: &mut O, is_complete: bool) -> Result<()>
-    where
-        D: FnMut(&mut O) -> Result<()>,
-    {
-        let waited = self
-            .turn_changed
-            .wait_while(lock(&self.delivery), |now| now.turn != job && !now.has_stopped);
-        let mut delivery = waited.unwrap_or_else(PoisonError::into_inner);
-        if delivery.has_stopped {
-            return Err(Error::damaged("another thread has failed"));
+    /// Waits for the job's turn, or until fewer than `room` results are early.
+    fn wait(&self, job: usize, room: usize) -> Result<MutexGuard<'_, Queue<O>>> {
+        let must_wait =
+            |now: &mut Queue<O>| now.turn != job && now.early.len() >= room && !now.has_stopped;
+        let waited = self.turn_changed.wait_while(lock(&self.queue), must_wait);
+        Some(waited.unwrap_or_else(PoisonError::into_inner))
+            .filter(|queue| !queue.has_stopped)
+            .ok_or_else(|| Error::damaged("another thread has failed"))
+    }
+}
+
+impl<O: Default, D: FnMut(&mut O) -> Result<()>> Shared<O, D> {
+    fn deliver_part(&self, job: usize, output: &mut O) -> Result<()> {
+        drop(self.wait(job, 0)?);
+        lock(&self.deliver)(output)
+    }
+
+    /// Leaves `output` empty.
+    fn finish(&self, job: usize, output: &mut O, room: usize) -> Result<()> {
+        let mut queue = self.wait(job, room)?;
+        if queue.turn != job {
+            let spare = queue.spare.pop().unwrap_or_default();
+            queue.early.push((job, std::mem::replace(output, spare)));
+            return Ok(());
         }
-        (delivery.deliver)(output)?;
-        if is_complete {
-            delivery.turn += 1;
-            drop(delivery);
+        loop {
+            drop(queue);
+            lock(&self.deliver)(output)?;
+            queue = lock(&self.queue);
+            queue.turn += 1;
             self.turn_changed.notify_all();
+            let Some(next) = queue.early.iter().position(|(job, _)| *job == queue.turn) else {
+                return Ok(());
+            };
+            let (_, next) = queue.early.swap_remove(next);
+            queue.spare.push(std::mem::replace(output, next));
         }
-        Ok(())
     }
 }
 
 /// Runs `work` on each job. `deliver` must empty the output, which is used again; `work` may
 /// have that done early through the function that it is given.
-pub(crate) fn run<J: Iterator + Send, S, O: Default>(
+pub(crate) fn run<J: Iterator + Send, S, O: Default + Send>(
     jobs: J,
     threads: NonZeroUsize,
     new_state: impl Fn() -> S + Sync,
     work: impl Fn(&mut S, J::Item, &mut O, &dyn Fn(&mut O) -> Result<()>) -> Result<()> + Sync,
     deliver: impl FnMut(&mut O) -> Result<()> + Send,
 ) -> Result<()> {
-    let shared = Shared {
-        jobs: Mutex::new(jobs.enumerate()),
-        delivery: Mutex::new(Delivery { turn: 0, deliver, failure: None, has_stopped: false }),
-        turn_changed: Condvar::new(),
-    };
+    let (jobs, threads) = (Mutex::new(jobs.enumerate()), threads.get().min(MAX_THREADS));
+    let queue =
+        Queue { turn: 0, early: Vec::new(), spare: Vec::new(), failure: None, has_stopped: false };
+    let shared =
+        Shared { queue: queue.into(), turn_changed: Condvar::new(), deliver: deliver.into() };
     let worker = || {
         let _guard = StopOnPanic(&shared);
         let (mut state, mut output) = (new_state(), O::default());
-        let result =
-            std::iter::from_fn(|| lock(&shared.jobs).next()).try_for_each(|(index, job)| {
-                work(&mut state, job, &mut output, &|output| shared.deliver(index, output, false))?;
-                shared.deliver(index, &mut output, true)
-            });
+        let result = std::iter::from_fn(|| lock(&jobs).next()).try_for_each(|(index, job)| {
+            work(&mut state, job, &mut output, &|output| shared.deliver_part(index, output))?;
+            shared.finish(index, &mut output, threads)
+        });
         if let Err(error) = result {
             shared.stop(Some(error));
         }
     };
     std::thread::scope(|scope| {
         // A thread that cannot be started only makes the work slower.
-        for _ in 1..threads.get().min(MAX_THREADS) {
+        for _ in 1..threads {
             _ = std::thread::Builder::new().spawn_scoped(scope, worker);
         }
         worker();
     });
-    lock(&shared.delivery).failure.take().map_or(Ok(()), Err)
+    lock(&shared.queue).failure.take().map_or(Ok(()), Err)
 }
 
 /// As many threads as there are cores.
 pub(crate) fn all_cores() -> NonZeroUsize {
     std::thread::available_parallelism().unwrap_or(NonZeroUsize::MIN)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Each job gives its number twice, and some hand over the first early.
+    fn doubled(threads: usize, failing: Option<usize>) -> (Vec<usize>, Result<()>) {
+        let mut all = Vec::new();
+        let result = run(
+            0..500,
+            NonZeroUsize::new(threads).unwrap(),
+            || (),
+            |(), job, own: &mut Vec<usize>, flush| {
+                own.push(job);
+                match job % 7 {
+                    0 => flush(own)?,
+                    3 => std::thread::yield_now(),
+                    _ => {}
+                }
+                own.push(job);
+                Ok(())
+            },
+            |own| {
+                if own.first().copied() == failing {
+                    return Err(Error::damaged("full"));
+                }
+                all.append(own);
+                Ok(())
+            },
+        );
+        (all, result)
+    }
+
+    #[test]
+    fn results_come_in_order_with_any_number_of_threads() {
+        for threads in [1, 2, 3, 16] {
+            let (all, result) = doubled(threads, None);
+            assert!(result.is_ok());
+            assert_eq!(all, Vec::from_iter((0..1000).map(|at| at / 2)));
+        }
+    }
+
+    #[test]
+    fn nothing_is_delivered_behind_a_failure() {
+        let (all, result) = doubled(8, Some(100));
+        assert_eq!((all.len(), result.unwrap_err().to_string()), (200, "full".to_owned()));
+    }
 }

@@ -15,7 +15,7 @@
 //! Sources are only read. Damage that a call can get past goes to the function given to
 //! [`Source::open`], and the call goes on; an [`Error`] means that it could not.
 //!
-//! Calls that produce many rows hand each to a closure, so that memory stays flat. An error from
+//! Calls that produce many rows hand each to a closure, so that rows need not be held. An error from
 //! the closure ends the call with [`ErrorKind::Output`].
 //!
 //! Names and paths are escaped as [`structs::Text`] describes, and a `/` within a name becomes
@@ -32,10 +32,10 @@ pub use evidence::carve::{Carved, Carving};
 pub use evidence::check::{Finding, Rule, Severity};
 pub use evidence::export::{Census, FileRow, TimeHints};
 pub use evidence::extract::{Extracted, Extraction};
-pub use evidence::log::{EventKind, LogEntry, LogEvent, TimeSource};
+pub use evidence::log::{EventKind, LogEntry, LogEvent, NameSource, TimeSource};
 pub use evidence::owners::ClusterOwner;
 pub use evidence::slack::{FoundIn, LeftOver, LeftOverState};
-pub use evidence::timeline::{Moment, Parser, TimelineFilter};
+pub use evidence::timeline::{Moment, MomentSource, TimelineFilter};
 pub use fs::file::File;
 pub use fs::index::{Index, IndexItem, IndexNode};
 pub use fs::inspect::{Part, inspect, with_sddl};

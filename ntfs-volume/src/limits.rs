@@ -12,6 +12,10 @@ pub const MAX_EXTENSION_RECORDS: usize = 16_384;
 /// The most records of a $MFT; Windows has the same limit.
 pub const MAX_RECORDS: u64 = u32::MAX as u64;
 
+/// The most records, and the most names, that a listing of the whole volume reads ahead and keeps.
+/// It reads the others one by one.
+pub const MAX_READ_AHEAD: u64 = 1 << 19;
+
 /// The most levels of an index. A directory of a billion names has about ten.
 pub const MAX_INDEX_DEPTH: usize = 64;
 

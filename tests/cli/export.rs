@@ -142,6 +142,6 @@ fn the_mft_is_streamed() {
         Ok(())
     };
     source.volume().unwrap().export(NonZeroUsize::MIN, |_, out| out.push(0), write).unwrap();
-    assert!(writes.len() > 10 && writes.iter().all(|rows| *rows < 300));
+    assert!(writes.len() > 3 && writes.iter().all(|rows| *rows < 800));
     assert!(watched.take_reads().iter().all(|read| read.len() <= 256 << 10));
 }

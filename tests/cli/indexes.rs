@@ -130,3 +130,39 @@ fn cat_extracts_an_index() {
     assert_eq!(extracted[4096..8192], image.bytes[image.index_slot("/tree", 1)]);
     assert!(crate::support::save(&extracted).rows("ls", &[]).len() > 100);
 }
+
+#[test]
+fn a_listing_of_all_reads_the_mft_in_blocks_and_agrees_with_one_of_each_directory() {
+    let (watched, source) = Watched::open(Image::new("large-directory").bytes, 0..0);
+    let list = |path: &str, recursive| {
+        let mut rows = Vec::new();
+        let listed = source.list(Some(path), recursive, |entry| {
+            rows.push((entry.path.to_owned(), entry.is_directory, format!("{entry:?}")));
+            Ok(())
+        });
+        listed.map(|()| rows).unwrap()
+    };
+    watched.take_reads();
+    let mut all = list("/", true);
+    let reads = watched.take_reads().len();
+    assert!(reads < all.len() / 4, "{reads} reads for {} names", all.len());
+    let directories = all.iter().filter(|row| row.1).map(|row| row.0.as_str());
+    let mut each = Vec::from_iter(directories.chain(["/"]).flat_map(|path| list(path, false)));
+    all.sort();
+    each.sort();
+    assert_eq!(all, each);
+}
+
+#[test]
+fn a_bad_sector_that_is_only_read_ahead_is_no_error() {
+    let image = Image::features();
+    // Reserved, and in no directory.
+    let (watched, source) = Watched::open(image.bytes.clone(), image.slot(20));
+    source
+        .list(None, true, |entry| {
+            assert_eq!(entry.damage, None);
+            Ok(())
+        })
+        .unwrap();
+    assert_eq!((watched.warnings().as_str(), source.has_read_errors()), ("", false));
+}

@@ -4,7 +4,7 @@ use crate::args::{Format, OutputArgs};
 use crate::failure::{Outcome, Result};
 use crate::output;
 use crate::table::bodyfile::Line;
-use crate::table::{Cell, Columns, Table, columns};
+use crate::table::{Cell, Table, columns};
 use ntfs_volume::{Census, FileRow, Source};
 use std::num::NonZeroUsize;
 
@@ -93,7 +93,7 @@ pub(super) fn run(
     let encoder = table.encoder.clone();
     let encode = |file: &FileRow, out: &mut Vec<u8>| match format {
         Format::Body => push_body_lines(file, out),
-        _ => encoder.row(out, |row| file.cells(row)),
+        _ => encoder.row_for_bulk(out, file),
     };
     let census = volume.export(threads, encode, |rows, done| {
         bar.inspect(|bar| bar.set_position(done));

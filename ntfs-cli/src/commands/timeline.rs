@@ -4,7 +4,7 @@ use crate::args::Timeline;
 use crate::failure::{Outcome, Result};
 use crate::output;
 use crate::table::{Table, columns};
-use ntfs_volume::{Moment, Parser, Source, TimelineFilter};
+use ntfs_volume::{Moment, MomentSource, Source, TimelineFilter};
 
 /// The seconds around 1970 that pandas holds, from 1677 to 2262. Timesketch drops other rows of a CSV file.
 const PANDAS_SECONDS: u64 = i64::MAX as u64 / 1_000_000_000;
@@ -13,10 +13,10 @@ const PANDAS_SECONDS: u64 = i64::MAX as u64 / 1_000_000_000;
 columns!(Moment<'_>, moment, text: [datetime, timestamp_desc, parser, message], {
     datetime: moment.time,
     timestamp_desc: moment.description,
-    source: if matches!(moment.parser, Parser::Mft | Parser::Slack) { "FILE" } else { "LOG" },
+    source: if matches!(moment.source, MomentSource::Mft | MomentSource::Slack) { "FILE" } else { "LOG" },
     source_long: moment.place,
     message: &[moment.path, if moment.path.is_empty() { "" } else { ": " }, moment.what].concat(),
-    parser: moment.parser.name(),
+    parser: moment.source.name(),
     display_name: Some(moment.path).filter(|path| !path.is_empty()),
     tag: Some(moment.tags).filter(|tags| !tags.is_empty()),
 });

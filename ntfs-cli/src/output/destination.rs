@@ -79,7 +79,7 @@ impl Destination {
 
     fn new(writer: Box<dyn Write + Send>, pending: Option<Pending>) -> Self {
         Self {
-            writer: BufWriter::with_capacity(32 << 10, writer),
+            writer: BufWriter::with_capacity(64 << 10, writer),
             pending,
             is_terminal: false,
             has_colour: false,

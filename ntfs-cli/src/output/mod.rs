@@ -6,7 +6,7 @@ mod evidence;
 mod folder;
 
 pub(crate) use destination::Destination;
-pub(crate) use escape::{printable, push_json_string};
+pub(crate) use escape::{has_byte, is_suspect, printable, push_json_string};
 pub(crate) use folder::NewFolder;
 
 use anstyle::{AnsiColor, Style};

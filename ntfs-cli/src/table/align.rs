@@ -1,5 +1,6 @@
 //! Turns tab-separated rows into aligned text, without holding more than the first of them.
 
+use super::Heading;
 use crate::output::{Destination, STRONG};
 use std::io::{self, Write};
 use unicode_width::UnicodeWidthStr;
@@ -21,33 +22,34 @@ pub(super) struct Aligner {
     columns: Vec<Column>,
     /// `None` once the widths are fixed.
     sample: Option<Vec<String>>,
-    line: String,
+    line: Vec<u8>,
     /// Where each cell of the current row ends.
     ends: Vec<usize>,
 }
 
 impl Aligner {
-    pub(super) fn new(names: &[&str], shown: &[&str]) -> Self {
+    pub(super) fn new(heading @ Heading { names, shown }: Heading) -> Self {
         let columns = if shown.is_empty() { names } else { shown }.iter().filter_map(|name| {
-            let source = names.iter().position(|other| other == name)?;
+            let mut encoded = names.iter().filter(|other| heading.shows(other));
+            let source = encoded.position(|other| other == name)?;
             Some(Column { source, name: (*name).to_owned(), width: name.len(), is_numeric: true })
         });
         Self {
             columns: columns.collect(),
             sample: Some(Vec::new()),
-            line: String::new(),
+            line: Vec::new(),
             ends: Vec::new(),
         }
     }
 
     pub(super) fn write(&mut self, rows: &[u8], out: &mut Destination) -> io::Result<()> {
-        for row in str::from_utf8(rows).map_err(io::Error::other)?.split_terminator('\n') {
+        let mut start = 0;
+        for end in memchr::memchr_iter(b'\n', rows) {
+            let row = &rows[std::mem::replace(&mut start, end + 1)..end];
             match &mut self.sample {
-                Some(sample) if sample.len() < SAMPLE => sample.push(row.to_owned()),
-                _ => {
-                    self.flush(out)?;
-                    self.write_row(row, out)?;
-                }
+                Some(sample) if sample.len() < SAMPLE => sample.push(as_text(row).into_owned()),
+                Some(_) => self.flush(out).and_then(|()| self.write_row(row, out))?,
+                None => self.write_row(row, out)?,
             }
         }
         Ok(())
@@ -74,24 +76,24 @@ impl Aligner {
         // Empty columns at the end, as `damage` mostly is, get no heading.
         let names: Vec<String> =
             self.columns[..=last_used].iter().map(|column| column.name.clone()).collect();
-        self.lay_out(|index, _| names.get(index).map_or("", String::as_str));
-        writeln!(out, "{}", out.paint(STRONG, &self.line))?;
-        sample.iter().try_for_each(|row| self.write_row(row, out))
+        self.lay_out(|index, _| names.get(index).map_or(&[], String::as_bytes));
+        writeln!(out, "{}", out.paint(STRONG, &as_text(&self.line)))?;
+        sample.iter().try_for_each(|row| self.write_row(row.as_bytes(), out))
     }
 
-    fn write_row(&mut self, row: &str, out: &mut Destination) -> io::Result<()> {
+    fn write_row(&mut self, row: &[u8], out: &mut Destination) -> io::Result<()> {
         let mut ends = std::mem::take(&mut self.ends);
         ends.clear();
-        ends.extend(memchr::memchr_iter(b'\t', row.as_bytes()).chain([row.len()]));
+        ends.extend(memchr::memchr_iter(b'\t', row).chain([row.len()]));
         self.lay_out(|_, source| {
             &row[source.checked_sub(1).map_or(0, |before| ends[before] + 1)..ends[source]]
         });
         self.ends = ends;
-        self.line.push('\n');
-        out.write_all(self.line.as_bytes())
+        self.line.push(b'\n');
+        out.write_all(&self.line)
     }
 
-    fn lay_out<'c>(&mut self, cell: impl Fn(usize, usize) -> &'c str) {
+    fn lay_out<'c>(&mut self, cell: impl Fn(usize, usize) -> &'c [u8]) {
         self.line.clear();
         // Spaces are owed until text follows, so that no line ends in them.
         let mut owed = 0;
@@ -103,16 +105,24 @@ impl Aligner {
         for (index, column) in self.columns.iter().enumerate() {
             let text = cell(index, column.source);
             // Measuring other scripts is slow, and nothing follows the last cell.
-            let width =
-                if text.is_ascii() || Some(index) == last { text.len() } else { text.width() };
+            let width = if Some(index) == last || text.is_ascii() {
+                text.len()
+            } else {
+                as_text(text).width()
+            };
             let spare = column.width.saturating_sub(width);
             let (before, after) = if column.is_numeric { (spare, 0) } else { (0, spare) };
             owed += before;
             if !text.is_empty() {
-                self.line.extend(std::iter::repeat_n(' ', std::mem::take(&mut owed)));
-                self.line.push_str(text);
+                self.line.resize(self.line.len() + std::mem::take(&mut owed), b' ');
+                self.line.extend_from_slice(text);
             }
             owed += after + 2;
         }
     }
+}
+
+/// The encoder writes only UTF-8, so nothing is lost.
+fn as_text(bytes: &[u8]) -> std::borrow::Cow<'_, str> {
+    String::from_utf8_lossy(bytes)
 }

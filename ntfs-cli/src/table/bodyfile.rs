@@ -1,6 +1,7 @@
 //! The Sleuth Kit's bodyfile: `MD5|name|inode|mode|UID|GID|size|atime|mtime|ctime|crtime`.
 
-use super::encoder::push_number;
+use super::number::push_number;
+use crate::output::{has_byte, is_suspect};
 use ntfs_volume::structs::FileTime;
 use std::io::Write;
 
@@ -57,9 +58,7 @@ impl Line<'_> {
 /// mactime turns `%XX` back into the byte. Other readers do not, so any other `%` stays.
 #[inline]
 fn push_name(name: &str, out: &mut Vec<u8>) {
-    if name.bytes().fold(true, |plain, byte| {
-        plain & (b' '..=b'~').contains(&byte) & (byte != b'|') & (byte != b'%')
-    }) {
+    if !has_byte(name, |byte| is_suspect(byte) | (byte == b'|') | (byte == b'%')) {
         return out.extend_from_slice(name.as_bytes());
     }
     if name.contains('\n') {

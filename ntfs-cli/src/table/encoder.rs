@@ -1,10 +1,15 @@
 //! Encodes cells as CSV, JSON, or tab-separated text for the aligner.
 
-use super::{Cell, Heading};
+use super::number::push_number;
+use super::{Cell, Columns, Heading};
 use crate::args::Format;
-use crate::output::{printable, push_json_string};
+use crate::output::{has_byte, printable, push_json_string};
 use ntfs_volume::structs::{DosTime, FileTime, Value};
+use std::cell::RefCell;
 use std::io::Write;
+
+/// The length of a time up to the year 9999.
+const TIME_LENGTH: usize = 28;
 
 #[derive(Clone)]
 pub(crate) struct Encoder {
@@ -13,27 +18,29 @@ pub(crate) struct Encoder {
     keys: Vec<Vec<u8>>,
     /// Whether a CSV cell that looks like a formula gets a `'`.
     guards_formulas: bool,
-    is_terminal: bool,
-    /// For text: the columns that are not shown, and so need not be written.
-    is_hidden: Vec<bool>,
+    pub(super) is_terminal: bool,
+    /// For text: a bit for each column that is not shown, and so is left out.
+    hidden: u64,
 }
 
-/// One row, while its cells are added.
+/// One row, while its cells are added. No function that is not inlined gets to see it, so that it
+/// stays in registers.
 pub(crate) struct Row<'r> {
     encoder: &'r Encoder,
     out: &'r mut Vec<u8>,
     is_json: bool,
     separator: u8,
+    hidden: u64,
     column: usize,
     /// The first and the last time that were written, and where. Most of a file's eight times
     /// equal one of these.
-    known_times: [(FileTime, usize, usize); 2],
+    known_times: [(FileTime, usize); 2],
 }
 
 impl Encoder {
     pub(super) fn new(
         format: Format,
-        Heading { names, shown }: Heading,
+        heading @ Heading { names, .. }: Heading,
         guards_formulas: bool,
         is_terminal: bool,
     ) -> Self {
@@ -45,9 +52,9 @@ impl Encoder {
             keys: names.iter().enumerate().map(key).collect(),
             guards_formulas,
             is_terminal,
-            is_hidden: (names.iter().filter(|_| format == Format::Text && !shown.is_empty()))
-                .map(|name| !shown.contains(name))
-                .collect(),
+            hidden: (names.iter().zip(0..u64::BITS))
+                .filter(|(name, _)| !heading.shows(name))
+                .fold(0, |bits, (_, column)| bits | 1 << column),
         }
     }
 
@@ -56,35 +63,111 @@ impl Encoder {
         if self.format == Format::Json {
             out.extend_from_slice(b",\n");
         }
-        let is_json = matches!(self.format, Format::Json | Format::Jsonl);
-        let separator = if self.format == Format::Csv { b',' } else { b'\t' };
-        cells(&mut Row {
-            encoder: self,
-            out,
-            is_json,
-            separator,
-            column: 0,
-            known_times: Default::default(),
-        });
+        cells(&mut Row::new(self, out, self.format));
         match self.format {
             Format::Json => out.push(b'}'),
             Format::Jsonl => out.extend_from_slice(b"}\n"),
-            _ => out.push(b'\n'),
+            _ => end_line(out),
         }
+    }
+
+    /// The same with a second copy of the code, which asks nothing about the format.
+    #[inline(always)]
+    pub(crate) fn row_for_bulk(&self, out: &mut Vec<u8>, row: &impl Columns) {
+        if self.format != Format::Csv {
+            return self.row(out, |cells| row.cells(cells));
+        }
+        row.cells(&mut Row::new(self, out, Format::Csv));
+        end_line(out);
+    }
+
+    fn is_json(&self) -> bool {
+        matches!(self.format, Format::Json | Format::Jsonl)
+    }
+
+    fn rare(&self, cell: Cell, out: &mut Vec<u8>) {
+        thread_local!(static TEXT: RefCell<String> = RefCell::default());
+        match cell {
+            Cell::Stored(stored) => TEXT.with_borrow_mut(|text| {
+                text.clear();
+                stored.append_to(text);
+                self.text(text, out)
+            }),
+            Cell::Guid(guid) => self.text(&guid.to_string(), out),
+            Cell::Enum(value) => self.text(&value.name(), out),
+            Cell::Value(value) if self.is_json() => push_json_value(value, out),
+            Cell::Value(value) => _ = write!(out, "{value}"),
+            _ => {}
+        }
+    }
+
+    #[inline]
+    fn list(&self, names: impl Iterator<Item = impl AsRef<str>>, out: &mut Vec<u8>) {
+        if self.is_json() {
+            return push_json_list(names, out);
+        }
+        for (index, name) in names.enumerate() {
+            if index > 0 {
+                out.push(b'|');
+            }
+            out.extend_from_slice(name.as_ref().as_bytes());
+        }
+    }
+
+    fn text(&self, text: &str, out: &mut Vec<u8>) {
+        match self.format {
+            Format::Csv if self.is_terminal => self.csv_text(&printable(text), out),
+            Format::Csv => self.csv_text(text, out),
+            Format::Json | Format::Jsonl => push_json_string(text, out),
+            _ => out.extend_from_slice(printable(text).as_bytes()),
+        }
+    }
+
+    #[inline(always)]
+    fn csv_text(&self, text: &str, out: &mut Vec<u8>) {
+        let is_formula = self.guards_formulas
+            && matches!(text.as_bytes(), [b'=' | b'+' | b'-' | b'@' | b'\t' | b'\r', ..]);
+        let needs_quotes = has_byte(text, |byte| {
+            (byte == b',') | (byte == b'"') | (byte == b'\n') | (byte == b'\r')
+        });
+        if !is_formula && !needs_quotes {
+            return out.extend_from_slice(text.as_bytes());
+        }
+        let (quote, guard) =
+            (if needs_quotes { "\"" } else { "" }, if is_formula { "'" } else { "" });
+        _ = write!(out, "{quote}{guard}{}{quote}", text.replace('"', "\"\""));
     }
 }
 
-impl Row<'_> {
+/// In place of the last separator.
+#[inline(always)]
+fn end_line(out: &mut [u8]) {
+    out.last_mut().into_iter().for_each(|last| *last = b'\n');
+}
+
+impl<'r> Row<'r> {
+    #[inline(always)]
+    fn new(encoder: &'r Encoder, out: &'r mut Vec<u8>, format: Format) -> Self {
+        Self {
+            encoder,
+            out,
+            is_json: matches!(format, Format::Json | Format::Jsonl),
+            separator: if format == Format::Csv { b',' } else { b'\t' },
+            hidden: if format == Format::Text { encoder.hidden } else { 0 },
+            column: 0,
+            known_times: Default::default(),
+        }
+    }
+
     #[inline(always)]
     pub(crate) fn cell<'c>(&mut self, cell: impl Into<Cell<'c>>) {
-        if self.is_json {
-            self.out.extend_from_slice(&self.encoder.keys[self.column]);
-        } else if self.column > 0 {
-            self.out.push(self.separator);
-        }
-        self.column += 1;
-        if self.encoder.is_hidden.get(self.column - 1) == Some(&true) {
+        let (encoder, column, is_hidden) = (self.encoder, self.column, self.hidden & 1 == 1);
+        (self.column, self.hidden) = (column + 1, self.hidden >> 1);
+        if is_hidden {
             return;
+        }
+        if self.is_json {
+            self.out.extend_from_slice(&encoder.keys[column]);
         }
         match cell.into() {
             Cell::Null if self.is_json => self.out.extend_from_slice(b"null"),
@@ -94,84 +177,43 @@ impl Row<'_> {
             Cell::Number(number) => push_number(number, self.out),
             // Quotes set empty text apart from null. They also show a reader that guesses the
             // dialect from the first rows, as DuckDB does, that later cells may be quoted.
-            Cell::Text("") if self.encoder.format != Format::Text => {
-                self.out.extend_from_slice(b"\"\"")
-            }
-            Cell::Text(text) => self.text(text),
+            Cell::Text("") if encoder.format != Format::Text => self.out.extend_from_slice(b"\"\""),
+            Cell::Text(text) => encoder.text(text, self.out),
             Cell::Time(time) => self.time(time),
-            Cell::Flags(flags) => self.list(flags.names()),
-            Cell::Words(words) => self.list(words),
-            other => self.rare(other),
+            Cell::Flags(flags) => encoder.list(flags.names(), self.out),
+            Cell::Words(words) => encoder.list(words, self.out),
+            other => encoder.rare(other, self.out),
+        }
+        if !self.is_json {
+            self.out.push(self.separator);
         }
     }
 
-    fn rare(&mut self, cell: Cell) {
-        match cell {
-            Cell::Stored(text) => self.text(&text.to_string()),
-            Cell::Guid(guid) => self.text(&guid.to_string()),
-            Cell::Enum(value) => self.text(&value.name()),
-            Cell::Value(value) if self.is_json => push_json_value(value, self.out),
-            Cell::Value(value) => _ = write!(self.out, "{value}"),
-            _ => {}
-        }
-    }
-
-    #[inline]
+    #[inline(always)]
     fn time(&mut self, time: FileTime) {
-        if let Some(&(_, start, end)) = self.known_times.iter().find(|(known, ..)| *known == time) {
-            return self.out.extend_from_within(start..end);
-        }
-        let (start, quote) = (self.out.len(), self.is_json.then_some(b'"'));
-        self.out.extend(quote);
-        time.append_to(self.out);
-        self.out.extend(quote);
-        self.known_times[usize::from(self.known_times[0].0.is_set())] =
-            (time, start, self.out.len());
-    }
-
-    #[inline]
-    fn list(&mut self, names: impl Iterator<Item = impl AsRef<str>>) {
         if self.is_json {
-            return push_json_list(names, self.out);
+            self.out.push(b'"');
         }
-        for (index, name) in names.enumerate() {
-            self.out.extend((index > 0).then_some(b'|'));
-            self.out.extend_from_slice(name.as_ref().as_bytes());
+        let ([first, last], start) = (self.known_times, self.out.len());
+        if time == first.0 || time == last.0 {
+            let known = if time == first.0 { first.1 } else { last.1 };
+            self.out.extend_from_within(known..known + TIME_LENGTH);
+        } else {
+            push_time(time, self.out);
+            if self.out.len() == start + TIME_LENGTH {
+                self.known_times =
+                    [if first.0.is_set() { first } else { (time, start) }, (time, start)];
+            }
         }
-    }
-
-    #[inline]
-    fn text(&mut self, text: &str) {
-        match self.encoder.format {
-            Format::Csv if self.encoder.is_terminal => self.csv_text(&printable(text)),
-            Format::Csv => self.csv_text(text),
-            Format::Json | Format::Jsonl => push_json_string(text, self.out),
-            _ => self.out.extend_from_slice(printable(text).as_bytes()),
+        if self.is_json {
+            self.out.push(b'"');
         }
-    }
-
-    #[inline]
-    fn csv_text(&mut self, text: &str) {
-        let is_formula =
-            self.encoder.guards_formulas && text.starts_with(['=', '+', '-', '@', '\t', '\r']);
-        let needs_quotes = text
-            .bytes()
-            .fold(false, |found, byte| found | matches!(byte, b',' | b'"' | b'\n' | b'\r'));
-        if !is_formula && !needs_quotes {
-            return self.out.extend_from_slice(text.as_bytes());
-        }
-        let (quote, guard) =
-            (if needs_quotes { "\"" } else { "" }, if is_formula { "'" } else { "" });
-        _ = write!(self.out, "{quote}{guard}{}{quote}", text.replace('"', "\"\""));
     }
 }
 
-#[inline(always)]
-pub(super) fn push_number(number: u64, out: &mut Vec<u8>) {
-    match u8::try_from(number) {
-        Ok(digit @ 0..10) => out.push(b'0' + digit),
-        _ => out.extend_from_slice(itoa::Buffer::new().format(number).as_bytes()),
-    }
+#[inline(never)]
+fn push_time(time: FileTime, out: &mut Vec<u8>) {
+    time.append_to(out);
 }
 
 /// The names come from schemas, so they need no escapes.

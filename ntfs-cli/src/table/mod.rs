@@ -2,9 +2,12 @@
 //! to the table, which adds what goes around and between rows.
 
 mod align;
+mod batches;
 pub(crate) mod bodyfile;
 mod cell;
 mod encoder;
+mod number;
+mod sink;
 
 pub(crate) use cell::Cell;
 pub(crate) use encoder::{Encoder, Row, push_json_value};
@@ -12,8 +15,9 @@ pub(crate) use encoder::{Encoder, Row, push_json_value};
 use crate::args::{Format, OutputArgs};
 use crate::failure::Result;
 use crate::output::Destination;
-use align::Aligner;
-use std::io::{self, Write};
+use batches::Batches;
+use sink::Sink;
+use std::io;
 use std::path::PathBuf;
 
 /// A kind of row.
@@ -32,7 +36,7 @@ macro_rules! columns {
             const NAMES: &'static [&'static str] = &[$(stringify!($name)),*];
             const FOR_PEOPLE: &'static [&'static str] = &[$(stringify!($shown)),*];
 
-            #[inline]
+            #[inline(always)]
             fn cells(&self, row: &mut $crate::table::Row) {
                 let $own = self;
                 $(row.cell($value);)*
@@ -50,13 +54,15 @@ pub(crate) struct Heading<'h> {
     pub shown: &'h [&'h str],
 }
 
+impl Heading<'_> {
+    fn shows(&self, name: &str) -> bool {
+        self.shown.is_empty() || self.shown.contains(&name)
+    }
+}
+
 pub(crate) struct Table {
-    out: Destination,
     pub encoder: Encoder,
-    aligner: Option<Aligner>,
-    /// Held back until there is a row or the end, so that a command that fails writes nothing.
-    header: Option<Vec<u8>>,
-    line: Vec<u8>,
+    batches: Batches,
 }
 
 impl Table {
@@ -76,25 +82,14 @@ impl Table {
     ) -> Result<Self> {
         let out = Destination::open(&args.destination, sources)?;
         let encoder = Encoder::new(format, heading, !args.cells.raw_cells, out.is_terminal());
-        let aligner = (format == Format::Text).then(|| Aligner::new(heading.names, heading.shown));
-        let header = match format {
-            Format::Csv => {
-                format!(
-                    "{}{}\n",
-                    if args.cells.bom { "\u{FEFF}" } else { "" },
-                    heading.names.join(",")
-                )
-            }
-            Format::Json => "[".to_owned(),
-            _ => String::new(),
-        };
-        Ok(Self { out, encoder, aligner, header: Some(header.into_bytes()), line: Vec::new() })
+        Ok(Self { encoder, batches: Batches::new(Sink::new(out, heading, format, args.cells.bom)) })
     }
 
     pub(crate) fn is_on_terminal(&self) -> bool {
-        self.out.is_terminal()
+        self.encoder.is_terminal
     }
 
+    #[inline(never)]
     pub(crate) fn push(&mut self, row: &impl Columns) -> io::Result<()> {
         self.push_with(|encoder, line| encoder.row(line, |cells| row.cells(cells)))
     }
@@ -103,25 +98,13 @@ impl Table {
         &mut self,
         encode: impl FnOnce(&Encoder, &mut Vec<u8>),
     ) -> io::Result<()> {
-        let mut line = std::mem::take(&mut self.line);
-        line.clear();
-        encode(&self.encoder, &mut line);
-        let written = self.write_encoded(&line);
-        self.line = line;
-        written
+        encode(&self.encoder, &mut self.batches.rows);
+        self.batches.hand_on_if_full()
     }
 
-    /// Takes whole rows from the encoder.
-    pub(crate) fn write_encoded(&mut self, mut rows: &[u8]) -> io::Result<()> {
-        if let Some(header) = self.header.take_if(|_| !rows.is_empty()) {
-            self.out.write_all(&header)?;
-            // In a JSON list, every row begins with the comma that the first must not have.
-            rows = &rows[usize::from(self.encoder.format == Format::Json)..];
-        }
-        match &mut self.aligner {
-            Some(aligner) => aligner.write(rows, &mut self.out),
-            None => self.out.write_all(rows),
-        }
+    /// Takes many whole rows from the encoder.
+    pub(crate) fn write_encoded(&mut self, rows: &[u8]) -> io::Result<()> {
+        self.batches.write_now(rows)
     }
 
     pub(crate) fn finish(self) -> Result<()> {
@@ -129,15 +112,7 @@ impl Table {
     }
 
     /// `footer` follows the rows in text.
-    pub(crate) fn finish_with(mut self, footer: &str) -> Result<()> {
-        self.out.write_all(self.header.as_deref().unwrap_or_default())?;
-        if self.encoder.format == Format::Json {
-            self.out.write_all(if self.header.is_some() { b"]\n" } else { b"\n]\n" })?;
-        }
-        if let Some(aligner) = &mut self.aligner {
-            aligner.flush(&mut self.out)?;
-            self.out.write_all(footer.as_bytes())?;
-        }
-        self.out.finish()
+    pub(crate) fn finish_with(self, footer: &str) -> Result<()> {
+        self.batches.finish()?.map_or(Ok(()), |sink| sink.finish(footer))
     }
 }

@@ -35,6 +35,7 @@ pub fn inspect(layout: Option<&Type>, bytes: &[u8]) -> Option<Inspection> {
 }
 
 /// Adds the derived field `sddl` to each security descriptor in a tree.
+#[doc(hidden)]
 pub fn with_sddl(mut inspection: Inspection) -> Inspection {
     fn visit(node: &mut Node, bytes: &[u8]) {
         node.children.iter_mut().for_each(|child| visit(child, bytes));

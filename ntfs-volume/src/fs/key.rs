@@ -4,7 +4,7 @@ use crate::fs::mft::referenced_sequence;
 use ntfs_structs::{FileRecord, FileReference};
 
 /// A record, and the sequence number that its file had in life.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct Key {
     pub record: u64,
     pub sequence: u16,

@@ -66,7 +66,9 @@ impl Child {
     }
 
     fn of_record(file: Key, own: &FileName) -> Self {
-        let mut name = String::new();
+        /// For a few characters that are not ASCII.
+        const SPARE: usize = 8;
+        let mut name = String::with_capacity(own.name.as_bytes().len() / 2 + SPARE);
         push_name(own.name, &mut name);
         let is_directory = own.attributes.contains(FileAttributes::HAS_NAME_INDEX);
         Self {
@@ -102,14 +104,14 @@ impl Child {
 
 pub(super) type Children<'v> = Box<dyn Iterator<Item = Result<Child>> + 'v>;
 
-fn indexed_children(index: Index<'_>) -> Children<'_> {
+pub(super) fn indexed_children(index: Index<'_>) -> Children<'_> {
     Box::new(index.into_entries().map(|item| {
         let item = item?;
         let entry: DirectoryEntry = item.decode()?;
-        let name = entry.key.map(|key| key.salvage()).unwrap_or_default();
-        match name.1.into_iter().next().filter(|_| name.0.name.is_empty()) {
-            Some(damage) => Err(damage.into()),
-            None => Ok(Child::new(entry.file, &name.0)),
+        let (name, damage) = &entry.key.map(|key| key.salvage()).unwrap_or_default();
+        match damage.first().filter(|_| name.name.is_empty()) {
+            Some(damage) => Err(damage.clone().into()),
+            None => Ok(Child::new(entry.file, name)),
         }
     }))
 }

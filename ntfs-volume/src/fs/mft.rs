@@ -2,6 +2,7 @@
 
 use crate::fs::read_buffer::ReadBuffer;
 use crate::fs::stream::Lost;
+use crate::fs::zeros::leading_zeros;
 use crate::limits::MAX_RECORDS;
 use crate::{Error, Result, Stream};
 use ntfs_structs::{
@@ -43,17 +44,19 @@ impl<B: AsRef<[u8]> + AsMut<[u8]>> Slot<B> {
                 Self::Record(Restored::new::<FileRecord>(bytes))
             }
             start if start.starts_with(BAD_SIGNATURE.as_bytes()) => Self::Bad,
-            all if all.iter().all(|byte| *byte == 0) => Self::Zeroed,
+            all if leading_zeros(all) == all.len() => Self::Zeroed,
             _ => Self::Foreign,
         }
     }
 }
 
 /// A record's header as far as it can be read, with its damage and any torn block.
-#[inline]
+#[inline(always)]
 pub(crate) fn header<B: AsRef<[u8]>>(restored: &Restored<B>) -> (FileRecord<'_>, Vec<Damage>) {
     let (record, mut damage) = restored.salvage::<FileRecord>();
-    damage.extend(record.update_sequence.torn());
+    if let Some(torn) = record.update_sequence.torn() {
+        damage.push(torn);
+    }
     (record, damage)
 }
 

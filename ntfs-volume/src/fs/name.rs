@@ -8,7 +8,7 @@ use std::hash::{BuildHasher, Hasher};
 pub(crate) fn push_name(name: Text, out: &mut String) {
     let start = out.len();
     name.append_to(out);
-    if out.as_bytes()[start..].contains(&b'/') {
+    if memchr::memchr(b'/', &out.as_bytes()[start..]).is_some() {
         let escaped = out.split_off(start).replace('/', "%u002F");
         out.push_str(&escaped);
     }

@@ -8,12 +8,13 @@ const PAGE: usize = 4096;
 pub(crate) struct ReadBuffer(Vec<u8>);
 
 impl ReadBuffer {
-    /// Room for `size` bytes, which holds whatever it held before.
+    /// Room for `size` bytes, which holds what was last put into room of that size.
     pub(crate) fn room(&mut self, size: usize) -> &mut [u8] {
-        if self.0.len() < size + PAGE {
-            self.0.resize(size + PAGE, 0);
+        let alignment = if size > PAGE { PAGE } else { 1 };
+        if self.0.len() < size + alignment {
+            self.0.resize(size + alignment, 0);
         }
-        let start = self.0.as_ptr().addr().wrapping_neg() % PAGE;
+        let start = self.0.as_ptr().addr().wrapping_neg() % alignment;
         &mut self.0[start..start + size]
     }
 }

@@ -53,6 +53,13 @@ impl Volume {
         }
     }
 
+    /// The same volume, whose warnings go elsewhere.
+    pub(super) fn with_warnings(&self, warnings: Warnings) -> Self {
+        let mut stream = self.mft.stream.clone();
+        stream.warnings = warnings;
+        Self::new(stream, self.mft.record_size, self.disk.clone())
+    }
+
     pub(crate) fn from_mft(stream: Stream, record_size: usize) -> Self {
         if let rest @ 1.. = stream.size() % record_size as u64 {
             stream.warnings.warn(format_args!(
@@ -109,9 +116,7 @@ impl Volume {
         };
         let (record, mut damage) = header(&restored);
         for attribute in record.attributes {
-            let runs = attribute.map(|attribute| {
-                attribute.runs.iter().flat_map(|runs| runs.iter()).find_map(Result::err)
-            });
+            let runs = attribute.map(|attribute| attribute.runs?.damage());
             damage.extend(runs.unwrap_or_else(Some));
         }
         match damage.into_iter().next() {

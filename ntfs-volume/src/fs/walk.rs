@@ -4,6 +4,8 @@ use crate::fs::file::{Facts, File};
 use crate::fs::key::Key;
 use crate::fs::list::{Child, Children, ListEntry};
 use crate::fs::paths::Resolver;
+use crate::fs::read_ahead::ReadAhead;
+use crate::fs::read_buffer::ReadBuffer;
 use crate::limits::MAX_PATH_DEPTH;
 use crate::{Error, ErrorKind, Result, Volume};
 use foldhash::HashSet;
@@ -58,10 +60,12 @@ impl Volume {
     ) -> Result<bool> {
         let mut walk =
             Walk { volume: self, reach, has_warned: false, losses: 0, entered: HashSet::default() };
-        walk.run(top, &mut visit)?;
+        let is_of_all = reach.is_recursive && top.number() == SystemRecord::ROOT.0;
+        let records = if is_of_all { self.records() } else { 0 };
+        ReadAhead::during(self, records, |ahead| walk.run(top, ahead, &mut visit))?;
         let is_whole =
             walk.losses == 0 && !(reach.has_deleted && self.mft.stream.missing_end().is_some());
-        if !reach.is_recursive || !reach.has_deleted || top.number() != SystemRecord::ROOT.0 {
+        if !is_of_all || !reach.has_deleted {
             return Ok(is_whole);
         }
         let mut resolver = Resolver::new(self);
@@ -118,8 +122,10 @@ impl<'v> Walk<'v> {
     fn run(
         &mut self,
         top: &File,
-        mut visit: impl FnMut(&ListEntry) -> io::Result<()>,
+        ahead: &ReadAhead,
+        visit: &mut dyn FnMut(&ListEntry) -> io::Result<()>,
     ) -> Result<()> {
+        let mut buffer = ReadBuffer::default();
         let (volume, mut path) = (self.volume, top.path().unwrap_or_default());
         if let Some(link) = top.link() {
             volume.warnings.warn(format_args!("{path} is {link}"));
@@ -157,11 +163,32 @@ impl<'v> Walk<'v> {
             };
             path.push('/');
             path.push_str(&child.name);
-            let (entry, is_sound) = volume.entry(&child, &path);
+            let (entry, is_sound) = match ahead.file(child.file.record, &mut buffer) {
+                Some(known) if known.sequence == child.file.sequence => {
+                    let (size, standard_information) = (Some(known.size), Some(known.standard));
+                    let is_directory = known.is_directory;
+                    (
+                        ListEntry {
+                            is_directory,
+                            size,
+                            standard_information,
+                            ..child.entry(&path)
+                        },
+                        true,
+                    )
+                }
+                _ => volume.entry(&child, &path),
+            };
             visit(&entry).map_err(Error::output)?;
             if is_sound && self.reach.is_recursive && entry.is_directory {
-                let below =
-                    volume.file(child.file.record).and_then(|file| self.enter(&file, open.len()));
+                let below = match ahead.take_children(child.file.record, &mut buffer) {
+                    Some(live) => self.enter_with(child.file, open.len(), |_| {
+                        Ok(Box::new(live.into_iter().map(Ok)))
+                    }),
+                    None => volume
+                        .file(child.file.record)
+                        .and_then(|file| self.enter(&file, open.len())),
+                };
                 self.losses += usize::from(below.is_err());
                 open.extend(
                     volume
@@ -175,7 +202,19 @@ impl<'v> Walk<'v> {
     }
 
     fn enter(&mut self, directory: &File, depth: usize) -> Result<Children<'v>> {
-        let (volume, key) = (self.volume, Key::of_record(directory.number(), &directory.record()));
+        let key = Key::of_record(directory.number(), &directory.record());
+        self.enter_with(key, depth, |walk| match directory.in_use() || !walk.reach.has_deleted {
+            true => walk.volume.children(directory, &mut walk.has_warned),
+            false => Ok(Box::new(std::iter::empty())),
+        })
+    }
+
+    fn enter_with(
+        &mut self,
+        key: Key,
+        depth: usize,
+        live: impl FnOnce(&mut Self) -> Result<Children<'v>>,
+    ) -> Result<Children<'v>> {
         if !self.entered.insert(key) {
             return Err(Error::damaged(
                 "this directory was listed before, so the tree has a loop or a second link",
@@ -188,15 +227,11 @@ impl<'v> Walk<'v> {
             ));
         }
         if !self.reach.has_deleted {
-            return volume.children(directory, &mut self.has_warned);
+            return live(self);
         }
         // A lost index does not hide the deleted files.
-        let live = directory.in_use().then(|| volume.children(directory, &mut self.has_warned));
-        let live =
-            live.map(|live| live.unwrap_or_else(|error| Box::new(std::iter::once(Err(error)))));
-        Ok(Box::new(
-            live.into_iter().flatten().chain(volume.deleted_children(key).into_iter().map(Ok)),
-        ))
+        let live = live(self).unwrap_or_else(|error| Box::new(std::iter::once(Err(error))));
+        Ok(Box::new(live.chain(self.volume.deleted_children(key).into_iter().map(Ok))))
     }
 }
 

@@ -10,7 +10,7 @@ use ntfs_structs::{
     UsnRecord, Value,
 };
 
-/// Most file records are this large.
+/// A first guess at the size of a file record; one that is larger takes the slower way.
 const USUAL_RECORD: usize = 1024;
 
 /// `near` is what is at hand of the bytes from `offset` on.

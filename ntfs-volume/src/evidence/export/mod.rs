@@ -12,15 +12,17 @@ pub use hints::TimeHints;
 pub use rows::FileRow;
 
 use crate::fs::file::{Extension, Extensions};
-use crate::fs::mft::{Losses, Slot};
+use crate::fs::mft::{Losses, RecordState, Slot};
 use crate::fs::paths::Directories;
 use crate::fs::read_buffer::ReadBuffer;
 use crate::{Error, Result, Volume, in_order};
-use ntfs_structs::FileRecord;
+use ntfs_structs::{FileRecord, Restored};
 use std::io;
 use std::num::NonZeroUsize;
 
-/// A chunk's output is handed on early when it passes this, as hostile records could make it.
+/// The rows of this many chunks are written together, since each write may wake a pipe's reader.
+const JOB_CHUNKS: usize = 3;
+/// A job's output is handed on early when it passes this, as hostile records could make it.
 const MAX_PENDING: usize = 4 << 20;
 
 /// What the first pass takes from a chunk.
@@ -30,7 +32,7 @@ struct Collected {
     extensions: Vec<Extension>,
 }
 
-/// What the second pass makes of a chunk.
+/// What the second pass makes of a job.
 #[derive(Default)]
 struct Formatted {
     bytes: Vec<u8>,
@@ -51,25 +53,29 @@ impl Volume {
     ) -> Result<Census> {
         let (directories, extensions) = self.first_pass(threads)?;
         let mut census = Census::default();
-        let record_size = self.mft.record_size as u64;
+        let (record_size, mut chunks) = (self.mft.record_size as u64, self.mft.chunks());
         in_order::run(
-            self.mft.chunks(),
+            std::iter::from_fn(|| {
+                Some(Vec::from_iter(chunks.by_ref().take(JOB_CHUNKS))).filter(|job| !job.is_empty())
+            }),
             threads,
             || (ReadBuffer::default(), rows::Rows::new(self, &directories, &extensions)),
-            |(buffer, rows), chunk, output: &mut Formatted, flush| {
-                output.records_done = chunk.end / record_size;
-                self.mft.visit_chunk(chunk, Losses::Warned, buffer, |number, slot| {
-                    let Slot::Record(restored) = slot else {
-                        output.census.count_other(&slot);
-                        return Ok(());
-                    };
-                    let kind = rows.of_record(number, &restored, |row| {
-                        format(row, &mut output.bytes);
-                        output.census.rows += 1;
-                        if output.bytes.len() > MAX_PENDING { flush(output) } else { Ok(()) }
-                    })?;
-                    output.census.count_record(kind);
-                    Ok(())
+            |(buffer, rows), job, output: &mut Formatted, flush| {
+                job.into_iter().try_for_each(|chunk| {
+                    output.records_done = chunk.end / record_size;
+                    self.mft.visit_chunk(chunk, Losses::Warned, buffer, |number, slot| {
+                        let Slot::Record(restored) = slot else {
+                            output.census.count_other(&slot);
+                            return Ok(());
+                        };
+                        let kind = rows.of_record(number, &restored, |row| {
+                            format(row, &mut output.bytes);
+                            output.census.rows += 1;
+                            if output.bytes.len() > MAX_PENDING { flush(output) } else { Ok(()) }
+                        })?;
+                        output.census.count_record(kind);
+                        Ok(())
+                    })
                 })
             },
             |Formatted { bytes, census: counted, records_done: done }| {
@@ -91,10 +97,12 @@ impl Volume {
             ReadBuffer::default,
             |buffer, chunk, found: &mut Collected, _| {
                 self.mft.visit_chunk(chunk, Losses::Silent, buffer, |number, slot| {
-                    if let Slot::Record(restored) = slot {
-                        let record: FileRecord = restored.salvage().0;
-                        found.directories.add_record(number, &record);
-                        found.extensions.extend(Extension::of(number, &record));
+                    if let Slot::Record(restored) = slot
+                        && is_of_interest(&restored)
+                    {
+                        let (record, _) = &restored.salvage::<FileRecord>();
+                        found.directories.add_record(number, record);
+                        found.extensions.extend(Extension::of(number, record));
                     }
                     Ok(())
                 })
@@ -105,6 +113,14 @@ impl Volume {
                 Ok(())
             },
         )?;
+        directories.look_up_parents();
         Ok((directories, extensions.into_iter().collect()))
     }
+}
+
+/// Whether the first pass has anything to take from a record.
+#[inline(never)]
+fn is_of_interest(restored: &Restored<&mut [u8]>) -> bool {
+    restored.peek(|record: &FileRecord| record.is_directory() || record.is_extension())
+        != Some(false)
 }

@@ -6,7 +6,7 @@ use crate::fs::file::{Base, Digest, Extensions, File, Numbered, Reparse};
 use crate::fs::key::Key;
 use crate::fs::mft::{RecordState, header};
 use crate::fs::name::push_name;
-use crate::fs::paths::{Directories, PathState};
+use crate::fs::paths::{Directories, PathState, USUAL_PATH};
 use crate::{Result, Volume};
 use ntfs_structs::{
     AttributeType, FileName, FileRecord, Guid, Layout, ReparsePoint, ReparseTag, Restored,
@@ -64,7 +64,7 @@ pub(super) struct Rows<'t> {
     stream: String,
 }
 
-const CACHED_PARENTS: usize = 256;
+const CACHED_PARENTS: usize = 512;
 /// A longer path is given back after use, so that the cache stays small.
 const MAX_CACHED_PATH: usize = 4096;
 
@@ -87,6 +87,7 @@ impl Parent {
     fn enter(&mut self, link: &FileName, directories: &Directories) {
         if self.key != Some(Key::from(link.parent)) {
             self.path.clear();
+            self.path.reserve(USUAL_PATH);
             (self.state, self.problem) =
                 directories.push_path(Key::from(link.parent), &mut self.path);
             self.path.push('/');

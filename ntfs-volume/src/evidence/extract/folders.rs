@@ -1,6 +1,6 @@
 //! Gives each directory of the volume a folder, and each name a place in one that no other has.
 
-use super::{below, names};
+use super::names;
 use crate::ListEntry;
 use foldhash::{HashMap, HashSet};
 use ntfs_structs::FileTime;
@@ -39,13 +39,14 @@ pub(super) struct Folders {
 impl Folder {
     fn reserve(&mut self, name: &str, number: u64) -> String {
         let name = names::harmless(name);
-        let others = (number..).map(|number| names::numbered(&name, number));
-        let hash =
-            |name: &String| foldhash::quality::FixedState::default().hash_one(name.to_uppercase());
-        std::iter::once(name.clone())
-            .chain(others)
-            .find(|name| self.taken.insert(hash(name)))
-            .unwrap_or_default()
+        let mut is_free = |name: &String| {
+            self.taken
+                .insert(foldhash::quality::FixedState::default().hash_one(name.to_uppercase()))
+        };
+        if is_free(&name) {
+            return name;
+        }
+        (number..).map(|number| names::numbered(&name, number)).find(is_free).unwrap_or_default()
     }
 }
 
@@ -80,7 +81,7 @@ impl Folders {
     }
 
     fn folder(&mut self, path: &str) -> io::Result<&mut Folder> {
-        let ends = path.match_indices('/').map(|(at, _)| at).chain([path.len()]).rev();
+        let ends = [path.len()].into_iter().chain(memchr::memrchr_iter(b'/', path.as_bytes()));
         let missing = Vec::from_iter(ends.take_while(|end| !self.made.contains_key(&path[..*end])));
         for path in missing.into_iter().rev().map(|end| &path[..end]) {
             let (mut parent, name) = path.rsplit_once('/').unwrap_or(("", path));
@@ -95,12 +96,12 @@ impl Folders {
             );
             let wanted = holder.reserve(name, number);
             let (name, ()) = names::create(&wanted, |name| {
-                std::fs::create_dir(below(&top, &holder.output).join(name))
+                std::fs::create_dir(top.join(&holder.output).join(name))
             })?;
             let output = format!("{}{name}/", holder.output);
             self.made.insert(path.to_owned(), Folder { output, ..Folder::default() });
         }
-        Ok(self.made.entry(path.to_owned()).or_default())
+        self.made.get_mut(path).ok_or_else(|| io::ErrorKind::NotFound.into())
     }
 
     /// Comes last, since each file that is added changes the time of its folder.
@@ -118,7 +119,7 @@ impl Folders {
             let folder = self
                 .made
                 .get(path)
-                .and_then(|folder| options.read(true).open(below(&self.top, &folder.output)).ok());
+                .and_then(|folder| options.read(true).open(self.top.join(&folder.output)).ok());
             folder.iter().for_each(|folder| set_time(folder, *time));
         }
     }

@@ -13,11 +13,11 @@ use folders::Folders;
 use glob::{MatchOptions, Pattern};
 use ntfs_structs::SystemRecord;
 use std::io;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::mpsc;
 
 /// Files go to the threads in batches, so that small ones need not wait for their turn one by one.
-const BATCH_FILES: usize = 64;
+const BATCH_FILES: usize = 256;
 const BATCH_BYTES: u64 = 4 << 20;
 
 /// Which files [`Volume::extract`] writes.
@@ -221,11 +221,4 @@ impl Planner {
         _ = self.sender.send(self.batch);
         self.folders
     }
-}
-
-/// A path from the folder, as a row has it, on this machine.
-fn below(folder: &Path, output: &str) -> PathBuf {
-    std::iter::once(folder)
-        .chain(output.split('/').filter(|step| !step.is_empty()).map(Path::new))
-        .collect()
 }

@@ -12,7 +12,12 @@ const MAX_EXTENSION: usize = 16;
 const MAX_TRIES: usize = 10_000;
 
 fn is_device(name: &str) -> bool {
-    let stem = name.split('.').next().unwrap_or_default().trim_end_matches(' ').to_uppercase();
+    let stem =
+        name[..memchr::memchr(b'.', name.as_bytes()).unwrap_or(name.len())].trim_end_matches(' ');
+    if stem.len() > "CONOUT$".len() + 1 {
+        return false;
+    }
+    let stem = stem.to_uppercase();
     let port = ["COM", "LPT"].into_iter().find_map(|kind| stem.strip_prefix(kind));
     ["CON", "PRN", "AUX", "NUL", "CONIN$", "CONOUT$"].contains(&stem.as_str())
         || port.is_some_and(|number| {
@@ -22,13 +27,13 @@ fn is_device(name: &str) -> bool {
 }
 
 pub(super) fn harmless(name: &str) -> String {
-    let mut safe = String::new();
+    let mut safe = String::with_capacity(name.len());
     for (at, character) in name.char_indices() {
         // Windows drops these at the end of a name, and with them go `.` and `..`.
         let is_dropped = at + 1 == name.len() && matches!(character, '.' | ' ');
         let reorders = matches!(character, '\u{202A}'..='\u{202E}' | '\u{2066}'..='\u{2069}');
         if character.is_control()
-            || r#"<>:"/\|?*"#.contains(character)
+            || matches!(character, '<' | '>' | ':' | '"' | '/' | '\\' | '|' | '?' | '*')
             || is_dropped
             || reorders
             || at == 0 && is_device(name)

@@ -1,7 +1,7 @@
 //! Writes the streams of one file, and says what became of each.
 
 use super::folders::{Place, set_time};
-use super::{Extracted, Job, below, names};
+use super::{Extracted, Job, names};
 use crate::fs::file::File;
 use crate::fs::mft::RecordState;
 use crate::fs::stream::Piece;
@@ -10,7 +10,7 @@ use crate::{Error, ErrorKind, Result, Stream, Volume};
 use ntfs_structs::{SystemRecord, WOF_STREAM};
 use sha2::{Digest as _, Sha256};
 use std::io::{self, Seek, SeekFrom, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 /// A row names no more ranges than this.
 const MAX_LOSSES: usize = 8;
@@ -73,7 +73,7 @@ pub(super) fn file(
         .filter(|name| !(is_packed && name == WOF_STREAM));
     for name in unnamed.into_iter().chain(named) {
         let mut row = Extracted { stream: name, ..row.clone() };
-        let written = file.unwarned_content(&row.stream).and_then(|stream| {
+        let written = file.unwarned_content(&row.stream, &digest).and_then(|stream| {
             file.reuse(&stream).into_iter().for_each(|reuse| row.note(reuse));
             write(
                 &stream,
@@ -94,17 +94,19 @@ fn write(
     row: &mut Extracted,
     modified: ntfs_structs::FileTime,
 ) -> Result<()> {
-    let folder = below(top, &place.folder);
+    let path_of = |name: &str| {
+        let size = top.as_os_str().len() + place.folder.len() + name.len() + 1;
+        let mut path = PathBuf::with_capacity(size);
+        path.extend([top, place.folder.as_ref(), name.as_ref()]);
+        path
+    };
     let create = |name: &str| {
-        names::create(name, |name| std::fs::File::create_new(folder.join(name)))
-            .map_err(Error::output)
+        names::create(name, |name| std::fs::File::create_new(path_of(name))).map_err(Error::output)
     };
-    let wanted = if row.stream.is_empty() {
-        place.name.clone()
-    } else {
-        names::harmless(&format!("{}:{}", place.name, row.stream))
-    };
-    let (mut name, file) = create(&wanted)?;
+    let (mut name, file) = match row.stream.as_str() {
+        "" => create(&place.name),
+        stream => create(&names::harmless(&format!("{}:{stream}", place.name))),
+    }?;
     let (mut output, mut losses) =
         (Output { file, size: 0, holes: 0, ends_in_hole: false, hash: Sha256::new() }, 0);
     let copied = stream.copy(
@@ -129,12 +131,12 @@ fn write(
     // What could be read is worth having, but must not pass for the whole.
     if let Some((other, _)) =
         result.is_err().then(|| create(&format!("{name}.incomplete")).ok()).flatten()
-        && std::fs::rename(folder.join(&name), folder.join(&other)).is_ok()
+        && std::fs::rename(path_of(&name), path_of(&other)).is_ok()
     {
         name = other;
     }
     (row.output, row.size) =
-        (Some(format!("{}{name}", place.folder)), is_written.then_some(output.size));
+        (Some([place.folder.as_str(), &name].concat()), is_written.then_some(output.size));
     match output.holes {
         ..=MAX_HASHED_HOLES => row.sha256 = is_written.then(|| output.hash.finalize().into()),
         _ => row.note(format_args!(

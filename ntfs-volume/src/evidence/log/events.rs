@@ -56,6 +56,29 @@ impl TimeSource {
     }
 }
 
+/// Where the name of a file in the log is from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum NameSource {
+    /// The transaction itself.
+    Transaction,
+    /// Another event of that file.
+    Event,
+    /// The file's record as it is now.
+    Mft,
+}
+
+impl NameSource {
+    /// Its name in output.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Transaction => "transaction",
+            Self::Event => "event",
+            Self::Mft => "mft",
+        }
+    }
+}
+
 /// One thing that a transaction did to one file.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -82,8 +105,8 @@ pub struct LogEvent {
     pub times: TimeChanges,
     /// False if the end of its transaction is not in the log, so that it may have been undone.
     pub is_complete: bool,
-    /// Where its name is from: the `transaction`, another `event`, or the `mft`.
-    pub name_source: Option<&'static str>,
+    /// Where its name is from.
+    pub name_source: Option<NameSource>,
 }
 
 /// An event before it has its paths.

@@ -1,6 +1,6 @@
 //! Which file a record held at an LSN. Operations give only its number, and records are reused.
 
-use super::events::{EventKind, LogEvent, Raw};
+use super::events::{EventKind, LogEvent, NameSource, Raw};
 use crate::fs::key::Key;
 use crate::fs::mft::referenced_sequence;
 use crate::fs::paths::{History, Link};
@@ -80,12 +80,7 @@ impl<'v> Files<'v> {
 
     /// The file's name at the time, and where that is from. Across a gap in the log, anything may
     /// have become of a record, unless its sequence number is known.
-    fn link(
-        &mut self,
-        number: u64,
-        sequence: Option<u16>,
-        lsn: u64,
-    ) -> Option<(Link, &'static str)> {
+    fn link(&mut self, number: u64, sequence: Option<u16>, lsn: u64) -> Option<(Link, NameSource)> {
         let stretch = self.gaps.partition_point(|end| *end < lsn);
         let (start, end) = (
             stretch.checked_sub(1).map_or(0, |before| self.gaps[before]),
@@ -113,14 +108,17 @@ impl<'v> Files<'v> {
         };
         if let Some((event, link)) = known {
             let is_same = sequence.zip(event.sequence).is_none_or(|(one, other)| one == other);
-            return link.clone().filter(|_| is_same).map(|link| (link, "event"));
+            return link.clone().filter(|_| is_same).map(|link| (link, NameSource::Event));
         }
         let now = self.now(number)?;
         let is_same = sequence
             .map_or(now.lsn <= end && (now.in_use || now.lsn >= lsn), |sequence| {
                 sequence == now.sequence
             });
-        now.link.clone().filter(|_| is_same && !now.is_extension).map(|link| (link, "mft"))
+        now.link
+            .clone()
+            .filter(|_| is_same && !now.is_extension)
+            .map(|link| (link, NameSource::Mft))
     }
 
     pub(super) fn path(
@@ -128,7 +126,7 @@ impl<'v> Files<'v> {
         number: u64,
         sequence: Option<u16>,
         lsn: u64,
-    ) -> Option<(String, &'static str)> {
+    ) -> Option<(String, NameSource)> {
         let (link, source) = self.link(number, sequence, lsn)?;
         Some((self.directories.path(&link, lsn)?.0, source))
     }
@@ -146,8 +144,9 @@ impl<'v> Files<'v> {
             {
                 continue;
             }
-            let named =
-                own.map(|link| (link, "transaction")).or_else(|| self.link(record, sequence, lsn));
+            let named = own
+                .map(|link| (link, NameSource::Transaction))
+                .or_else(|| self.link(record, sequence, lsn));
             let (link, name_source) = named.unzip();
             let [path, old_path] =
                 [&link, &old_link].map(|link| Some(self.directories.path(link.as_ref()?, lsn)?.0));

@@ -6,7 +6,7 @@ mod geometry;
 mod open_attributes;
 mod transaction;
 
-pub use events::{EventKind, LogEvent, TimeSource};
+pub use events::{EventKind, LogEvent, NameSource, TimeSource};
 
 use crate::{Error, Result, Source, with_sddl};
 use files::Files;
@@ -31,8 +31,8 @@ pub struct LogEntry<'a> {
     pub file: Option<u64>,
     /// The type and name of that attribute, if it is non-resident.
     pub attribute: Option<(AttributeType, &'a str)>,
-    /// The path of the file at the time, and whether that is from an `event` or from the `mft`.
-    pub path: Option<(String, &'static str)>,
+    /// The path of the file at the time, and where its name is from.
+    pub path: Option<(String, NameSource)>,
     /// Why it is not whole.
     pub damage: Option<String>,
 }

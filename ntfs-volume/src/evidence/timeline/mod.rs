@@ -13,7 +13,7 @@ use std::io;
 /// Where a [`Moment`] is from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
-pub enum Parser {
+pub enum MomentSource {
     /// A file record.
     Mft,
     /// The change journal.
@@ -24,7 +24,7 @@ pub enum Parser {
     Slack,
 }
 
-impl Parser {
+impl MomentSource {
     const ALL: [Self; 4] = [Self::Mft, Self::Usn, Self::LogFile, Self::Slack];
 
     /// Its name in output.
@@ -42,7 +42,7 @@ pub struct Moment<'a> {
     /// Which time it is: letters as in `M.CB`, or a word for an event.
     pub description: &'a str,
     /// What kind of evidence it is from.
-    pub parser: Parser,
+    pub source: MomentSource,
     /// The attribute or place that it was found in.
     pub place: &'a str,
     /// The file's path, or its name if that is all that is known.

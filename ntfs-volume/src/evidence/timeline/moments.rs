@@ -1,6 +1,6 @@
 //! The moments of each kind of evidence, and their form while they are sorted.
 
-use super::{Moment, Parser, TimelineFilter, sorter};
+use super::{Moment, MomentSource, TimelineFilter, sorter};
 use crate::{EventKind, FileRow, JournalEntry, LeftOver, LogEvent};
 use ntfs_structs::{FileTime, UsnReasons};
 
@@ -21,14 +21,14 @@ pub(super) struct Collector {
 }
 
 pub(super) fn decode(time: u64, bytes: &[u8]) -> Moment<'_> {
-    let (parser, texts) = bytes.split_first().unwrap_or((&0, &[]));
+    let (source, texts) = bytes.split_first().unwrap_or((&0, &[]));
     let mut texts =
         texts.split(|byte| *byte == SEPARATOR).map(|text| str::from_utf8(text).unwrap_or_default());
     let [description, place, path, what, tags] = [(); 5].map(|()| texts.next().unwrap_or_default());
     Moment {
         time: FileTime(time),
         description,
-        parser: Parser::ALL[usize::from(*parser) % Parser::ALL.len()],
+        source: MomentSource::ALL[usize::from(*source) % MomentSource::ALL.len()],
         place,
         path,
         what,
@@ -65,7 +65,7 @@ impl Collector {
     fn push(&self, moment: Moment, out: &mut Vec<u8>) {
         if self.times.contains(&moment.time) {
             sorter::push(moment.time.0, out, |out| {
-                out.push(moment.parser as u8);
+                out.push(moment.source as u8);
                 for text in
                     [moment.description, moment.place, moment.path, moment.what, moment.tags]
                 {
@@ -137,7 +137,7 @@ impl Collector {
                 Moment {
                     time: FileTime(0),
                     description: "",
-                    parser: Parser::Mft,
+                    source: MomentSource::Mft,
                     place,
                     path,
                     what,
@@ -176,7 +176,7 @@ impl Collector {
                 Moment {
                     time,
                     description,
-                    parser: Parser::Usn,
+                    source: MomentSource::Usn,
                     place: "$UsnJrnl:$J",
                     path,
                     what,
@@ -216,7 +216,7 @@ impl Collector {
             Moment {
                 time,
                 description: event.kind.name(),
-                parser: Parser::LogFile,
+                source: MomentSource::LogFile,
                 place: "$LogFile",
                 path,
                 what,
@@ -242,7 +242,7 @@ impl Collector {
                 Moment {
                     time: FileTime(0),
                     description: "",
-                    parser: Parser::Slack,
+                    source: MomentSource::Slack,
                     place,
                     path,
                     what,

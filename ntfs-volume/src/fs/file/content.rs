@@ -1,6 +1,6 @@
 //! From a file's attributes to their streams.
 
-use super::{File, value_size};
+use super::{Digest, File, value_size};
 use crate::fs::stream::{Clusters, Disk};
 use crate::limits::MAX_COMPRESSION_UNIT;
 use crate::{Error, ErrorKind, Result, Stream};
@@ -26,17 +26,18 @@ impl File<'_> {
     /// hold only ciphertext or zeros. For a deleted file, clusters that are in use again are warned of.
     pub fn content(&self, name: &str) -> Result<Stream> {
         self.warn_of_damage();
-        self.unwarned_content(name).inspect(|stream| self.warn_of_reuse(stream))
+        self.unwarned_content(name, &self.digest()).inspect(|stream| self.warn_of_reuse(stream))
     }
 
     /// For a caller that reports damage and reused clusters itself.
-    pub(crate) fn unwarned_content(&self, name: &str) -> Result<Stream> {
+    pub(crate) fn unwarned_content(&self, name: &str, digest: &Digest) -> Result<Stream> {
+        let may_be_elsewhere = name.is_empty() && !digest.is_ordinary();
         let refuse = |reason: &str| {
             let message =
                 format!("the content of record {} cannot be given: {reason}", self.number());
             Err(Error::new(ErrorKind::Unavailable, message))
         };
-        if let Some(link) = self.link().filter(|_| name.is_empty()) {
+        if let Some(link) = may_be_elsewhere.then(|| self.link()).flatten() {
             return refuse(&format!("it is {link}"));
         }
         let pieces = self.data_pieces(name)?;
@@ -44,12 +45,12 @@ impl File<'_> {
             return refuse("it is encrypted with EFS, and the key is not on the volume");
         }
         if let Some(unpacked) =
-            name.is_empty().then(|| self.with_wof(|how| self.unpack(&pieces[0], how))).flatten()
+            may_be_elsewhere.then(|| self.with_wof(|how| self.unpack(&pieces[0], how))).flatten()
         {
             return unpacked;
         }
         let stream = self.join(&pieces, View::Content)?;
-        match name.is_empty().then(|| self.why_elsewhere(&stream)).flatten() {
+        match may_be_elsewhere.then(|| self.why_elsewhere(&stream)).flatten() {
             Some(reason) => refuse(&reason),
             None => Ok(stream),
         }
@@ -93,9 +94,18 @@ impl File<'_> {
 
     /// The value of an attribute that is small enough to read whole, if the file has it.
     pub(crate) fn value(&self, ty: AttributeType) -> Result<Option<Vec<u8>>> {
-        match self.stream(ty, "") {
+        self.optional_stream(ty, "")?.map(|stream| stream.read_all()).transpose()
+    }
+
+    /// Like [`stream`](Self::stream), for an attribute that a sound file may lack.
+    pub(crate) fn optional_stream(&self, ty: AttributeType, name: &str) -> Result<Option<Stream>> {
+        let mut may_have = false;
+        self.visit_attributes(&mut |found| {
+            may_have |= found.ok().is_none_or(|found| found.r#type == ty)
+        });
+        match may_have.then(|| self.stream(ty, name)).transpose() {
             Err(error) if error.kind() == ErrorKind::NotFound => Ok(None),
-            stream => stream?.read_all().map(Some),
+            stream => stream,
         }
     }
 
@@ -106,8 +116,10 @@ impl File<'_> {
 
     /// The attributes with this type and name, in stream order; never none.
     fn pieces(&self, ty: AttributeType, name: &str) -> Result<Vec<Attribute<'_>>> {
-        let mut pieces: Vec<_> =
-            self.attributes().flatten().filter(|found| found.r#type == ty).collect();
+        let mut pieces = Vec::with_capacity(1);
+        self.visit_attributes(&mut |found| {
+            pieces.extend(found.ok().filter(|found| found.r#type == ty).copied())
+        });
         let (wanted, mut names) = (Text::unescape(name), pieces.iter().map(|piece| piece.name));
         let exact = names.clone().find(|name| name.units().eq(wanted.iter().copied()));
         let alike = |name: &Text| {

@@ -38,18 +38,21 @@ pub(crate) fn value_size(attribute: &Attribute) -> Option<u64> {
 
 impl<'a> Digest<'a> {
     /// Adds one record of the file, whose header had `damage`.
-    #[inline]
+    #[inline(never)]
     pub(crate) fn add(&mut self, number: u64, record: &FileRecord<'a>, damage: Vec<Damage>) {
-        damage.into_iter().for_each(|damage| self.damage.push((number, damage)));
-        record.attributes.visit(|attribute| match attribute {
-            Ok(attribute) => self.add_attribute(number, attribute),
-            Err(damage) => self.damage.push((number, damage)),
-        });
+        self.note(number, damage);
+        record.attributes.visit(
+            #[inline(always)]
+            |attribute| match attribute {
+                Ok(attribute) => self.add_attribute(number, attribute),
+                Err(damage) => self.damage.push((number, damage)),
+            },
+        );
     }
 
     #[inline(always)]
     fn add_attribute(&mut self, number: u64, attribute: &Attribute<'a>) {
-        if let Some(damage) = attribute.runs.and_then(|runs| runs.iter().find_map(Result::err)) {
+        if let Some(damage) = attribute.runs.and_then(|runs| runs.damage()) {
             self.damage.push((number, damage));
         }
         match (attribute.r#type, &attribute.value) {
@@ -91,10 +94,15 @@ impl<'a> Digest<'a> {
     #[inline(always)]
     fn decode<T: Layout<'a>>(&mut self, number: u64, value: &Lazy<'a, AttributeValue<'a>>) -> T {
         let (value, damage) = value.salvage_as();
+        self.note(number, damage);
+        value
+    }
+
+    #[inline(always)]
+    fn note(&mut self, number: u64, damage: Vec<Damage>) {
         if !damage.is_empty() {
             self.damage.extend(damage.into_iter().map(|damage| (number, damage)));
         }
-        value
     }
 
     /// The names that are links. An 8.3 name counts only when nothing else is left.

@@ -6,7 +6,7 @@ use super::{Digest, File};
 use crate::fs::mft::{RecordState, Slot, header};
 use crate::{Result, Volume};
 use foldhash::HashMap;
-use ntfs_structs::{FileRecord, Guid, StandardInformation};
+use ntfs_structs::{FileRecord, Guid, Restored, StandardInformation};
 use std::sync::{Mutex, PoisonError};
 
 const KEPT_FROM_RECORDS: usize = 4;
@@ -28,6 +28,18 @@ pub(crate) struct Facts {
 }
 
 impl Facts {
+    /// Of a live and sound file that has no other record.
+    #[inline]
+    pub(crate) fn of_lone_record(
+        number: u64,
+        restored: &Restored<impl AsRef<[u8]>>,
+    ) -> Option<Self> {
+        let ((record, damage), mut digest) = (header(restored), Digest::default());
+        record.in_use().then(|| digest.add(number, &record, damage))?;
+        (!digest.has_attribute_list && digest.damage.is_empty())
+            .then(|| Self::new(number, &record, &digest))
+    }
+
     #[inline]
     fn new(number: u64, record: &FileRecord, digest: &Digest) -> Self {
         Self {
@@ -58,12 +70,10 @@ impl File<'_> {
 
 impl Volume {
     pub(crate) fn facts(&self, number: u64) -> Result<Facts> {
-        if let Ok(Slot::Record(restored)) = self.mft.read(number).map(Slot::new) {
-            let ((record, damage), mut digest) = (header(&restored), Digest::default());
-            digest.add(number, &record, damage);
-            if record.in_use() && !digest.has_attribute_list && digest.damage.is_empty() {
-                return Ok(Facts::new(number, &record, &digest));
-            }
+        if let Ok(Slot::Record(restored)) = self.mft.read(number).map(Slot::new)
+            && let Some(facts) = Facts::of_lone_record(number, &restored)
+        {
+            return Ok(facts);
         }
         let kept = || self.kept_facts.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(facts) = kept().get(&number) {

@@ -90,6 +90,16 @@ impl<'v> File<'v> {
         self.records.iter().flat_map(|own| own.restored.salvage::<FileRecord>().0.attributes)
     }
 
+    /// Hands `visit` what [`attributes`](Self::attributes) would give, without moving them about.
+    pub(crate) fn visit_attributes<'f>(
+        &'f self,
+        mut visit: &mut dyn FnMut(Result<&Attribute<'f>, Damage>),
+    ) {
+        for own in &self.records {
+            own.restored.salvage::<FileRecord>().0.attributes.visit(&mut visit);
+        }
+    }
+
     /// Its names: one for each hard link, and 8.3 aliases.
     pub fn names(&self) -> Vec<FileName<'_>> {
         self.digest().names.into_vec()

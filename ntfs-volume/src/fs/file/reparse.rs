@@ -1,6 +1,6 @@
 //! What a reparse point means for reading a file: it may be a link, or its content may be elsewhere.
 
-use super::File;
+use super::{Digest, File};
 use crate::Stream;
 use ntfs_structs::{
     AttributeType, FileAttributes, Layout, REPARSE_NAME_SURROGATE, ReparseData, ReparsePoint,
@@ -33,6 +33,21 @@ impl fmt::Display for Reparse {
         write!(f, "a link ({})", self.tag)?;
         self.target.iter().try_for_each(|target| write!(f, " to {target}"))?;
         f.write_str(", and links are not followed")
+    }
+}
+
+const RECALL_FLAGS: [FileAttributes; 2] =
+    [FileAttributes::RECALL_ON_DATA_ACCESS, FileAttributes::OFFLINE];
+
+impl Digest<'_> {
+    /// Whether the file is sound, and has no sign of being a link, packed by WOF or a placeholder.
+    pub(super) fn is_ordinary(&self) -> bool {
+        let flags = self.standard.map(|own| own.attributes).unwrap_or_default();
+        self.damage.is_empty()
+            && self.reparse.is_none()
+            && !self.has_non_resident_reparse
+            && !flags.contains(FileAttributes::REPARSE_POINT)
+            && !RECALL_FLAGS.into_iter().any(|flag| flags.contains(flag))
     }
 }
 
@@ -83,8 +98,7 @@ impl File<'_> {
         });
         let lost = || "its reparse point is lost".to_owned();
         let reparse = reparse.or_else(|| flags.contains(FileAttributes::REPARSE_POINT).then(lost));
-        let recall = [FileAttributes::RECALL_ON_DATA_ACCESS, FileAttributes::OFFLINE];
-        let recall = recall.into_iter().find(|flag| flags.contains(*flag));
+        let recall = RECALL_FLAGS.into_iter().find(|flag| flags.contains(*flag));
         let has_hole = stream.clusters().is_some_and(|clusters| clusters.has_hole(stream.size()));
         match (reparse, recall) {
             (Some(kind), _) if has_hole => {

@@ -93,11 +93,10 @@ impl<'v> Index<'v> {
         let has_children = index.root.as_deref().is_some_and(|root| {
             IndexRoot::salvage(root).0.node.flags.contains(NodeFlags::HAS_CHILDREN)
         });
-        let optional = |ty| match file.stream(ty, name) {
-            Err(error) if error.kind() == ErrorKind::NotFound => Ok(None),
+        let optional = |ty| match file.optional_stream(ty, name) {
             // A root without children is the whole index, so the $MFT is enough.
             Err(error) if error.kind() == ErrorKind::NeedsImage && !has_children => Ok(None),
-            stream => stream.map(Some),
+            stream => stream,
         };
         index.allocation = optional(AttributeType::INDEX_ALLOCATION)?;
         index.bitmap = volume.warnings.ok(optional(AttributeType::BITMAP)).flatten();

@@ -12,6 +12,8 @@ use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
 
+const USUAL_ENTRIES: usize = 32;
+
 /// The root of an index, or one of its records.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -91,8 +93,11 @@ impl IndexNode {
         list: List<'a, IndexEntry<'a>>,
         mut damage: Vec<Damage>,
     ) -> Self {
-        let (bytes, mut items, mut entries) =
-            (list.bytes(), list.as_list_of::<RawIndexEntry>().iter(), Vec::new());
+        let (bytes, mut items, mut entries) = (
+            list.bytes(),
+            list.as_list_of::<RawIndexEntry>().iter(),
+            Vec::with_capacity(USUAL_ENTRIES),
+        );
         let shared: Arc<[u8]> = bytes.as_slice().into();
         while let (start, Some(entry)) = (items.offset() - bytes.offset(), items.next()) {
             match entry {

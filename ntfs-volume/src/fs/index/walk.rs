@@ -4,7 +4,8 @@ use super::node::Place;
 use super::{Index, IndexItem, IndexNode, Placing};
 use crate::{Error, Result};
 use foldhash::HashSet;
-use std::collections::VecDeque;
+use ntfs_structs::Damage;
+use std::borrow::Borrow;
 
 /// What a walk meets: each node before all that is below it, and the entries in key order.
 pub(crate) enum Step {
@@ -16,11 +17,19 @@ pub(crate) enum Step {
 #[derive(Default)]
 struct Walk {
     has_begun: bool,
-    /// For each level, the entries that are left. A child pointer is taken once it was followed.
-    levels: Vec<VecDeque<(IndexItem, bool)>>,
+    /// Whether nodes are handed out without their entries, which saves a copy of each.
+    empties_nodes: bool,
+    levels: Vec<Level>,
     visited: HashSet<u64>,
     /// In an extracted index, how many of its records have been tried as the top of a subtree.
     tops_tried: usize,
+}
+
+/// What is left of a node on the way down.
+struct Level {
+    entries: std::vec::IntoIter<IndexItem>,
+    /// Whether the child of the first of them has been walked.
+    has_followed: bool,
 }
 
 impl Walk {
@@ -29,14 +38,15 @@ impl Walk {
             let Some(level) = self.levels.last_mut() else {
                 return Some(self.next_top(index)?.map(|node| self.enter(node)));
             };
-            match level.front_mut() {
-                Some((item, unfollowed @ true)) => {
-                    *unfollowed = false;
-                    let node = index.read_child(item.child?, item.depth + 1, &mut self.visited);
+            match level.entries.as_slice().first() {
+                Some(&IndexItem { child: Some(vcn), depth, .. }) if !level.has_followed => {
+                    level.has_followed = true;
+                    let node = index.read_child(vcn, depth + 1, &mut self.visited);
                     return Some(node.map(|node| self.enter(node)));
                 }
                 Some(_) => {
-                    if let Some((item, _)) = level.pop_front().filter(|(item, _)| !item.is_end) {
+                    level.has_followed = false;
+                    if let Some(item) = level.entries.next().filter(|item| !item.is_end) {
                         return Some(Ok(Step::Entry(item)));
                     }
                 }
@@ -59,21 +69,33 @@ impl Walk {
         }
     }
 
-    fn enter(&mut self, node: IndexNode) -> Step {
-        self.levels
-            .push(node.entries.iter().map(|item| (item.clone(), item.child.is_some())).collect());
+    fn enter(&mut self, mut node: IndexNode) -> Step {
+        let entries = if self.empties_nodes {
+            std::mem::take(&mut node.entries)
+        } else {
+            node.entries.clone()
+        };
+        self.levels.push(Level { entries: entries.into_iter(), has_followed: false });
         Step::Node(node)
     }
 }
 
-/// The entry of a step; for a node, its damage.
-fn entries_of(step: Result<Step>) -> impl Iterator<Item = Result<IndexItem>> {
-    let (entry, damage, place) = match step {
-        Ok(Step::Node(node)) => (None, node.damage, node.vcn),
-        Ok(Step::Entry(item)) => (Some(Ok(item)), Vec::new(), None),
-        Err(error) => (Some(Err(error)), Vec::new(), None),
-    };
-    damage.into_iter().map(move |damage| Err(Error::from(damage).within(Place(place)))).chain(entry)
+/// The entries of an index, with the damage of each node before them.
+fn entries<'v>(index: impl Borrow<Index<'v>>) -> impl Iterator<Item = Result<IndexItem>> {
+    let mut walk = Walk { empties_nodes: true, ..Walk::default() };
+    let (mut damage, mut place) = (Vec::<Damage>::new().into_iter(), None);
+    std::iter::from_fn(move || {
+        loop {
+            if let Some(damage) = damage.next() {
+                return Some(Err(Error::from(damage).within(Place(place))));
+            }
+            match walk.next(index.borrow())? {
+                Ok(Step::Node(node)) => (damage, place) = (node.damage.into_iter(), node.vcn),
+                Ok(Step::Entry(item)) => return Some(Ok(item)),
+                Err(error) => return Some(Err(error)),
+            }
+        }
+    })
 }
 
 impl<'v> Index<'v> {
@@ -95,11 +117,10 @@ impl<'v> Index<'v> {
     /// The live entries in key order, those in inner nodes too. After an error the walk goes on
     /// with the entries that can still be reached.
     pub fn entries(&self) -> impl Iterator<Item = Result<IndexItem>> {
-        self.steps().flat_map(entries_of)
+        entries(self)
     }
 
     pub(crate) fn into_entries(self) -> impl Iterator<Item = Result<IndexItem>> + use<'v> {
-        let mut walk = Walk::default();
-        std::iter::from_fn(move || walk.next(&self)).flat_map(entries_of)
+        entries(self)
     }
 }

@@ -36,7 +36,7 @@ impl PathBasis {
 }
 
 /// A name in a directory.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Link {
     pub parent: Key,
     pub name: String,
@@ -44,9 +44,15 @@ pub(crate) struct Link {
 
 impl Link {
     pub(crate) fn new(parent: impl Into<Key>, text: Text) -> Self {
-        let mut name = String::new();
-        push_name(text, &mut name);
-        Self { parent: parent.into(), name }
+        let mut link = Self::default();
+        link.set(parent, text);
+        link
+    }
+
+    pub(crate) fn set(&mut self, parent: impl Into<Key>, text: Text) {
+        self.parent = parent.into();
+        self.name.clear();
+        push_name(text, &mut self.name);
     }
 }
 
@@ -88,6 +94,17 @@ impl<'v> History<'v> {
 
     /// The path of a link at a point; `None` unless every directory up to the root is known.
     pub(crate) fn path(&mut self, link: &Link, point: u64) -> Option<(String, PathBasis)> {
+        let mut path = String::new();
+        self.write_path(link, point, &mut path).map(|basis| (path, basis))
+    }
+
+    /// The same in a string that is used again.
+    pub(crate) fn write_path(
+        &mut self,
+        link: &Link,
+        point: u64,
+        path: &mut String,
+    ) -> Option<PathBasis> {
         if !std::mem::replace(&mut self.is_sorted, true) {
             self.links.values_mut().for_each(|links| links.sort_by_key(|(point, _)| *point));
         }
@@ -102,7 +119,9 @@ impl<'v> History<'v> {
         }
         let (folder, basis) = self.cache.get(&link.parent)?.path.as_ref()?;
         let is_root = folder.is_empty() && link.name == ".";
-        Some(([folder.as_str(), "/", if is_root { "" } else { &link.name }].concat(), *basis))
+        path.clear();
+        path.extend([folder.as_str(), "/", if is_root { "" } else { &link.name }]);
+        Some(*basis)
     }
 
     fn directory(&mut self, mut current: Key, point: u64) -> Known {

@@ -15,10 +15,11 @@ use crate::limits::MAX_PATH_DEPTH;
 use foldhash::{HashMap, HashSet};
 use ntfs_structs::{FileAttributes, FileName, FileRecord, Namespace, SystemRecord};
 use smallvec::SmallVec;
-use std::collections::hash_map::Entry;
 use std::ops::Range;
 
 const ORPHANS: &str = "/$OrphanFiles";
+/// Room for most paths, so that a string need not grow step by step.
+pub(crate) const USUAL_PATH: usize = 128;
 
 /// How far the directories above a name can be trusted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -44,7 +45,10 @@ impl PathState {
 }
 
 struct Directory {
+    own: Key,
     parent: Key,
+    /// The place of the parent, once it has been looked up.
+    parent_place: Option<u32>,
     /// In [`Directories::names`].
     name: Range<usize>,
     is_deleted: bool,
@@ -54,7 +58,9 @@ struct Directory {
 /// The name and parent of each directory: all that paths need, and far less than the $MFT.
 #[derive(Default)]
 pub(crate) struct Directories {
-    entries: HashMap<Key, Directory>,
+    /// In the order of their records, which keeps those of one path close together in memory.
+    entries: Vec<Directory>,
+    places: HashMap<Key, u32>,
     names: String,
     /// Unknown while record 5 is unreadable; any reference to it is then taken for the root.
     root_sequence: Option<u16>,
@@ -91,25 +97,36 @@ impl Directories {
             push_name(name.name, &mut self.names);
             let (parent, is_short_name) =
                 (Key::from(name.parent), name.namespace == Namespace::DOS);
-            self.insert(
+            self.insert(Directory {
                 own,
-                Directory {
-                    parent,
-                    name: start..self.names.len(),
-                    is_deleted: !record.in_use(),
-                    is_short_name,
-                },
-            );
+                parent,
+                parent_place: None,
+                name: start..self.names.len(),
+                is_deleted: !record.in_use(),
+                is_short_name,
+            });
         }
     }
 
     /// A live record wins over a freed one, then a long name over an 8.3 one, then the earlier.
-    fn insert(&mut self, own: Key, new: Directory) {
+    fn insert(&mut self, new: Directory) {
         let rank = |directory: &Directory| (directory.is_deleted, directory.is_short_name);
-        match self.entries.entry(own) {
-            Entry::Occupied(mut known) if rank(&new) < rank(known.get()) => _ = known.insert(new),
-            Entry::Occupied(_) => {}
-            Entry::Vacant(slot) => _ = slot.insert(new),
+        let place = *self.places.entry(new.own).or_insert(self.entries.len() as u32);
+        match self.entries.get_mut(place as usize) {
+            Some(known) if rank(&new) < rank(known) => *known = new,
+            Some(_) => {}
+            None => self.entries.push(new),
+        }
+    }
+
+    fn get(&self, directory: Key) -> Option<&Directory> {
+        self.entries.get(*self.places.get(&directory)? as usize)
+    }
+
+    /// Saves each path the search for the directories above its first.
+    pub(crate) fn look_up_parents(&mut self) {
+        for entry in &mut self.entries {
+            entry.parent_place = self.places.get(&entry.parent).copied();
         }
     }
 
@@ -119,14 +136,10 @@ impl Directories {
         self.names.push_str(&later.names);
         later.names.clear();
         self.root_sequence = self.root_sequence.or(later.root_sequence);
-        for (own, directory) in later.entries.drain() {
-            self.insert(
-                own,
-                Directory {
-                    name: directory.name.start + shift..directory.name.end + shift,
-                    ..directory
-                },
-            );
+        later.places.clear();
+        for directory in later.entries.drain(..) {
+            let name = directory.name.start + shift..directory.name.end + shift;
+            self.insert(Directory { name, ..directory });
         }
     }
 
@@ -144,20 +157,21 @@ impl Directories {
     ) -> (PathState, Option<String>) {
         /// No real path is this deep, so only from here on is it worth looking for a loop.
         const USUAL_DEPTH: usize = 64;
-        let mut chain: SmallVec<[(Key, &Directory); 16]> = SmallVec::new();
+        let mut chain: SmallVec<[&Directory; 16]> = SmallVec::new();
         let (mut current, mut problem) = (directory, None);
         while !self.is_root(current) && problem.is_none() {
-            let Some(entry) = self.entries.get(&current) else { break };
-            chain.push((current, entry));
+            let known = chain.last().and_then(|last| self.entries.get(last.parent_place? as usize));
+            let Some(entry) = known.or_else(|| self.get(current)) else { break };
+            chain.push(entry);
             current = entry.parent;
             if chain.len() >= USUAL_DEPTH && chain.len().is_power_of_two()
                 || chain.len() > MAX_PATH_DEPTH
             {
                 let mut seen = HashSet::default();
-                if let Some(again) = chain.iter().position(|(own, _)| !seen.insert(*own)) {
+                if let Some(again) = chain.iter().position(|entry| !seen.insert(entry.own)) {
                     problem = Some(format!(
                         "its parents form a loop through record {}",
-                        chain[again].0.record
+                        chain[again].own.record
                     ));
                     chain.truncate(again);
                 } else if chain.len() > MAX_PATH_DEPTH {
@@ -173,7 +187,7 @@ impl Directories {
             state = PathState::Orphaned;
             out.push_str(ORPHANS);
         }
-        for (_, entry) in chain.iter().rev() {
+        for entry in chain.iter().rev() {
             state = state.max(if entry.is_deleted {
                 PathState::DeletedParent
             } else {

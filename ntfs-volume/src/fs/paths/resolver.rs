@@ -1,11 +1,10 @@
 //! Gives paths without a pass over the $MFT, by reading the directories as they are needed.
 
-use super::Directories;
+use super::{Directories, Link, USUAL_PATH};
 use crate::Volume;
 use crate::fs::file::{File, Numbered};
 use crate::fs::key::Key;
 use crate::fs::mft::{Slot, header};
-use crate::fs::name::push_name;
 use foldhash::HashSet;
 use ntfs_structs::{FileReference, SystemRecord, Text};
 
@@ -20,11 +19,13 @@ pub(crate) struct Resolver<'v> {
     volume: &'v Volume,
     table: Directories,
     tried: HashSet<Key>,
+    /// The directory of the last link, and its path.
+    last: Option<(Key, String)>,
 }
 
 impl<'v> Resolver<'v> {
     pub(crate) fn new(volume: &'v Volume) -> Self {
-        Self { volume, table: Directories::default(), tried: HashSet::default() }
+        Self { volume, table: Directories::default(), tried: HashSet::default(), last: None }
     }
 
     /// The path of a directory, empty for the root.
@@ -32,9 +33,9 @@ impl<'v> Resolver<'v> {
         let mut next = Some(directory);
         while let Some(current) = next.filter(|current| self.tried.insert(*current)) {
             self.load(current);
-            next = self.table.entries.get(&current).map(|entry| entry.parent);
+            next = self.table.get(current).map(|entry| entry.parent);
         }
-        let mut path = String::new();
+        let mut path = String::with_capacity(USUAL_PATH);
         self.table.push_path(directory, &mut path);
         path
     }
@@ -44,10 +45,7 @@ impl<'v> Resolver<'v> {
         if self.tried.insert(directory) {
             self.load(directory);
         }
-        self.table
-            .entries
-            .get(&directory)
-            .map(|entry| (entry.parent, &self.table.names[entry.name.clone()]))
+        self.table.get(directory).map(|entry| (entry.parent, &self.table.names[entry.name.clone()]))
     }
 
     fn load(&mut self, directory: Key) {
@@ -56,7 +54,7 @@ impl<'v> Resolver<'v> {
         for Numbered { number, restored } in file.iter().flat_map(File::records) {
             self.table.add_record(*number, &header(restored).0);
         }
-        if self.table.entries.contains_key(&directory) {
+        if self.table.get(directory).is_some() {
             return;
         }
         for number in volume.extensions().claiming(directory.record) {
@@ -68,9 +66,17 @@ impl<'v> Resolver<'v> {
 
     /// The path of a name in a directory.
     pub(crate) fn path(&mut self, parent: FileReference, name: Text) -> String {
-        let mut path = self.directory(Key::from(parent)) + "/";
-        push_name(name, &mut path);
+        let mut path = String::new();
+        self.write_path(&Link::new(parent, name), &mut path);
         path
+    }
+
+    /// The same in a string that is used again.
+    pub(crate) fn write_path(&mut self, link: &Link, path: &mut String) {
+        let last = self.last.take().filter(|(directory, _)| *directory == link.parent);
+        let last = last.unwrap_or_else(|| (link.parent, self.directory(link.parent)));
+        path.clear();
+        path.extend([self.last.insert(last).1.as_str(), "/", &link.name]);
     }
 
     pub(crate) fn path_of_file(&mut self, file: &File) -> Option<String> {

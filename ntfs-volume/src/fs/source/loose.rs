@@ -1,7 +1,9 @@
 //! Recognises a system file that was extracted from its volume.
 
 use crate::fs::mft::RecordState;
+use crate::fs::read_buffer::ReadBuffer;
 use crate::fs::system::is_plausible;
+use crate::fs::zeros::leading_zeros;
 use crate::{Error, Result};
 use ntfs_image::Image;
 use ntfs_structs::{
@@ -128,7 +130,7 @@ impl Loose {
             return Ok(Some(Self::LogFile));
         }
         let step = USN_ALIGNMENT as usize;
-        let first_used = bytes.iter().position(|byte| *byte != 0).unwrap_or(0) / step * step;
+        let first_used = leading_zeros(&bytes) / step * step;
         let mut first_page =
             (first_used..bytes.len()).step_by(step).take(USN_PAGE_SIZE as usize / step);
         if first_page.any(|at| {
@@ -168,17 +170,19 @@ fn record_header(bytes: &[u8]) -> Option<(usize, Option<u64>)> {
 
 /// The first stretch that is not all zeros, with its offset.
 fn first_data(image: &Image) -> Result<Option<(u64, Vec<u8>)>> {
-    let mut offset = 0;
+    let (mut offset, mut buffer) = (0, ReadBuffer::default());
     loop {
         offset = image.skip_hole(offset);
-        let bytes = image.read_up_to(offset, SEARCH)?;
-        match bytes.iter().position(|byte| *byte != 0) {
-            Some(first) => {
-                let start = offset + (first as u64 & !(USN_PAGE_SIZE - 1));
-                return Ok(Some((start, image.read_up_to(start, SEARCH)?)));
-            }
-            None if bytes.is_empty() => return Ok(None),
-            None => offset += bytes.len() as u64,
+        if offset >= image.size() {
+            return Ok(None);
+        }
+        let bytes = buffer.room((image.size() - offset).min(SEARCH as u64 / 8) as usize);
+        let read = image.read_some(offset, bytes)?;
+        let zeros = leading_zeros(&bytes[..read]);
+        offset += zeros as u64;
+        if zeros < read {
+            let start = offset & !(USN_PAGE_SIZE - 1);
+            return Ok(Some((start, image.read_up_to(start, SEARCH)?)));
         }
     }
 }

@@ -1,6 +1,7 @@
 //! Writes a whole stream out, and accounts for every byte that is not its own.
 
 use super::{Lost, Stream};
+use crate::fs::read_buffer::ReadBuffer;
 use crate::{Error, Result, in_order};
 use std::io::Write;
 use std::ops::Range;
@@ -19,11 +20,12 @@ pub(crate) enum Piece<'b> {
     Hole(u64),
 }
 
-/// A range of a stream with what it holds; no bytes for a hole.
+/// A range of a stream with what it holds.
 #[derive(Default)]
 struct Read {
     range: Range<u64>,
-    bytes: Vec<u8>,
+    is_hole: bool,
+    buffer: ReadBuffer,
     lost: Vec<Lost>,
 }
 
@@ -70,7 +72,7 @@ impl Stream {
                 ))
             });
         };
-        self.read_in_order(end, |Read { range, bytes, lost }| {
+        self.read_in_order(end, |Read { range, is_hole, buffer, lost }| {
             for lost in lost.drain(..) {
                 lost_bytes += lost.range.end - lost.range.start;
                 match pending.as_mut().filter(|last| last.range.end == lost.range.start) {
@@ -79,10 +81,11 @@ impl Stream {
                 }
             }
             warn(pending.take_if(|last| last.range.end < range.end || range.end == end));
-            write(if bytes.is_empty() {
-                Piece::Hole(range.end - range.start)
+            let size = range.end - range.start;
+            write(if *is_hole {
+                Piece::Hole(size)
             } else {
-                Piece::Bytes(bytes)
+                Piece::Bytes(buffer.room(size as usize))
             })
         })?;
         if let Some(missing) = self.missing_end() {
@@ -117,8 +120,10 @@ impl Stream {
             Some((start..offset, is_hole))
         });
         let read = |(range, is_hole): (Range<u64>, bool), into: &mut Read| {
-            into.bytes.resize(if is_hole { 0 } else { (range.end - range.start) as usize }, 0);
-            (into.lost, into.range) = (self.read_lossy(range.start, &mut into.bytes), range);
+            let bytes =
+                into.buffer.room(if is_hole { 0 } else { (range.end - range.start) as usize });
+            (into.lost, into.range, into.is_hole) =
+                (self.read_lossy(range.start, bytes), range, is_hole);
         };
         if self.compression_unit().is_none() || end < PARALLEL_FROM {
             let mut own = Read::default();

@@ -1,7 +1,7 @@
 //! Unpacks one chunk of LZX, in the flavour of WIM files: a window of 32 KiB and no stream header.
 
-use super::Fault;
 use super::huffman::Code;
+use super::{ENDS_EARLY, Fault};
 use crate::fs::stream::matches::repeat;
 
 const WINDOW: usize = 32 << 10;
@@ -15,8 +15,6 @@ const ALIGNED_SYMBOLS: usize = 8;
 const CALL_RANGE: i32 = 12_000_000;
 /// A call in this many bytes at the end of a chunk was left alone.
 const CALL_MARGIN: usize = 10;
-
-const ENDS_EARLY: Fault = "it ends before its content does";
 
 /// Bits from the highest down, in 16-bit words. Behind the end come zeros.
 struct Input<'a> {

@@ -14,6 +14,8 @@ const MAX_READ: u64 = 256 << 10;
 /// Why a chunk cannot be unpacked.
 type Fault = &'static str;
 
+const ENDS_EARLY: Fault = "it ends before its content does";
+
 pub(super) struct Wof {
     pub packed: Stream,
     pub chunk_size: u64,

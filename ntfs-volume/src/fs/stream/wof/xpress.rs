@@ -1,11 +1,10 @@
 //! Unpacks one chunk of XPRESS Huffman, as MS-XCA describes it.
 
-use super::Fault;
 use super::huffman::Code;
+use super::{ENDS_EARLY, Fault};
 use crate::fs::stream::matches::repeat;
 
 const SYMBOLS: usize = 512;
-const ENDS_EARLY: Fault = "it ends before its content does";
 
 /// Bits come in 16-bit words, two of them ahead; the bytes of long lengths lie between those.
 struct Input<'a> {

@@ -9,6 +9,7 @@ use crate::fs::source::Loose;
 use crate::{Error, ErrorKind, Result, Source, Volume};
 use ntfs_structs::{AttributeType, FileAttributes, JOURNAL_PATH, JOURNAL_STREAM, UsnRecord};
 use std::io;
+use std::mem::take;
 
 /// One record of the change journal.
 #[derive(Clone, Debug)]
@@ -38,7 +39,7 @@ impl Source {
         let stream = self.system_stream(Loose::Journal, journal_of)?;
         let volume = self.volume_for_paths();
         let (mut resolver, mut history) = (volume.map(Resolver::new), History::new(volume));
-        records::scan(&stream.without_warnings(), |record| {
+        let blank = records::scan(&stream.without_warnings(), 0, |record| {
             if let Some(name) = record.name.filter(|_| {
                 record.attributes.is_some_and(|own| own.contains(FileAttributes::DIRECTORY))
             }) {
@@ -46,15 +47,24 @@ impl Source {
             }
             Ok(())
         })?;
-        records::scan(&stream, |record| {
-            let path = resolver
-                .as_mut()
-                .zip(record.name)
-                .map(|(resolver, name)| resolver.path(record.parent, name));
-            let path_at_time = record
-                .name
-                .and_then(|name| history.path(&Link::new(record.parent, name), record.usn));
-            visit(&JournalEntry { record, path, path_at_time }).map_err(Error::output)
+        let (mut link, mut spare) = (Link::default(), [String::new(), String::new()]);
+        records::scan(&stream, blank, |record| {
+            let mut entry = JournalEntry { record: *record, path: None, path_at_time: None };
+            if let Some(name) = record.name {
+                link.set(record.parent, name);
+                let [now, then] = &mut spare;
+                entry.path = resolver.as_mut().map(|resolver| {
+                    resolver.write_path(&link, now);
+                    take(now)
+                });
+                entry.path_at_time =
+                    history.write_path(&link, record.usn, then).map(|basis| (take(then), basis));
+            }
+            visit(&entry).map_err(Error::output)?;
+            spare = [entry.path, entry.path_at_time.map(|(path, _)| path)]
+                .map(Option::unwrap_or_default);
+            Ok(())
         })
+        .map(drop)
     }
 }

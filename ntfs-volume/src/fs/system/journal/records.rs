@@ -3,11 +3,13 @@
 //! A record has no signature, but its USN is its own offset in the journal. So in any copy, USN and
 //! position differ by the same shift from one record to the next.
 
+use crate::fs::read_buffer::ReadBuffer;
+use crate::fs::zeros::leading_zeros;
 use crate::{Result, Stream};
 use ntfs_structs::{JOURNAL_STREAM, Layout, USN_ALIGNMENT, USN_PAGE_SIZE, UsnRecord};
 use std::ops::Range;
 
-const WINDOW: u64 = 1 << 20;
+const WINDOW: u64 = 256 << 10;
 /// A record may reach into the next window, and its neighbour may lie a page further.
 const LOOKAHEAD: u64 = 3 * USN_PAGE_SIZE;
 const STEP: usize = USN_ALIGNMENT as usize;
@@ -25,18 +27,33 @@ struct Scan<'s> {
     skipped: Option<Skipped>,
 }
 
-pub(super) fn scan(stream: &Stream, mut visit: impl FnMut(UsnRecord) -> Result<()>) -> Result<()> {
+/// Passes over the first `blank` bytes, and says how many a second scan may pass over.
+pub(super) fn scan(
+    stream: &Stream,
+    mut blank: u64,
+    mut visit: impl FnMut(&UsnRecord) -> Result<()>,
+) -> Result<u64> {
     let mut scan = Scan { stream, shift: stream.clusters().map(|_| 0), skipped: None };
-    let (mut bytes, mut next) = (Vec::new(), 0);
-    for window in stream.stored_chunks(USN_PAGE_SIZE, WINDOW) {
+    let (mut buffer, mut next) = (ReadBuffer::default(), 0);
+    let (first, mut is_blank) = (blank, true);
+    for window in stream.stored_chunks(USN_PAGE_SIZE, WINDOW).filter(|window| window.end > first) {
         let length = (window.end - window.start) as usize;
-        bytes.resize(length + (stream.size() - window.end).min(LOOKAHEAD) as usize, 0);
-        stream.read_or_warn(JOURNAL_STREAM, window.start, &mut bytes[..length]);
+        let bytes = buffer.room(length + (stream.size() - window.end).min(LOOKAHEAD) as usize);
+        let lost = stream.read_or_warn(JOURNAL_STREAM, window.start, &mut bytes[..length]);
+        is_blank = is_blank && lost.is_empty() && leading_zeros(&bytes[..length]) == length;
+        if is_blank {
+            blank = window.end;
+            continue;
+        }
         stream.read_lossy(window.end, &mut bytes[length..]);
         let mut position = u64::saturating_sub(next, window.start) as usize;
         while position < length {
+            if let zeros @ 1.. = leading_zeros(&bytes[position..]) / STEP {
+                position = (position + zeros * STEP).min(length.next_multiple_of(STEP));
+                continue;
+            }
             position += match scan.record_at(window.start + position as u64, &bytes[position..]) {
-                Some(record) => visit(record).map(|()| record.length as usize)?,
+                Some(record) => visit(&record).map(|()| record.length as usize)?,
                 None => STEP,
             };
         }
@@ -44,13 +61,13 @@ pub(super) fn scan(stream: &Stream, mut visit: impl FnMut(UsnRecord) -> Result<(
     }
     scan.report_skipped();
     stream.warn_of_missing(JOURNAL_STREAM);
-    Ok(())
+    Ok(blank)
 }
 
 impl Scan<'_> {
     #[inline]
     fn record_at<'a>(&mut self, offset: u64, rest: &'a [u8]) -> Option<UsnRecord<'a>> {
-        if rest.iter().take(STEP).all(|byte| *byte == 0) {
+        if rest.len() < STEP && leading_zeros(rest) == rest.len() {
             return None;
         }
         let found =
@@ -127,8 +144,9 @@ pub(crate) fn is_plausible(record: &UsnRecord) -> bool {
 /// Whether the next thing in `rest`, which begins with `record`, is the record that followed it.
 fn is_continued(record: &UsnRecord, rest: &[u8]) -> bool {
     let behind = &rest[record.length as usize..];
-    let Some(zeros) = behind.iter().position(|byte| *byte != 0).map(|at| at / STEP * STEP) else {
-        return true;
+    let zeros = match leading_zeros(behind) {
+        all if all == behind.len() => return true,
+        some => some / STEP * STEP,
     };
     let expected = record.usn.wrapping_add(u64::from(record.length) + zeros as u64);
     UsnRecord::decode_if_sound(&behind[zeros..])
