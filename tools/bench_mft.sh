@@ -3,17 +3,13 @@
 #
 # usage: bench_mft.sh MFT
 # Needs hyperfine, GNU time and mft_dump (`cargo install mft`). NTFS and MFT_DUMP name the binaries.
-set -euo pipefail
+. "$(dirname "$0")/bench_common.sh"
 mft=$(printf %q "${1:?usage: bench_mft.sh MFT}")
-ntfs=${NTFS:-$(dirname "$0")/../target/release/ntfs}
 peer=${MFT_DUMP:-mft_dump}
 
-# Output goes through a pipe, so that writing it costs both sides what it would in use.
-compare() {
-    hyperfine --shell=none --warmup 1 --runs "${RUNS:-10}" --output "${OUTPUT:-pipe}" "$@"
-}
 compare "$ntfs mft $mft" "$ntfs mft $mft --threads 1" "$peer $mft -o csv --hard-link-rows --stream-rows"
 compare "$ntfs mft $mft --format body" "$peer $mft -o bodyfile"
+time_of_cat "$mft"
 for command in "$ntfs mft $mft" "$peer $mft -o csv --hard-link-rows --stream-rows"; do
     /usr/bin/time -f "%M KiB at most: $command" sh -c "exec $command >/dev/null 2>&1"
 done
