@@ -12,9 +12,11 @@ pub const MAX_EXTENSION_RECORDS: usize = 16_384;
 /// The most records of a $MFT; Windows has the same limit.
 pub const MAX_RECORDS: u64 = u32::MAX as u64;
 
-/// The most records, and the most names, that a listing of the whole volume reads ahead and keeps.
-/// It reads the others one by one.
-pub const MAX_READ_AHEAD: u64 = 1 << 19;
+/// The most bytes of names that a listing of the whole volume reads ahead and keeps.
+pub(crate) const MAX_READ_AHEAD_NAMES: u64 = 48 << 20;
+
+/// The most bytes of the $MFT that it reads ahead. It reads the other records one by one.
+pub(crate) const MAX_READ_AHEAD: u64 = 512 << 20;
 
 /// The most levels of an index. A directory of a billion names has about ten.
 pub const MAX_INDEX_DEPTH: usize = 64;

@@ -166,3 +166,18 @@ fn a_bad_sector_that_is_only_read_ahead_is_no_error() {
         .unwrap();
     assert_eq!((watched.warnings().as_str(), source.has_read_errors()), ("", false));
 }
+
+#[test]
+fn directories_that_share_an_index_and_are_never_entered_cost_little() {
+    let mut image = Image::new("large-directory");
+    let directory = image.number("/many");
+    image.set(directory, "sequence", &[99, 0]);
+    for number in directory + 1..directory + 500 {
+        let (from, to) = (image.slot(directory), image.slot(number));
+        image.bytes.copy_within(from, to.start);
+    }
+    let (watched, source) = Watched::open(image.bytes.clone(), 0..0);
+    source.list(None, true, |_| Ok(())).unwrap();
+    let read: usize = watched.take_reads().iter().map(|read| read.len()).sum();
+    assert!(read < 2 * image.bytes.len(), "{read} bytes were read");
+}

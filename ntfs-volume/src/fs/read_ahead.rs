@@ -9,13 +9,25 @@ use crate::fs::file::Facts;
 use crate::fs::list::{Child, indexed_children};
 use crate::fs::mft::{Losses, Slot};
 use crate::fs::read_buffer::ReadBuffer;
-use crate::limits::MAX_READ_AHEAD;
-use crate::{Index, Volume};
+use crate::limits::{MAX_READ_AHEAD, MAX_READ_AHEAD_NAMES};
+use crate::{Index, Stream, Volume};
 use ntfs_structs::{DIRECTORY_INDEX, Restored, StandardInformation};
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, OnceLock};
 
 const BLOCK_SIZE: u64 = 128 << 10;
+/// The bytes of indexes that are read for each byte of the $MFT. Real volumes have far fewer, but
+/// directories that the listing never enters could all claim one large index.
+const INDEX_SHARE: u64 = 2;
+
+/// Bytes that may still be spent.
+struct Budget(AtomicU64);
+
+impl Budget {
+    fn spend(&self, bytes: u64) -> Option<()> {
+        self.0.fetch_update(Relaxed, Relaxed, |left| left.checked_sub(bytes)).ok().map(drop)
+    }
+}
 
 /// What a listing shows of a live and sound file.
 pub(super) struct Known {
@@ -32,28 +44,40 @@ struct Block {
 }
 
 pub(super) struct ReadAhead {
-    /// The volume once more, with warnings that are only counted.
+    /// The volume once more, with warnings that are only noted.
     volume: Volume,
-    warnings: Arc<AtomicU64>,
+    /// Some warnings come only once, so no later directory can be trusted to have none.
+    has_warned: Arc<AtomicBool>,
     blocks: Vec<OnceLock<Block>>,
     block_records: u64,
-    names: AtomicU64,
+    to_read: Budget,
+    to_keep: Budget,
     has_ended: AtomicBool,
 }
 
 impl ReadAhead {
-    /// Runs `list`, while another thread reads the first `records`.
-    pub(super) fn during<T>(volume: &Volume, records: u64, list: impl FnOnce(&Self) -> T) -> T {
-        let block_records = (BLOCK_SIZE / volume.mft.record_size as u64).max(1);
-        let blocks = records.min(MAX_READ_AHEAD).div_ceil(block_records);
-        let warnings = Arc::new(AtomicU64::new(0));
-        let count = warnings.clone();
+    /// Runs `list`, while another thread reads ahead if that `is_wanted`.
+    pub(super) fn during<T>(volume: &Volume, is_wanted: bool, list: impl FnOnce(&Self) -> T) -> T {
+        let record_size = volume.mft.record_size as u64;
+        // A size that the $MFT merely claims must cost nothing.
+        let mut size = 0;
+        for chunk in is_wanted.then(|| volume.mft.chunks()).into_iter().flatten() {
+            size += chunk.end - chunk.start;
+            if size >= MAX_READ_AHEAD {
+                break;
+            }
+        }
+        let block_records = (BLOCK_SIZE / record_size).max(1);
+        let blocks = size.min(MAX_READ_AHEAD).div_ceil(block_records * record_size);
+        let has_warned = Arc::new(AtomicBool::new(false));
+        let noted = has_warned.clone();
         let ahead = Self {
-            volume: volume.with_warnings(Warnings::new(move |_| _ = count.fetch_add(1, Relaxed))),
-            warnings,
+            volume: volume.with_warnings(Warnings::new(move |_| noted.store(true, Relaxed))),
+            has_warned,
             blocks: (0..blocks).map(|_| OnceLock::new()).collect(),
             block_records,
-            names: AtomicU64::new(0),
+            to_read: Budget((INDEX_SHARE * size).into()),
+            to_keep: Budget(MAX_READ_AHEAD_NAMES.into()),
             has_ended: AtomicBool::new(false),
         };
         let read_all = || {
@@ -110,19 +134,20 @@ impl ReadAhead {
     }
 
     fn children(&self, number: u64) -> Option<Vec<Child>> {
-        let room = MAX_READ_AHEAD.checked_sub(self.names.load(Relaxed))?;
-        let (warnings, mut children) = (self.warnings.load(Relaxed), Vec::new());
-        let index =
-            Index::open(&self.volume, &self.volume.file(number).ok()?, DIRECTORY_INDEX).ok()?;
-        let is_whole = indexed_children(index).all(|child| {
-            child.is_ok_and(|child| {
-                children.extend(Some(child).filter(|child| !child.is_short_name));
-                children.len() as u64 <= room
-            })
-        });
-        self.names.fetch_add(children.len() as u64, Relaxed);
+        let is_of_use = || !self.has_warned.load(Relaxed) && !self.has_ended.load(Relaxed);
+        let file = is_of_use().then(|| self.volume.file(number))?.ok()?;
+        let index = Index::open(&self.volume, &file, DIRECTORY_INDEX).ok()?;
+        self.to_read.spend(index.allocation().map_or(0, Stream::size))?;
+        let mut children = Vec::new();
+        for child in indexed_children(index) {
+            let child = child.ok().filter(|_| is_of_use())?;
+            if !child.is_short_name {
+                self.to_keep.spend((size_of::<Child>() + child.name.capacity()) as u64)?;
+                children.push(child);
+            }
+        }
         children.shrink_to_fit();
-        (is_whole && self.warnings.load(Relaxed) == warnings).then_some(children)
+        is_of_use().then_some(children)
     }
 }
 

@@ -61,8 +61,7 @@ impl Volume {
         let mut walk =
             Walk { volume: self, reach, has_warned: false, losses: 0, entered: HashSet::default() };
         let is_of_all = reach.is_recursive && top.number() == SystemRecord::ROOT.0;
-        let records = if is_of_all { self.records() } else { 0 };
-        ReadAhead::during(self, records, |ahead| walk.run(top, ahead, &mut visit))?;
+        ReadAhead::during(self, is_of_all, |ahead| walk.run(top, ahead, &mut visit))?;
         let is_whole =
             walk.losses == 0 && !(reach.has_deleted && self.mft.stream.missing_end().is_some());
         if !is_of_all || !reach.has_deleted {
