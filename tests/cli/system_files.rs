@@ -208,6 +208,20 @@ fn foreign_bytes_in_a_journal_give_no_rows() {
 }
 
 #[test]
+fn a_stale_record_is_judged_by_its_neighbour_however_far_that_lies() {
+    let image = Image::features();
+    let stream = image.volume().find("/$Extend/$UsnJrnl").unwrap().content("$J").unwrap();
+    let mut journal = vec![0; 480];
+    stream.read_at(1 << 30, &mut journal).unwrap();
+    let (first, stale, last) = (&journal[..80], &journal[400..], &journal[80..160]);
+    for zeros in [0, 4096, 3 << 20] {
+        let bytes = [first, &[9; 8], stale, &vec![0; zeros], last].concat();
+        let rows = save(&bytes).jsonl("usn", &[]).exits(0).says("are skipped").rows();
+        assert_eq!(crate::support::column(&rows, "name"), ["name 0.txt", "name 1.txt"], "{zeros}");
+    }
+}
+
+#[test]
 fn record_decodes_the_stream_of_upcase() {
     let rows = Image::features().save().rows("record", &["/$UpCase"]);
     assert_eq!(row(&rows, "path", "info.crc")["value"], 0xDADC_7E77_6B1B_690C_u64);

@@ -10,7 +10,7 @@ use ntfs_structs::{JOURNAL_STREAM, Layout, USN_ALIGNMENT, USN_PAGE_SIZE, UsnReco
 use std::ops::Range;
 
 const WINDOW: u64 = 256 << 10;
-/// A record may reach into the next window, and its neighbour may lie a page further.
+/// A record may reach into the next window.
 const LOOKAHEAD: u64 = 3 * USN_PAGE_SIZE;
 const STEP: usize = USN_ALIGNMENT as usize;
 
@@ -70,8 +70,7 @@ impl Scan<'_> {
         if rest.len() < STEP && leading_zeros(rest) == rest.len() {
             return None;
         }
-        let found =
-            UsnRecord::decode_if_sound(rest).filter(|record| self.accepts(offset, record, rest));
+        let found = UsnRecord::decode_if_sound(rest).filter(|record| self.accepts(offset, record));
         let Some(record) = found else {
             let why = || {
                 match UsnRecord::decode(rest) {
@@ -94,12 +93,34 @@ impl Scan<'_> {
     }
 
     #[inline]
-    fn accepts(&self, offset: u64, record: &UsnRecord, rest: &[u8]) -> bool {
+    fn accepts(&self, offset: u64, record: &UsnRecord) -> bool {
         if self.shift == Some(record.usn.wrapping_sub(offset)) {
             return fills_its_length(record);
         }
         // Some tools leave out the zeros between records, so only behind foreign bytes is a neighbour needed.
-        is_plausible(record) && (self.skipped.is_none() || is_continued(record, rest))
+        is_plausible(record) && (self.skipped.is_none() || self.is_continued(offset, record))
+    }
+
+    /// Whether nothing but zeros lies behind the record at `offset`, or the one that followed it.
+    #[cold]
+    fn is_continued(&self, offset: u64, record: &UsnRecord) -> bool {
+        let mut at = offset + u64::from(record.length);
+        let mut page = [0; USN_PAGE_SIZE as usize];
+        while let Some(stored) = self.stream.next_stored(at) {
+            at = at.max(stored.start - stored.start % USN_ALIGNMENT);
+            let bytes = &mut page[..(self.stream.size() - at).min(USN_PAGE_SIZE) as usize];
+            self.stream.read_lossy(at, bytes);
+            at += match leading_zeros(bytes) {
+                all if all == bytes.len() => all as u64,
+                some @ STEP.. => (some / STEP * STEP) as u64,
+                _ => {
+                    let expected = record.usn.wrapping_add(at - offset);
+                    return UsnRecord::decode_if_sound(bytes)
+                        .is_some_and(|next| next.usn == expected && is_plausible(&next));
+                }
+            };
+        }
+        true
     }
 
     /// Says whether there was anything to report.
@@ -139,16 +160,4 @@ pub(crate) fn is_plausible(record: &UsnRecord) -> bool {
         && record.reasons.0 != 0
         && record.time.is_none_or(|time| time.is_set())
         && record.name.is_none_or(is_name)
-}
-
-/// Whether the next thing in `rest`, which begins with `record`, is the record that followed it.
-fn is_continued(record: &UsnRecord, rest: &[u8]) -> bool {
-    let behind = &rest[record.length as usize..];
-    let zeros = match leading_zeros(behind) {
-        all if all == behind.len() => return true,
-        some => some / STEP * STEP,
-    };
-    let expected = record.usn.wrapping_add(u64::from(record.length) + zeros as u64);
-    UsnRecord::decode_if_sound(&behind[zeros..])
-        .is_some_and(|next| next.usn == expected && is_plausible(&next))
 }
