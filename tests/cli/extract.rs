@@ -77,7 +77,7 @@ fn holes_stay_holes() {
 #[test]
 fn links_are_recorded_and_what_is_elsewhere_is_named() {
     let saved = Image::features().save();
-    let rows = extract(&saved, &["/reparse"]).exits(1).says("1 files could not be read").rows();
+    let rows = extract(&saved, &["/reparse"]).exits(1).says("1 file could not be read").rows();
     let links = Vec::from_iter(rows.iter().filter(|row| row["link"].is_string()));
     assert!(
         links.len() >= 3
@@ -164,7 +164,7 @@ fn deleted_files_are_listed_and_written_where_they_belong() {
         &["--deleted", "--glob", "/work/*.txt", "--glob", "/$OrphanFiles/**/*.txt"],
     )
     .exits(0)
-    .says("1 files")
+    .says("1 file left out")
     .rows();
     assert!(
         row(&rows, "record", plan)["damage"]
@@ -220,8 +220,7 @@ fn a_directory_that_cannot_be_listed_is_no_success() {
 #[test]
 fn an_extracted_mft_gives_the_resident_content() {
     let saved = save(&Image::new("casework").mft());
-    let rows =
-        extract(&saved, &["/work", "--deleted"]).exits(0).says("3 files are left out").rows();
+    let rows = extract(&saved, &["/work", "--deleted"]).exits(0).says("3 files left out").rows();
     assert_eq!(column(&rows, "output"), ["work/old/deeper/note.txt"]);
     assert_eq!(
         read(&saved, row(&rows, "output", "work/old/deeper/note.txt")),

@@ -33,14 +33,18 @@ pub(super) fn run(
     let mut table = Table::of::<Carved>(listing.format, &listing.output, source.files())?;
     let bar = (!table.is_on_terminal()).then(|| output::progress_bar(Some(0), "bytes"));
     let progress = |done, all| output::show_progress(bar, done, all);
-    let mut volumes = BTreeSet::new();
+    let (mut volumes, mut has_hits) = (BTreeSet::new(), false);
     let done = source.carve(&what, progress, |found| {
         volumes.extend(found.volume_offset);
+        has_hits = true;
         table.push(found)
     });
     bar.inspect(|bar| bar.finish_and_clear());
     done?;
     table.finish()?;
+    if !has_hits {
+        output::note("nothing was found");
+    }
     volumes.iter().for_each(|offset| output::note(&format!("--offset {offset} opens a volume")));
     Ok(Outcome::Done)
 }

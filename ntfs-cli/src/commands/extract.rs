@@ -42,15 +42,18 @@ pub(super) fn run(source: &Source, args: &Extract) -> Result {
     bar.inspect(|bar| bar.finish_and_clear());
     let is_whole = done.inspect_err(|_| folder.remove_if_unused())?;
     table.finish()?;
-    output::say(&format!("{written} files written to {}", args.folder.display()));
+    let files = |count| output::counted(count, "file");
+    output::say(&format!("{} written to {}", files(written), args.folder.display()));
     if noted > 0 {
         output::warning(&format!(
-            "{noted} files are left out, or may not be what they were; see `damage` in their rows"
+            "{} left out or in doubt; see `damage` in the rows",
+            files(noted)
         ));
     }
     if failed > 0 {
         output::error(&format!(
-            "{failed} files could not be read or written in full; see `damage` in their rows"
+            "{} could not be read or written in full; see `damage` in the rows",
+            files(failed)
         ));
     }
     if !is_whole {

@@ -46,6 +46,11 @@ pub(crate) fn error(message: &str) {
     say(&format!("{ERROR}error{ERROR:#}: {}", lines.join("\n  ")));
 }
 
+/// "1 file", or "2 files".
+pub(crate) fn counted(count: u64, thing: &str) -> String {
+    format!("{count} {thing}{}", if count == 1 { "" } else { "s" })
+}
+
 pub(crate) fn note(message: &str) {
     say(&format!("{ACCENT}note{ACCENT:#}: {}", printable(message)));
 }

@@ -145,7 +145,9 @@ impl Volume {
         alike.dedup_by_key(|child| child.file);
         let names: Vec<&str> = alike.iter().map(|child| child.name.as_str()).collect();
         match names.len() {
-            0 => Err(Error::not_found(format_args!("nothing in it is named \"{name}\""))),
+            0 => Err(Error::not_found(format_args!(
+                "nothing in it is named \"{name}\"; a deleted file goes by its record number"
+            ))),
             1 => Ok(alike.swap_remove(0)),
             _ => Err(Error::not_found(format_args!(
                 "\"{name}\" may mean \"{}\"; give the exact case",
