@@ -129,8 +129,9 @@ fn write(
         ended.is_ok() && !copied.as_ref().is_err_and(|error| error.kind() == ErrorKind::Output);
     let result = copied.and(ended);
     // What could be read is worth having, but must not pass for the whole.
-    if let Some((other, _)) =
-        result.is_err().then(|| create(&format!("{name}.incomplete")).ok()).flatten()
+    // The file that holds the new name is closed at once: Windows may not replace an open one.
+    let reserve = || create(&format!("{name}.incomplete")).ok().map(|(name, _)| name);
+    if let Some(other) = result.is_err().then(reserve).flatten()
         && std::fs::rename(path_of(&name), path_of(&other)).is_ok()
     {
         name = other;
