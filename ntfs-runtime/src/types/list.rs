@@ -49,7 +49,13 @@ impl<'a, T: Decode<'a>> List<'a, T> {
 
     /// Hands `visit` what [`iter`](Self::iter) would give, without moving the elements about.
     #[inline(always)]
-    pub fn visit<F: FnMut(Result<&T, Damage>)>(&self, mut visit: F) {
+    pub fn visit(&self, visit: impl FnMut(Result<&T, Damage>)) {
+        self.visit_with(visit)
+    }
+
+    /// The visitor's type, which here has a name, gets a quick decode of its own.
+    #[inline(always)]
+    fn visit_with<F: FnMut(Result<&T, Damage>)>(&self, mut visit: F) {
         let mut items = self.iter();
         while let Some(upcoming) = items.upcoming() {
             if let Ok(rest) = upcoming
