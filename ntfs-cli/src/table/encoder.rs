@@ -197,7 +197,10 @@ impl<'r> Row<'r> {
         let ([first, last], start) = (self.known_times, self.out.len());
         if time == first.0 || time == last.0 {
             let known = if time == first.0 { first.1 } else { last.1 };
-            self.out.extend_from_within(known..known + TIME_LENGTH);
+            // As an array, which needs no call to copy.
+            let text: [u8; TIME_LENGTH] =
+                self.out[known..].first_chunk().copied().unwrap_or_default();
+            self.out.extend_from_slice(&text);
         } else {
             push_time(time, self.out);
             if self.out.len() == start + TIME_LENGTH {

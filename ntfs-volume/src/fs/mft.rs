@@ -5,6 +5,7 @@ use crate::fs::stream::Lost;
 use crate::fs::zeros::leading_zeros;
 use crate::limits::MAX_RECORDS;
 use crate::{Error, Result, Stream};
+use foldhash::{HashMap, HashMapExt};
 use ntfs_structs::{
     BAD_SIGNATURE, Damage, FILE_SIGNATURE, FileRecord, FileReference, RecordFlags, Restored,
 };
@@ -118,6 +119,25 @@ impl Mft {
         }
         let bytes = self.stream.read_up_to(number * self.record_size as u64, self.record_size);
         bytes.map_err(|error| error.within(format_args!("record {number}")))
+    }
+
+    /// The records among these slots that can be read together with a neighbour, which saves most
+    /// system calls. The others are left out.
+    pub(crate) fn read_together(&self, mut numbers: Vec<u64>) -> HashMap<u64, Restored<Vec<u8>>> {
+        numbers.retain(|number| *number < self.slots());
+        numbers.sort_unstable();
+        numbers.dedup();
+        let (size, mut records) = (self.record_size, HashMap::with_capacity(numbers.len()));
+        for run in numbers.chunk_by(|one, next| one + 1 == *next).filter(|run| run.len() > 1) {
+            let mut bytes = vec![0; run.len() * size];
+            let read = self.stream.read_at(run[0] * size as u64, &mut bytes).unwrap_or(0);
+            for (number, bytes) in run.iter().zip(bytes[..read].chunks_exact(size)) {
+                if let Slot::Record(restored) = Slot::new(bytes.to_vec()) {
+                    records.insert(*number, restored);
+                }
+            }
+        }
+        records
     }
 
     /// The byte ranges that hold slots which are really stored.

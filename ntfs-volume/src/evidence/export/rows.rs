@@ -115,7 +115,10 @@ impl<'t> Rows<'t> {
         restored: &Restored<&mut [u8]>,
         mut visit: impl FnMut(&FileRow) -> Result<()>,
     ) -> Result<RecordKind> {
-        let (record, damage) = header(restored);
+        // Borrowed where it is made, since a record is too large to move for nothing.
+        let (record, damage) = &mut restored.salvage::<FileRecord>();
+        damage.extend(record.update_sequence.torn());
+        let (record, damage) = (&*record, std::mem::take(damage));
         let mut kind = RecordKind {
             is_extension: record.is_extension(),
             in_use: record.in_use(),
@@ -126,12 +129,12 @@ impl<'t> Rows<'t> {
         }
         let mut extensions = Vec::new();
         let mut digest = Digest::default();
-        digest.add(number, &record, damage);
+        digest.add(number, record, damage);
         if digest.has_attribute_list || !kind.in_use || !digest.damage.is_empty() {
-            extensions = self.volume.mft.extensions_among(
-                Base { number, record: &record },
-                self.extensions.claiming(number),
-            );
+            extensions = self
+                .volume
+                .mft
+                .extensions_among(Base { number, record }, self.extensions.claiming(number));
         }
         for Numbered { number, restored } in &extensions {
             let (record, damage) = header(restored);
@@ -140,7 +143,7 @@ impl<'t> Rows<'t> {
         let is_empty =
             digest.standard.is_none() && digest.names.is_empty() && digest.streams.is_empty();
         if !is_empty || kind.in_use || !digest.damage.is_empty() {
-            self.of_file(number, &record, &digest, &extensions, |row| {
+            self.of_file(number, record, &digest, &extensions, |row| {
                 kind.is_damaged |= row.damage.is_some();
                 visit(row)
             })?;

@@ -92,7 +92,7 @@ impl Volume {
                 in_order::all_cores(),
                 || (),
                 |(), batch, rows: &mut Vec<Extracted>, _| {
-                    batch.into_iter().for_each(|job| write::file(self, folder, job, rows));
+                    write::files(self, folder, batch, rows);
                     Ok(())
                 },
                 |rows| rows.drain(..).try_for_each(|row| visit(&row)).map_err(Error::output),

@@ -2,7 +2,7 @@
 
 use super::folders::{Place, set_time};
 use super::{Extracted, Job, names};
-use crate::fs::file::File;
+use crate::fs::file::{File, Numbered};
 use crate::fs::mft::RecordState;
 use crate::fs::stream::Piece;
 use crate::limits::MAX_HASHED_HOLES;
@@ -31,16 +31,29 @@ impl Extracted {
     }
 }
 
-pub(super) fn file(
-    volume: &Volume,
+pub(super) fn files(volume: &Volume, top: &Path, jobs: Vec<Job>, rows: &mut Vec<Extracted>) {
+    let mut records = volume.mft.read_together(jobs.iter().map(|job| job.row.record).collect());
+    for job in jobs {
+        let number = job.row.record;
+        let found = match records.remove(&number) {
+            Some(restored) => Ok(volume.file_in(Numbered { number, restored })),
+            None => volume.file(number),
+        };
+        file(found, top, job, rows);
+    }
+}
+
+fn file(
+    found: Result<File>,
     top: &Path,
     Job { row, sequence, place }: Job,
     rows: &mut Vec<Extracted>,
 ) {
     let is_the_one = |file: &File| {
-        file.in_use() == row.in_use && (!row.in_use || file.record().answers_to(sequence))
+        let record = file.record();
+        record.in_use() == row.in_use && (!row.in_use || record.answers_to(sequence))
     };
-    let file = volume.file(row.record).and_then(|file| {
+    let file = found.and_then(|file| {
         Some(file)
             .filter(is_the_one)
             .ok_or_else(|| Error::damaged("its record is free, or another file's"))

@@ -35,16 +35,19 @@ impl Volume {
     /// The file in a record. For an extension record, that is only the record itself.
     pub fn file(&self, number: u64) -> Result<File<'_>> {
         let problem = match Slot::new(self.read_record(number)?) {
-            Slot::Record(restored) => {
-                let mut file = File::from_records(self, vec![Numbered { number, restored }]);
-                file.load_extensions();
-                return Ok(file);
-            }
+            Slot::Record(restored) => return Ok(self.file_in(Numbered { number, restored })),
             Slot::Zeroed => "is all zeros",
             Slot::Bad => "is marked BAAD: Windows found it torn",
             Slot::Foreign | Slot::Unreadable => "does not begin with FILE",
         };
         Err(Error::damaged(format_args!("record {number} {problem}")))
+    }
+
+    /// The same for a record that has been read.
+    pub(crate) fn file_in(&self, record: Numbered) -> File<'_> {
+        let mut file = File::from_records(self, vec![record]);
+        file.load_extensions();
+        file
     }
 
     pub(crate) fn system_file(&self, which: SystemRecord) -> Result<File<'_>> {
