@@ -42,6 +42,17 @@ pub enum Value {
     DosTime(DosTime),
 }
 
+/// By table, since `extract` writes a hash for each file.
+fn write_hex(bytes: &[u8], f: &mut fmt::Formatter<'_>) -> fmt::Result {
+    bytes.chunks(32).try_for_each(|chunk| {
+        let mut pairs = [[0; 2]; 32];
+        for (pair, byte) in pairs.iter_mut().zip(chunk) {
+            *pair = [byte >> 4, byte & 15].map(|half| b"0123456789abcdef"[usize::from(half)]);
+        }
+        f.write_str(str::from_utf8(pairs[..chunk.len()].as_flattened()).map_err(|_| fmt::Error)?)
+    })
+}
+
 /// The form for machines: bytes in lower-case hex, flags joined by `|`, parts as `name=value`
 /// joined by spaces, and nothing for [`Value::None`] or a time that is not set.
 impl fmt::Display for Value {
@@ -52,13 +63,7 @@ impl fmt::Display for Value {
             Self::Unsigned(value) => value.fmt(f),
             Self::Signed(value) => value.fmt(f),
             Self::Text(value) => value.fmt(f),
-            Self::Bytes(bytes) => {
-                let (words, rest) = bytes.as_chunks();
-                words
-                    .iter()
-                    .try_for_each(|word| write!(f, "{:016x}", u64::from_be_bytes(*word)))?;
-                rest.iter().try_for_each(|byte| write!(f, "{byte:02x}"))
-            }
+            Self::Bytes(bytes) => write_hex(bytes, f),
             Self::Time(value) => value.fmt(f),
             Self::Float(value) => value.fmt(f),
             Self::UnixTime(value) => value.fmt(f),
@@ -70,6 +75,20 @@ impl fmt::Display for Value {
                 let parts = parts.iter().map(|(name, value)| format!("{name}={value}"));
                 f.write_str(&parts.collect::<Vec<_>>().join(" "))
             }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn bytes_of_any_length_are_shown_in_hex() {
+        for length in [0, 1, 31, 32, 33, 256] {
+            let bytes = Vec::from_iter((0..length).map(|byte: u32| (255 - byte) as u8));
+            let expected = String::from_iter(bytes.iter().map(|byte| format!("{byte:02x}")));
+            assert_eq!(Value::Bytes(bytes).to_string(), expected);
         }
     }
 }

@@ -26,7 +26,18 @@ fn is_device(name: &str) -> bool {
         })
 }
 
+/// Whether it is of the usual kind, in which there is nothing to escape or cut.
+fn is_plain(name: &str) -> bool {
+    (1..=MAX_NAME).contains(&name.len())
+        && name.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"._-".contains(&byte))
+        && !name.ends_with('.')
+        && !is_device(name)
+}
+
 pub(super) fn harmless(name: &str) -> String {
+    if is_plain(name) {
+        return name.to_owned();
+    }
     let mut safe = String::with_capacity(name.len());
     for (at, character) in name.char_indices() {
         // Windows drops these at the end of a name, and with them go `.` and `..`.
