@@ -32,6 +32,9 @@ pub(crate) struct FixupState {
 pub(crate) static LOGGED: FixupState =
     FixupState { blocks: 0, already_undone: false, is_logged: true, torn: Vec::new() };
 
+pub(crate) static UNCHECKED: FixupState =
+    FixupState { blocks: 0, already_undone: false, is_logged: false, torn: Vec::new() };
+
 impl FixupState {
     /// What [`FixupHeader::protect`] needs to give the record back as it was found.
     pub(crate) fn found_tails(&self, stamp: u16) -> Option<Vec<u8>> {

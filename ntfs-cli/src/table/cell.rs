@@ -9,7 +9,9 @@ pub(crate) enum Cell<'c> {
     Text(&'c str),
     Time(FileTime),
     Flags(FlagSet),
-    /// A list of fixed words.
+    /// A fixed word, which needs no escapes.
+    Word(&'static str),
+    /// A list of them.
     Words(&'c mut dyn Iterator<Item = &'static str>),
     /// Text as it lies on disk.
     Stored(Text<'c>),

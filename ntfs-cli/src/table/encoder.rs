@@ -178,7 +178,8 @@ impl<'r> Row<'r> {
             // Quotes set empty text apart from null. They also show a reader that guesses the
             // dialect from the first rows, as DuckDB does, that later cells may be quoted.
             Cell::Text("") if encoder.format != Format::Text => self.out.extend_from_slice(b"\"\""),
-            Cell::Text(text) => encoder.text(text, self.out),
+            Cell::Word(word) if !self.is_json => self.out.extend_from_slice(word.as_bytes()),
+            Cell::Text(text) | Cell::Word(text) => encoder.text(text, self.out),
             Cell::Time(time) => self.time(time),
             Cell::Flags(flags) => encoder.list(flags.names(), self.out),
             Cell::Words(words) => encoder.list(words, self.out),

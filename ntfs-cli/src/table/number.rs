@@ -21,7 +21,11 @@ fn push_short(number: u64, out: &mut Vec<u8>) {
 }
 
 fn push_long(number: u64, out: &mut Vec<u8>) {
-    push_number(number / EIGHT_DIGITS, out);
+    match number / EIGHT_DIGITS {
+        // Most are LSNs, USNs and Unix times, of nine or ten digits.
+        head @ 10..100 => out.extend_from_slice(&[b'0' + head as u8 / 10, b'0' + head as u8 % 10]),
+        head => push_number(head, out),
+    }
     out.extend_from_slice(&(digits(number % EIGHT_DIGITS) | ZEROS).to_le_bytes());
 }
 

@@ -4,7 +4,7 @@ use crate::damage::Damage;
 use crate::layout::Layout;
 use crate::read::arguments::Arguments;
 use crate::read::input::Input;
-use crate::update_sequence::{FixupHeader, FixupState};
+use crate::update_sequence::{FixupHeader, FixupState, UNCHECKED};
 use crate::values::bytes::Bytes;
 
 /// The bytes of a record with its fixups undone, from which it can be decoded.
@@ -51,11 +51,13 @@ impl<B: AsRef<[u8]>> Restored<B> {
         self.input(0).salvage(T::arguments(Arguments::NONE))
     }
 
-    /// What `look` makes of the record, if it is sound. Quicker than a decode when it needs little.
+    /// What `look` makes of a record as it is stored, if it is sound. Quicker than a decode, but
+    /// only right for fields that lie before the first fixup.
     #[doc(hidden)]
     #[inline(always)]
-    pub fn peek<'a, T: Layout<'a>, R, F: FnOnce(&T) -> R>(&'a self, look: F) -> Option<R> {
-        let (record, _) = &self.input(0).quick_for::<T, F>(T::arguments(Arguments::NONE))?;
+    pub fn peek<'a, T: Layout<'a>, R, F: FnOnce(&T) -> R>(stored: &'a B, look: F) -> Option<R> {
+        let input = Input { bytes: Bytes::from(stored.as_ref()), fixups: Some(&UNCHECKED) };
+        let (record, _) = &input.quick_for::<T, F>(T::arguments(Arguments::NONE))?;
         Some(look(record))
     }
 

@@ -100,9 +100,13 @@ wrappers! {
 #[inline(always)]
 pub(crate) fn odd_width<T: Integer>(bytes: &[u8], endian: Endian) -> T {
     let push = |bits: u64, byte: &u8| bits << 8 | u64::from(*byte);
-    let bits = match endian {
-        Endian::Big => bytes.iter().fold(0, push),
-        Endian::Little => bytes.iter().rev().fold(0, push),
+    let bits = match (endian, bytes) {
+        // The usual widths in a run list, without a loop.
+        (_, &[only]) => only.into(),
+        (Endian::Little, &[low, high]) => u16::from_le_bytes([low, high]).into(),
+        (Endian::Little, &[low, middle, high]) => u32::from_le_bytes([low, middle, high, 0]).into(),
+        (Endian::Little, _) => bytes.iter().rev().fold(0, push),
+        (Endian::Big, _) => bytes.iter().fold(0, push),
     };
     T::widen(bits, bytes.len())
 }

@@ -157,6 +157,20 @@ impl Mft {
         buffer: &mut ReadBuffer,
         mut visit: impl FnMut(u64, Slot<&mut [u8]>) -> Result<()>,
     ) -> Result<()> {
+        self.visit_stored(chunk, losses, buffer, |number, bytes| {
+            visit(number, bytes.map_or(Slot::Unreadable, Slot::new))
+        })
+    }
+
+    /// The same with the bytes as they are stored, where they can be read.
+    #[inline]
+    pub(crate) fn visit_stored(
+        &self,
+        chunk: Range<u64>,
+        losses: Losses,
+        buffer: &mut ReadBuffer,
+        mut visit: impl FnMut(u64, Option<&mut [u8]>) -> Result<()>,
+    ) -> Result<()> {
         let size = self.record_size as u64;
         let buffer = buffer.room((chunk.end - chunk.start) as usize);
         let lost = match losses {
@@ -167,7 +181,7 @@ impl Mft {
             let is_lost = lost.iter().any(|Lost { range, .. }| {
                 range.start < (number + 1) * size && number * size < range.end
             });
-            visit(number, if is_lost { Slot::Unreadable } else { Slot::new(bytes) })?;
+            visit(number, (!is_lost).then_some(bytes))?;
         }
         Ok(())
     }

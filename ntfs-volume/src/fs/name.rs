@@ -8,7 +8,8 @@ use std::hash::{BuildHasher, Hasher};
 pub(crate) fn push_name(name: Text, out: &mut String) {
     let start = out.len();
     name.append_to(out);
-    if memchr::memchr(b'/', &out.as_bytes()[start..]).is_some() {
+    // Names are too short to pay for choosing the processor's widest search.
+    if memchr::arch::all::memchr::One::new(b'/').find(&out.as_bytes()[start..]).is_some() {
         let escaped = out.split_off(start).replace('/', "%u002F");
         out.push_str(&escaped);
     }

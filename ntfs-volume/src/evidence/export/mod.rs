@@ -96,9 +96,9 @@ impl Volume {
             threads,
             ReadBuffer::default,
             |buffer, chunk, found: &mut Collected, _| {
-                self.mft.visit_chunk(chunk, Losses::Silent, buffer, |number, slot| {
-                    if let Slot::Record(restored) = slot
-                        && is_of_interest(&restored)
+                self.mft.visit_stored(chunk, Losses::Silent, buffer, |number, bytes| {
+                    if let Some(Slot::Record(restored)) =
+                        bytes.filter(|bytes| is_of_interest(bytes)).map(Slot::new)
                     {
                         let (record, _) = &restored.salvage::<FileRecord>();
                         found.directories.add_record(number, record);
@@ -120,7 +120,7 @@ impl Volume {
 
 /// Whether the first pass has anything to take from a record.
 #[inline(never)]
-fn is_of_interest(restored: &Restored<&mut [u8]>) -> bool {
-    restored.peek(|record: &FileRecord| record.is_directory() || record.is_extension())
+fn is_of_interest(stored: &[u8]) -> bool {
+    Restored::peek(&stored, |record: &FileRecord| record.is_directory() || record.is_extension())
         != Some(false)
 }

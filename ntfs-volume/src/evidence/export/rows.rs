@@ -61,6 +61,7 @@ pub(super) struct Rows<'t> {
     extensions: &'t Extensions,
     /// The directories met lately, by the low bits of their record; neighbours often share them.
     parents: Vec<Parent>,
+    last_place: u32,
     stream: String,
 }
 
@@ -84,12 +85,12 @@ impl Parent {
 
     /// Makes `path` that of the link.
     #[inline]
-    fn enter(&mut self, link: &FileName, directories: &Directories) {
+    fn enter(&mut self, link: &FileName, directories: &Directories, last: &mut u32) {
         if self.key != Some(Key::from(link.parent)) {
             self.path.clear();
             self.path.reserve(USUAL_PATH);
             (self.state, self.problem) =
-                directories.push_path(Key::from(link.parent), &mut self.path);
+                directories.push_path(Key::from(link.parent), last, &mut self.path);
             self.path.push('/');
             (self.key, self.length) = (Some(Key::from(link.parent)), self.path.len());
         }
@@ -105,7 +106,7 @@ impl<'t> Rows<'t> {
         extensions: &'t Extensions,
     ) -> Self {
         let parents = std::iter::repeat_with(Parent::none).take(CACHED_PARENTS).collect();
-        Self { volume, directories, extensions, parents, stream: String::new() }
+        Self { volume, directories, extensions, parents, last_place: 0, stream: String::new() }
     }
 
     #[inline]
@@ -160,7 +161,9 @@ impl<'t> Rows<'t> {
         extensions: &[Numbered],
         mut visit: impl FnMut(&FileRow) -> Result<()>,
     ) -> Result<()> {
-        let (mut damage, zone) = (digest.damage_text(number), zone_identifier(digest));
+        let has_named_streams = digest.streams.iter().any(|stream| !stream.name.is_empty());
+        let zone = if has_named_streams { zone_identifier(digest) } else { None };
+        let mut damage = if digest.damage.is_empty() { None } else { digest.damage_text(number) };
         if digest.has_attribute_list && damage.is_none() {
             damage = self.lost_extensions(number, digest, extensions);
         }
@@ -172,7 +175,9 @@ impl<'t> Rows<'t> {
         let mut link = links.next();
         loop {
             let slot = link.map_or(0, |link| link.parent.record as usize % CACHED_PARENTS);
-            link.inspect(|link| self.parents[slot].enter(link, self.directories));
+            link.inspect(|link| {
+                self.parents[slot].enter(link, self.directories, &mut self.last_place)
+            });
             let parent = link.map(|_| &self.parents[slot]);
             let problem = parent.and_then(|parent| parent.problem.as_ref());
             let both = damage
@@ -248,12 +253,9 @@ impl<'t> Rows<'t> {
     }
 }
 
-#[inline]
+#[cold]
 fn zone_identifier(digest: &Digest) -> Option<String> {
-    let stream = digest
-        .streams
-        .iter()
-        .find(|stream| !stream.name.is_empty() && stream.name == ZONE_IDENTIFIER_STREAM)?;
+    let stream = digest.streams.iter().find(|stream| stream.name == ZONE_IDENTIFIER_STREAM)?;
     let text = match stream.resident? {
         [0xFF, 0xFE, text @ ..] => Text::from_utf16(text),
         [0xEF, 0xBB, 0xBF, text @ ..] | text => Text::from_utf8(text),

@@ -123,10 +123,22 @@ impl Directories {
         self.entries.get(*self.places.get(&directory)? as usize)
     }
 
+    /// Where a directory is. Files tend to follow their directories in the $MFT, so the places
+    /// about the last one that was found are tried before the table, which is seldom in the cache.
+    fn place_near(&self, directory: Key, last: u32) -> Option<u32> {
+        const REACH: usize = 4;
+        let first = (last as usize).saturating_sub(REACH / 2);
+        let mut near = self.entries.iter().enumerate().skip(first).take(2 * REACH);
+        let found = near.find(|(_, entry)| entry.own == directory).map(|(place, _)| place as u32);
+        found.or_else(|| self.places.get(&directory).copied())
+    }
+
     /// Saves each path the search for the directories above its first.
     pub(crate) fn look_up_parents(&mut self) {
-        for entry in &mut self.entries {
-            entry.parent_place = self.places.get(&entry.parent).copied();
+        let mut last = 0;
+        for place in 0..self.entries.len() {
+            let found = self.place_near(self.entries[place].parent, last);
+            (self.entries[place].parent_place, last) = (found, found.unwrap_or(last));
         }
     }
 
@@ -149,21 +161,24 @@ impl Directories {
     }
 
     /// Appends the path of a directory: nothing for the root, and no `/` at the end.
-    /// The second value says why a chain that loops or is too long was cut.
+    /// The second value says why a chain that loops or is too long was cut. `last` is kept from
+    /// one call to the next, only for speed.
     pub(crate) fn push_path(
         &self,
         directory: Key,
+        last: &mut u32,
         out: &mut String,
     ) -> (PathState, Option<String>) {
         /// No real path is this deep, so only from here on is it worth looking for a loop.
         const USUAL_DEPTH: usize = 64;
         let mut chain: SmallVec<[&Directory; 16]> = SmallVec::new();
         let (mut current, mut problem) = (directory, None);
+        let mut place = self.place_near(directory, *last).inspect(|place| *last = *place);
         while !self.is_root(current) && problem.is_none() {
-            let known = chain.last().and_then(|last| self.entries.get(last.parent_place? as usize));
+            let known = place.and_then(|place| self.entries.get(place as usize));
             let Some(entry) = known.or_else(|| self.get(current)) else { break };
             chain.push(entry);
-            current = entry.parent;
+            (current, place) = (entry.parent, entry.parent_place);
             if chain.len() >= USUAL_DEPTH && chain.len().is_power_of_two()
                 || chain.len() > MAX_PATH_DEPTH
             {

@@ -36,7 +36,7 @@ impl<'v> Resolver<'v> {
             next = self.table.get(current).map(|entry| entry.parent);
         }
         let mut path = String::with_capacity(USUAL_PATH);
-        self.table.push_path(directory, &mut path);
+        self.table.push_path(directory, &mut 0, &mut path);
         path
     }
 
