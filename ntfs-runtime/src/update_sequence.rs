@@ -32,6 +32,7 @@ pub(crate) struct FixupState {
 pub(crate) static LOGGED: FixupState =
     FixupState { blocks: 0, already_undone: false, is_logged: true, torn: Vec::new() };
 
+/// For a look at a record whose fixups are still in place; without a state it would not decode.
 pub(crate) static UNCHECKED: FixupState =
     FixupState { blocks: 0, already_undone: false, is_logged: false, torn: Vec::new() };
 

@@ -22,7 +22,7 @@ fn push_short(number: u64, out: &mut Vec<u8>) {
 
 fn push_long(number: u64, out: &mut Vec<u8>) {
     match number / EIGHT_DIGITS {
-        // Most are LSNs, USNs and Unix times, of nine or ten digits.
+        // Most are LSNs, USNs and Unix times, of ten digits.
         head @ 10..100 => out.extend_from_slice(&[b'0' + head as u8 / 10, b'0' + head as u8 % 10]),
         head => push_number(head, out),
     }

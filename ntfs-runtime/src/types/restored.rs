@@ -51,18 +51,20 @@ impl<B: AsRef<[u8]>> Restored<B> {
         self.input(0).salvage(T::arguments(Arguments::NONE))
     }
 
+    #[inline(always)]
+    pub(super) fn input(&self, offset: usize) -> Input<'_> {
+        Input { bytes: Bytes::at(offset, self.bytes()), fixups: self.state.as_ref() }
+    }
+}
+
+impl<'a> Restored<&'a [u8]> {
     /// What `look` makes of a record as it is stored, if it is sound. Quicker than a decode, but
     /// only right for fields that lie before the first fixup.
     #[doc(hidden)]
     #[inline(always)]
-    pub fn peek<'a, T: Layout<'a>, R, F: FnOnce(&T) -> R>(stored: &'a B, look: F) -> Option<R> {
-        let input = Input { bytes: Bytes::from(stored.as_ref()), fixups: Some(&UNCHECKED) };
+    pub fn peek<T: Layout<'a>, R, F: FnOnce(&T) -> R>(stored: &'a [u8], look: F) -> Option<R> {
+        let input = Input { bytes: Bytes::from(stored), fixups: Some(&UNCHECKED) };
         let (record, _) = &input.quick_for::<T, F>(T::arguments(Arguments::NONE))?;
         Some(look(record))
-    }
-
-    #[inline(always)]
-    pub(super) fn input(&self, offset: usize) -> Input<'_> {
-        Input { bytes: Bytes::at(offset, self.bytes()), fixups: self.state.as_ref() }
     }
 }

@@ -121,6 +121,6 @@ impl Volume {
 /// Whether the first pass has anything to take from a record.
 #[inline(never)]
 fn is_of_interest(stored: &[u8]) -> bool {
-    Restored::peek(&stored, |record: &FileRecord| record.is_directory() || record.is_extension())
+    Restored::peek(stored, |record: &FileRecord| record.is_directory() || record.is_extension())
         != Some(false)
 }

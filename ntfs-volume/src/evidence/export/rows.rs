@@ -61,6 +61,7 @@ pub(super) struct Rows<'t> {
     extensions: &'t Extensions,
     /// The directories met lately, by the low bits of their record; neighbours often share them.
     parents: Vec<Parent>,
+    /// Where the last of them was found among the directories.
     last_place: u32,
     stream: String,
 }
@@ -163,7 +164,7 @@ impl<'t> Rows<'t> {
     ) -> Result<()> {
         let has_named_streams = digest.streams.iter().any(|stream| !stream.name.is_empty());
         let zone = if has_named_streams { zone_identifier(digest) } else { None };
-        let mut damage = if digest.damage.is_empty() { None } else { digest.damage_text(number) };
+        let mut damage = digest.damage_text(number);
         if digest.has_attribute_list && damage.is_none() {
             damage = self.lost_extensions(number, digest, extensions);
         }

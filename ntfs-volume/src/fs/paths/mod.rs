@@ -126,9 +126,10 @@ impl Directories {
     /// Where a directory is. Files tend to follow their directories in the $MFT, so the places
     /// about the last one that was found are tried before the table, which is seldom in the cache.
     fn place_near(&self, directory: Key, last: u32) -> Option<u32> {
-        const REACH: usize = 4;
-        let first = (last as usize).saturating_sub(REACH / 2);
-        let mut near = self.entries.iter().enumerate().skip(first).take(2 * REACH);
+        const BEFORE: usize = 2;
+        const TRIED: usize = 8;
+        let first = (last as usize).saturating_sub(BEFORE);
+        let mut near = self.entries.iter().enumerate().skip(first).take(TRIED);
         let found = near.find(|(_, entry)| entry.own == directory).map(|(place, _)| place as u32);
         found.or_else(|| self.places.get(&directory).copied())
     }
