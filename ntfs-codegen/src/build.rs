@@ -1,7 +1,7 @@
 //! What a build script calls.
 
 use crate::diagnostic::Error;
-use crate::rust::{self, Twins};
+use crate::rust::{self, OwnedTypes};
 use crate::schema::Schema;
 use std::path::{Path, PathBuf};
 
@@ -19,13 +19,13 @@ pub fn build(folder: impl AsRef<Path>) {
 pub struct Build<'i> {
     folder: PathBuf,
     imports: &'i [(&'i str, &'i str)],
-    twins: Twins,
+    owned_types: OwnedTypes,
 }
 
 impl<'i> Build<'i> {
     /// For the schema files below `folder`.
     pub fn new(folder: impl AsRef<Path>) -> Self {
-        Self { folder: folder.as_ref().to_owned(), imports: &[], twins: Twins::None }
+        Self { folder: folder.as_ref().to_owned(), imports: &[], owned_types: OwnedTypes::None }
     }
 
     /// Lets them use the types of other files, such as `ntfs_schema::FILES`. Those that are used
@@ -34,18 +34,24 @@ impl<'i> Build<'i> {
         Self { imports: files, ..self }
     }
 
-    /// Adds the module `owned`, with twins that binrw reads and writes. The crate must depend on
-    /// `ntfs-interpret` with its feature `owned`.
+    /// Adds the module `owned`, with types that own their values and that binrw reads and writes.
     #[cfg(feature = "owned")]
     pub fn owned(self) -> Self {
-        Self { twins: if self.twins == Twins::None { Twins::Owned } else { self.twins }, ..self }
+        Self {
+            owned_types: if self.owned_types == OwnedTypes::None {
+                OwnedTypes::Plain
+            } else {
+                self.owned_types
+            },
+            ..self
+        }
     }
 
     /// Like [`owned`](Self::owned), with `Serialize` and `Deserialize`. That takes the feature
-    /// `serde` of `ntfs-interpret` too.
+    /// `serde` of `ntfs-runtime`.
     #[cfg(feature = "owned")]
     pub fn serde(self) -> Self {
-        Self { twins: Twins::WithSerde, ..self }
+        Self { owned_types: OwnedTypes::WithSerde, ..self }
     }
 
     /// Does what [`build`] does.
@@ -63,7 +69,7 @@ impl<'i> Build<'i> {
         let out = std::env::var_os("OUT_DIR")
             .ok_or_else(|| Error::plain("OUT_DIR is not set; call `build` from a build script"))?;
         let path = Path::new(&out).join("schema.rs");
-        std::fs::write(&path, rust::generate(&schema.model, self.twins))
+        std::fs::write(&path, rust::generate(&schema.model, self.owned_types))
             .map_err(|error| Error::io(&path, &error))
     }
 }

@@ -18,13 +18,18 @@ enum Command {
     #[command(after_help = "Example:\n  ntfs-codegen check schema")]
     Check(Input),
     /// Print the Rust code that a build generates
-    #[command(after_help = "Example:\n  ntfs-codegen expand schema > generated.rs")]
+    #[command(
+        after_help = "Examples:\n  ntfs-codegen expand schema > generated.rs\n  ntfs-codegen expand --type FileName"
+    )]
     Expand {
         #[command(flatten)]
         input: Input,
-        /// With the owned twins
+        /// With the module `owned`, whose types binrw reads and writes
         #[arg(long)]
         owned: bool,
+        /// Only this type: its owned struct, and then its view
+        #[arg(long = "type", value_name = "NAME")]
+        only: Option<String>,
     },
     /// Write the field reference, as Markdown and as a static site
     #[command(after_help = "Example:\n  ntfs-codegen docs schema --html site")]
@@ -88,6 +93,7 @@ fn note(text: &str) {
 }
 
 fn check(schema: Schema) -> Result<(), Failure> {
+    schema.writing_limits().iter().for_each(|limit| note(limit));
     let structs = schema.structs().count();
     let examples = Interpreter::new(schema).test_examples();
     let faults = examples.iter().filter_map(|example| {
@@ -140,8 +146,11 @@ fn write_folder(folder: &Path, files: &[OutputFile]) -> Result<(), Failure> {
 fn run(command: Command) -> Result<(), Failure> {
     match command {
         Command::Check(input) => check(input.load()?),
-        Command::Expand { input, owned: false } => print(&input.load()?.to_rust()),
-        Command::Expand { input, owned: true } => print(&input.load()?.to_rust_with_twins()),
+        Command::Expand { input, only: Some(name), .. } => {
+            print(&input.load()?.type_to_rust(&name).map_err(Failure::Schema)?)
+        }
+        Command::Expand { input, owned: false, .. } => print(&input.load()?.to_rust()),
+        Command::Expand { input, owned: true, .. } => print(&input.load()?.to_rust_with_twins()),
         Command::Docs { input, markdown, html } => {
             let schema = input.load()?;
             write_folder(&markdown, &schema.to_markdown())?;

@@ -3,8 +3,8 @@
 use crate::check::{self, Checked};
 use crate::diagnostic::{Diagnostics, Error};
 use crate::load::{self, File};
-use crate::rust::{self, Twins};
-use ntfs_model::Model;
+use crate::rust::{self, OwnedTypes};
+use ntfs_model::{Model, Origin};
 use std::path::Path;
 
 /// A set of schema files that passed every check.
@@ -78,13 +78,37 @@ impl Schema {
 
     /// The formatted Rust source of its types, with a test for each example.
     pub fn to_rust(&self) -> String {
-        rust::generate(&self.model, Twins::None)
+        rust::generate(&self.model, OwnedTypes::None)
     }
 
     /// The same with the module `owned`, as [`Build::serde`](crate::Build::serde) has it.
     #[cfg(feature = "owned")]
     pub fn to_rust_with_twins(&self) -> String {
-        rust::generate(&self.model, Twins::WithSerde)
+        rust::generate(&self.model, OwnedTypes::WithSerde)
+    }
+
+    /// The Rust source of one type alone: for a struct or choice, its owned type and its view.
+    #[cfg(feature = "owned")]
+    pub fn type_to_rust(&self, name: &str) -> Result<String, Error> {
+        rust::generate_one(&self.model, name).ok_or_else(|| {
+            let Model { structs, choices, scalars, .. } = &self.model;
+            let names = structs.keys().chain(choices.keys()).chain(scalars.keys());
+            let nearest = names
+                .min_by_key(|own| strsim::levenshtein(&own.to_lowercase(), &name.to_lowercase()));
+            let hint =
+                nearest.map_or(String::new(), |nearest| format!("; the nearest is `{nearest}`"));
+            Error::plain(format!("the schema has no type `{name}`{hint}"))
+        })
+    }
+
+    /// A line for each field of its own structs that a writer cannot compute, and so must be given.
+    pub fn writing_limits(&self) -> Vec<String> {
+        let own = self.model.structs.values().filter(|found| found.heading.origin == Origin::Own);
+        let lines = own.flat_map(|found| {
+            let limits = found.write_plan.limits.iter();
+            limits.map(|limit| format!("to write `{}`: {limit}", found.heading.name))
+        });
+        lines.collect()
     }
 }
 

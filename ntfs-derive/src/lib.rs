@@ -15,7 +15,7 @@ pub fn derive_inspect(input: proc_macro::TokenStream) -> proc_macro::TokenStream
     expand(input).unwrap_or_else(Error::into_compile_error).into()
 }
 
-/// Converts a generated twin to the runtime's `Draft` and back.
+/// Converts an owned type to the runtime's `Draft` and back.
 #[doc(hidden)]
 #[proc_macro_derive(Own, attributes(ntfs))]
 pub fn derive_own(input: proc_macro::TokenStream) -> proc_macro::TokenStream {

@@ -1,7 +1,7 @@
 //! Evaluates expressions, with the runtime's operators. `None` is an overflow or an absent field.
 
 use crate::plan::{Body, Kind, Param, Plan};
-use ntfs_model::{Access, Checksum, Function, Literal, Operator, Term};
+use ntfs_model::{Access, Checksum, Fact, Function, Literal, Operator, Term};
 use ntfs_runtime::{Bytes, Guid, Text, rt};
 
 /// The value of an expression.
@@ -41,6 +41,11 @@ pub(crate) trait Environment<'a> {
     fn remaining(&self) -> Option<i128>;
     fn sum(&self, kind: ntfs_runtime::Checksum, from: i128, to: i128) -> Option<i128>;
 
+    /// Only a writer knows any.
+    fn fact(&self, _: &'static Fact) -> Option<Operand<'a>> {
+        None
+    }
+
     fn number(&self, term: &'static Term) -> Option<i128> {
         self.evaluate(term)?.number()
     }
@@ -69,6 +74,7 @@ pub(crate) trait Environment<'a> {
             Term::BitField(path, mask) => Number(rt::bits(bits(path)?, *mask)),
             Term::Length(path) => Number(self.length(path)?),
             Term::Present(name) => Bool(self.is_present(name)),
+            Term::Fact(fact) => self.fact(fact)?,
             Term::Not(inner) => Bool(!self.holds(inner)?),
             Term::Binary(Operator::Both, a, b) => Bool(self.holds(a)? && self.holds(b)?),
             Term::Binary(Operator::Either, a, b) => Bool(self.holds(a)? || self.holds(b)?),
@@ -135,12 +141,12 @@ fn checksum(kind: Checksum) -> ntfs_runtime::Checksum {
     }
 }
 
-impl Param {
-    /// The argument, if this parameter can hold it.
-    pub(crate) fn fit<'a>(&self, argument: Operand<'a>) -> Option<Operand<'a>> {
-        match (self.kind, argument) {
-            (Kind::Number(ty), Operand::Number(number)) => ty.fit(number).map(Operand::Number),
-            _ => Some(argument),
+impl Kind {
+    /// The value, if the Rust type that is generated for this one could hold it.
+    pub(crate) fn fit(self, value: Operand) -> Option<Operand> {
+        match (self, value) {
+            (Self::Number(ty), Operand::Number(number)) => ty.fit(number).map(Operand::Number),
+            _ => Some(value),
         }
     }
 }

@@ -2,10 +2,10 @@
 
 use crate::examples::{self, ExampleResult};
 use crate::plan::{Plan, forever, plans};
-use crate::write::{self, EncodeError, Encoded, Job};
+use crate::write::{self, Encoded, Job};
 use crate::{arguments, read};
 use ntfs_model::{Model, Origin, topic};
-use ntfs_runtime::{Catalog, Draft, Topic, Type, Value, rt};
+use ntfs_runtime::{Catalog, Draft, EncodeError, Topic, Type, Value, rt};
 
 /// A schema that is ready to decode. Trees borrow its names, so its memory is never freed.
 pub struct Interpreter {

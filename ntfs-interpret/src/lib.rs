@@ -26,12 +26,9 @@ mod leaf;
 mod number;
 mod plan;
 mod read;
-#[cfg(feature = "owned")]
-#[doc(hidden)]
-pub mod twin;
 mod write;
 
 pub use examples::ExampleResult;
 pub use interpreter::Interpreter;
-pub use ntfs_runtime::Draft;
-pub use write::{EncodeError, Encoded};
+pub use ntfs_runtime::{Draft, EncodeError};
+pub use write::Encoded;

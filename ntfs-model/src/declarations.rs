@@ -1,10 +1,9 @@
 //! What a schema declares.
 
-use crate::{Expression, Field, Guid, Integer, Type};
+use crate::{Expression, Field, Guid, Integer, Member, Type, WritePlan};
 use std::collections::BTreeMap;
 
 #[derive(Debug, Default)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Model {
     pub structs: BTreeMap<String, Struct>,
     pub choices: BTreeMap<String, Choice>,
@@ -28,6 +27,27 @@ impl Model {
         }
     }
 
+    /// The type of what a path in `found` names, if that is a parameter or a stored field and no list.
+    pub fn type_at<'m>(&'m self, found: &'m Struct, path: &[Member]) -> Option<&'m Type> {
+        let (first, rest) = path.split_first()?;
+        if first.index.is_some() {
+            return None;
+        }
+        let Some(field) = found.field(&first.name) else {
+            return found
+                .params
+                .iter()
+                .find(|param| param.name == first.name)
+                .map(|param| &param.ty);
+        };
+        match (&field.ty, rest) {
+            _ if field.stored.is_none() || field.is_list() => None,
+            (ty, []) => Some(ty),
+            (Type::Struct(name), _) => self.type_at(&self.structs[name], rest),
+            _ => None,
+        }
+    }
+
     /// The parameters of a struct or choice.
     pub fn params(&self, name: &str) -> &[Param] {
         let of_struct = self.structs.get(name).map(|found| &found.params);
@@ -43,7 +63,6 @@ impl Model {
 
 /// What every declaration has.
 #[derive(Clone, Debug, Default)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Heading {
     pub name: String,
     /// Paragraphs, each on one line, with an empty line between them.
@@ -55,7 +74,6 @@ pub struct Heading {
 
 /// Whose a declaration is, in a schema that imports another.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub enum Origin {
     #[default]
     Own,
@@ -72,7 +90,6 @@ impl Heading {
 }
 
 #[derive(Debug, Default)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Struct {
     pub heading: Heading,
     pub params: Vec<Param>,
@@ -88,7 +105,6 @@ pub struct Struct {
     /// The type code and name, if it is an attribute's value.
     pub attribute: Option<(u64, String)>,
     pub system_file: Option<String>,
-    #[cfg_attr(feature = "serde", serde(skip))]
     pub examples: Vec<Example>,
     /// The bytes taken by the leading fields that are always there, always in the same place.
     pub fixed_size: usize,
@@ -99,14 +115,29 @@ pub struct Struct {
     pub borrows: bool,
     /// Whether its Rust type can be compared and hashed.
     pub is_comparable: bool,
+    pub write_plan: WritePlan,
 }
 
 impl Struct {
     /// The stored fields of which the last that is present ends where a further one would begin.
     pub fn last_stored(&self) -> Vec<&Field> {
+        self.stored_before(self.fields.len())
+    }
+
+    /// The stored fields before the one at `index` of which the last that is present ends at its
+    /// cursor.
+    pub fn stored_before(&self, index: usize) -> Vec<&Field> {
         let stored: Vec<&Field> =
-            self.fields.iter().filter(|field| field.stored.is_some()).collect();
+            self.fields[..index].iter().filter(|field| field.stored.is_some()).collect();
         stored[stored.iter().rposition(|field| !field.may_be_absent()).unwrap_or(0)..].to_vec()
+    }
+
+    /// The index of the last of the leading fields that make up `fixed_size`.
+    pub fn last_fixed(&self) -> Option<usize> {
+        let stored = self.fields.iter().enumerate().filter(|(_, field)| field.stored.is_some());
+        let leading =
+            stored.take_while(|(_, field)| field.fixed_range().is_some() && !field.may_be_absent());
+        leading.last().map(|(index, _)| index)
     }
 
     /// The field behind which `length` takes effect: the last that it uses.
@@ -129,7 +160,6 @@ impl Struct {
 }
 
 #[derive(Clone, Debug)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Param {
     pub name: String,
     pub doc: String,
@@ -151,7 +181,6 @@ impl Param {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub enum Literal {
     Number(i128),
     Text(String),
@@ -171,7 +200,6 @@ pub struct Example {
 }
 
 #[derive(Debug)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Choice {
     pub heading: Heading,
     pub params: Vec<Param>,
@@ -185,6 +213,12 @@ pub struct Choice {
 }
 
 impl Choice {
+    /// The parameters that select a case, for messages.
+    pub fn selectors(&self) -> String {
+        let names = self.tag.iter().chain(&self.name).map(|name| format!("`{name}`"));
+        Vec::from_iter(names).join(" and ")
+    }
+
     /// The structs that it can hold, each once.
     pub fn variants(&self) -> Vec<&str> {
         let mut variants = Vec::new();
@@ -198,7 +232,6 @@ impl Choice {
 }
 
 #[derive(Clone, Debug)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Case {
     /// Empty when only the name counts.
     pub tags: Vec<Literal>,
@@ -208,7 +241,6 @@ pub struct Case {
 }
 
 #[derive(Debug)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Scalar {
     pub heading: Heading,
     pub kind: ScalarKind,
@@ -217,7 +249,6 @@ pub struct Scalar {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub enum ScalarKind {
     Enum,
     Flags,
@@ -226,7 +257,6 @@ pub enum ScalarKind {
 
 /// A value of an enum, a flag, or a bit field.
 #[derive(Debug)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Named {
     pub name: String,
     pub doc: String,
@@ -237,14 +267,12 @@ pub struct Named {
 }
 
 #[derive(Debug)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Constant {
     pub heading: Heading,
     pub value: Literal,
 }
 
 #[derive(Debug)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Table {
     pub heading: Heading,
     pub entries: BTreeMap<String, String>,

@@ -1,9 +1,8 @@
 //! Type-checked expressions.
 
-use crate::Guid;
+use crate::{Fact, Guid};
 
 #[derive(Clone, Debug)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Expression {
     /// As the schema writes it, on one line.
     pub source: String,
@@ -36,7 +35,6 @@ impl Expression {
 }
 
 #[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub enum Term {
     Number(i128),
     Bool(bool),
@@ -66,9 +64,44 @@ pub enum Term {
     Binary(Operator, Box<Term>, Box<Term>),
     Call(Function, Vec<Term>),
     If(Box<Term>, Box<Term>, Box<Term>),
+    /// Only in a write plan.
+    Fact(Fact),
 }
 
 impl Term {
+    /// Whether it depends on where a field lies, or on where the struct ends.
+    pub fn uses_places(&self) -> bool {
+        self.any(&|term| matches!(term, Self::Remaining | Self::Position | Self::Cursor))
+    }
+
+    /// The condition that holds where this one does not.
+    pub fn negated(self) -> Self {
+        match self {
+            Self::Not(inner) => *inner,
+            Self::Binary(operator, left, right) => match operator.opposite() {
+                Some(opposite) => Self::Binary(opposite, left, right),
+                None => Self::Not(Self::Binary(operator, left, right).into()),
+            },
+            other => Self::Not(other.into()),
+        }
+    }
+
+    /// The field or parameter that this very term reads.
+    pub fn path(&self) -> Option<&Access> {
+        match self {
+            Self::NumberField(path)
+            | Self::Field(path)
+            | Self::Flag(path, _)
+            | Self::BitField(path, _)
+            | Self::Length(path) => Some(path),
+            _ => None,
+        }
+    }
+
+    pub fn uses_remaining(&self) -> bool {
+        self.any(&|term| *term == Self::Remaining)
+    }
+
     /// Whether it or any term in it passes the test.
     pub fn any(&self, test: &impl Fn(&Self) -> bool) -> bool {
         test(self)
@@ -93,7 +126,6 @@ impl Term {
 pub type Access = Vec<Member>;
 
 #[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Member {
     pub name: String,
     pub may_be_absent: bool,
@@ -102,7 +134,6 @@ pub struct Member {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub enum Operator {
     Add,
     Sub,
@@ -157,6 +188,19 @@ impl Operator {
         (Self::Either, "||", Class::Logic),
     ];
 
+    /// The comparison that holds where this one does not.
+    fn opposite(self) -> Option<Self> {
+        Some(match self {
+            Self::Equal => Self::NotEqual,
+            Self::NotEqual => Self::Equal,
+            Self::Less => Self::AtLeast,
+            Self::AtLeast => Self::Less,
+            Self::Greater => Self::AtMost,
+            Self::AtMost => Self::Greater,
+            _ => return None,
+        })
+    }
+
     pub fn symbol(self) -> &'static str {
         Self::ALL[self as usize].1
     }
@@ -167,7 +211,6 @@ impl Operator {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub enum Function {
     Min,
     Max,
@@ -187,7 +230,6 @@ impl Function {
 
 /// Named as in the runtime.
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub enum Checksum {
     Crc32,
     Crc32c,

@@ -1,10 +1,9 @@
 //! Fields, and how they are stored.
 
-use crate::{Expression, Term, Type};
+use crate::{Expression, Integer, Term, Type};
 use std::ops::Range;
 
 #[derive(Debug)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Field {
     pub name: String,
     pub doc: String,
@@ -20,7 +19,6 @@ pub struct Field {
 }
 
 #[derive(Debug)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Stored {
     pub offset: Offset,
     /// As the schema gives it.
@@ -40,14 +38,12 @@ pub struct Stored {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub enum RecordForm {
     Protected,
     Logged,
 }
 
 #[derive(Debug)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub enum Offset {
     Fixed(usize),
     Computed(Expression),
@@ -56,7 +52,6 @@ pub enum Offset {
 }
 
 #[derive(Debug)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub enum Repeat {
     Count(Expression),
     ToEnd,
@@ -85,6 +80,28 @@ impl Field {
         self.stored
             .as_ref()
             .is_some_and(|stored| stored.size.is_none() && stored.fixed_size.is_none())
+    }
+
+    /// Whether it holds a struct or a choice, or a list of them.
+    pub fn is_nested(&self) -> bool {
+        matches!(self.ty, Type::Struct(_) | Type::Choice(_))
+    }
+
+    /// Whether its bytes mean nothing, so that a writer may add or drop some.
+    pub fn is_filler(&self) -> bool {
+        matches!(self.ty, Type::Padding | Type::Slack | Type::Fixups) && !self.is_list()
+    }
+
+    /// Whether it is derived from where a field lies.
+    pub fn is_derived_from_places(&self) -> bool {
+        let mut expressions = self.value.iter().chain(&self.condition);
+        self.value.is_some() && expressions.any(|expression| expression.term.uses_places())
+    }
+
+    /// The bytes of each of its numbers, which are of this type. A single one may be narrower.
+    pub fn number_size(&self, integer: Integer) -> usize {
+        let stored = self.stored.as_ref().filter(|stored| stored.repeat.is_none());
+        stored.and_then(|stored| stored.fixed_size).unwrap_or(integer.size)
     }
 
     pub fn record_form(&self) -> Option<RecordForm> {
@@ -135,17 +152,24 @@ impl Stored {
         if let Offset::Computed(offset) = &self.offset { Some(offset) } else { None }
     }
 
+    pub fn count(&self) -> Option<&Expression> {
+        if let Some(Repeat::Count(count)) = &self.repeat { Some(count) } else { None }
+    }
+
+    pub fn has_constant_count(&self) -> bool {
+        self.count().is_some_and(|count| count.constant().is_some())
+    }
+
     pub fn arg(&self, name: &str) -> Option<&Expression> {
         self.args.iter().find(|arg| arg.0 == name).map(|arg| &arg.1)
     }
 
     /// The expressions without which the field cannot be read.
     pub fn expressions(&self) -> impl Iterator<Item = &Expression> {
-        let count = if let Some(Repeat::Count(count)) = &self.repeat { Some(count) } else { None };
         // A name that could not be read is handed down empty, which keeps the field's bytes in view.
         let is_name = |arg: &Expression| arg.is_text && matches!(arg.term, Term::Field(_));
         let args = self.args.iter().map(|arg| &arg.1).filter(move |arg| !is_name(arg));
-        let amounts = self.size.iter().chain(count).chain(&self.element_size);
+        let amounts = self.size.iter().chain(self.count()).chain(&self.element_size);
         self.computed_offset().into_iter().chain(amounts).chain(args)
     }
 }

@@ -4,7 +4,6 @@ use std::fmt;
 
 /// The 32 hex digits, in the order in which they are written.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Guid(pub [u8; 16]);
 
 const GROUPS: [usize; 5] = [8, 4, 4, 4, 12];

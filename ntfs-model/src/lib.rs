@@ -14,9 +14,11 @@ mod signatures;
 pub mod text;
 pub mod topic;
 mod types;
+mod write_plan;
 
 pub use declarations::*;
 pub use expression::*;
 pub use field::*;
 pub use guid::Guid;
 pub use types::*;
+pub use write_plan::*;

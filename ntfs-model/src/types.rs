@@ -4,7 +4,6 @@ use std::fmt;
 use std::ops::RangeInclusive;
 
 #[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub enum Type {
     Integer(Integer),
     Bool,
@@ -32,7 +31,6 @@ pub enum Type {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub enum Charset {
     Utf16,
     Utf8,
@@ -48,7 +46,6 @@ impl Charset {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub enum Code {
     FileTime,
     UnixTime32,
@@ -166,7 +163,6 @@ fn order(big_endian: bool) -> &'static str {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Integer {
     /// In bytes, 1 to 8.
     pub size: usize,

@@ -8,7 +8,9 @@
 // Each module uses only those above it.
 mod checksum;
 mod damage;
+mod kept;
 mod reference;
+mod spans;
 mod update_sequence;
 mod values;
 
@@ -25,11 +27,15 @@ mod types;
 
 mod draft;
 
+mod write;
+
+mod owned;
+
 pub use catalog::{Catalog, Inspection, Type};
 pub use checksum::Checksum;
 pub use damage::{Damage, Problem};
-pub use draft::own::{FixupArray, Kept};
 pub use draft::tree::Draft;
+pub use kept::Kept;
 pub use layout::Layout;
 pub use ntfs_derive::Inspect;
 pub use reference::{Member, Topic};
@@ -43,6 +49,7 @@ pub use types::restored::Restored;
 pub use types::runs::Runs;
 pub use values::bytes::Bytes;
 pub use values::clocks::{DosTime, UnixTime};
+pub use values::fixup_array::FixupArray;
 pub use values::float::Float;
 pub use values::guid::Guid;
 pub use values::names::{EnumValue, FlagSet};
@@ -50,6 +57,7 @@ pub use values::run::Run;
 pub use values::text::Text;
 pub use values::time::FileTime;
 pub use values::value::Value;
+pub use write::error::EncodeError;
 
 /// For generated code and the interpreter only. It changes together with them.
 #[doc(hidden)]
@@ -74,15 +82,52 @@ pub mod rt {
     pub use crate::tree::fields::{Describe, FieldInfo, Fields};
     pub use crate::tree::trace::Trace;
     pub use crate::types::list::Repeat;
-    pub use crate::types::origin::{Origin, values_of};
+    pub use crate::types::origin::Origin;
     pub use crate::types::records::HasFixups;
     pub use crate::update_sequence::FixupHeader;
     pub use crate::values::names::Named;
     pub use crate::values::scalar::Scalar;
     pub use crate::values::text::*;
-    pub use crate::{scalar_for_binrw, twin_for_serde};
     pub use binrw;
-    pub use ntfs_derive::Own;
     #[cfg(feature = "serde")]
     pub use serde;
+
+    /// The same for owned types and for writing.
+    pub mod owned {
+        pub use crate::draft::own::{Hex, Own};
+        pub use crate::inspect_as_written;
+        pub use crate::kept::KeptPart;
+        pub use crate::owned::copier::{Copier, View};
+        pub use crate::owned::decode::{Owned, copy_values};
+        pub use crate::owned::directives::*;
+        pub use crate::owned::entry::{already, describe, read, to_bytes};
+        pub use crate::owned::load::{load, load_present, sized, whole};
+        pub use crate::owned::operands::*;
+        pub use crate::owned::stream::Stream;
+        pub use crate::owned::testing::{OwnedStruct, Visitor, round_trip};
+        pub use crate::owned::views::{RecordView, decode_and_copy};
+        pub use crate::read::arguments::Arguments;
+        pub use crate::read::arithmetic::*;
+        pub use crate::read::decode::Decode;
+        pub use crate::read::leaves::Element;
+        pub use crate::types::list::Repeat;
+        pub use crate::values::text::*;
+        pub use crate::write::constraints::{broken, is_excused};
+        pub use crate::write::encode::{
+            Encode, checksum, is_intact, update_and_write, write_alone,
+        };
+        pub use crate::write::error::Result;
+        pub use crate::write::form::{Fit, Form, Session, Slot, bytes_of, size_of_value};
+        pub use crate::write::leaves::*;
+        pub use crate::write::list::{ListOf, counted, first_size, list};
+        pub use crate::write::nested::{Nested, logged, nested};
+        pub use crate::write::output::{Mounting, Output, Target, check_case};
+        pub use crate::write::place::{Place, place};
+        pub use crate::write::search::{search_least, search_until, search_zero};
+        pub use crate::write::update::Update;
+        pub use crate::write::variables::{Change, OutOfRange, Variable, try_value, with_bits};
+        pub use crate::write::writer::Writer;
+        pub use crate::{scalar_for_binrw, serde_by_value_tree};
+        pub use ntfs_derive::Own;
+    }
 }

@@ -80,6 +80,10 @@ impl FixupHeader {
         Some((array, count.checked_sub(1)?.min(record.len() / BLOCK)))
     }
 
+    pub(crate) fn can_locate(self, record: &[u8]) -> bool {
+        self.locate(record).is_some()
+    }
+
     /// Saves the tail of each block in the array, and puts the stamp in its place. With `tails`,
     /// those take its place instead, and a block for which there is none stays as it is.
     pub fn protect(self, record: &mut [u8], tails: Option<&[u8]>) {

@@ -22,7 +22,4 @@ pub use ntfs_runtime::{
     Restored, Role, Run, Runs, Text, Topic, Type, UnixTime, Value,
 };
 #[cfg(feature = "owned")]
-pub use {
-    ntfs_interpret::EncodeError,
-    ntfs_runtime::{FixupArray, Kept},
-};
+pub use ntfs_runtime::{EncodeError, FixupArray, Kept};

@@ -31,6 +31,7 @@ pub(crate) fn check(all: &Declarations, parsed: &Diagnostics) -> Result<Checked,
                 format!("these built-in types do not fit the replacements ({reason}), and keep their own parts: {names}")
             }));
             checked.model.mark_affected();
+            super::write_plan::add_plans(&mut checked.model);
             return Ok(checked);
         }
         for (at, message) in misfits {

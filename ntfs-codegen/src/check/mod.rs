@@ -21,6 +21,7 @@ mod scalars;
 mod structs;
 mod syntax;
 mod type_hints;
+mod write_plan;
 
 pub(crate) use imports::{Checked, check};
 

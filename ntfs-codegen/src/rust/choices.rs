@@ -3,7 +3,7 @@
 use super::structs;
 use super::tokens::{args_tuple, declared, docs, given_or_default, hex, ident, number};
 use ntfs_model::{Case, Choice, Literal, Model, Struct, Type};
-use proc_macro2::TokenStream;
+use proc_macro2::{Ident, TokenStream};
 use quote::{ToTokens, quote};
 
 pub(super) fn choice(model: &Model, found: &Choice) -> TokenStream {
@@ -28,7 +28,10 @@ pub(super) fn choice(model: &Model, found: &Choice) -> TokenStream {
         None => quote!(Self::Unknown(_scope.rest())),
     };
     let arms = found.cases.iter().map(|case| {
-        let (pattern, value) = (pattern(found, case), read(model, found, &case.target));
+        let (pattern, value) = (
+            pattern(found, case, |param, name| quote!(#param == #name)),
+            read(model, found, &case.target),
+        );
         quote!(#pattern => #value,)
     });
     let tag = found.params.iter().find(|param| Some(&param.name) == found.tag.as_ref());
@@ -87,7 +90,12 @@ pub(super) fn choice(model: &Model, found: &Choice) -> TokenStream {
     }
 }
 
-fn pattern(choice: &Choice, case: &Case) -> TokenStream {
+/// The pattern of a case. `has_name` tests the parameter that selects by name.
+pub(super) fn pattern(
+    choice: &Choice,
+    case: &Case,
+    has_name: impl Fn(Ident, &str) -> TokenStream,
+) -> TokenStream {
     let tags = case.tags.iter().map(|tag| match *tag {
         Literal::Number(tag) => u64::try_from(tag).map_or(number(tag), hex),
         Literal::Bool(tag) => quote!(#tag),
@@ -97,7 +105,7 @@ fn pattern(choice: &Choice, case: &Case) -> TokenStream {
         Literal::Text(ref tag) => quote!(#tag),
     });
     let name = choice.name.as_deref().map(ident).zip(case.name.as_ref());
-    let guard = name.map(|(param, name)| quote!(if #param == #name));
+    let guard = name.map(|(param, name)| has_name(param, name)).map(|test| quote!(if #test));
     match (case.mask.map(hex), case.tags.is_empty()) {
         (Some(mask), _) => quote!(_tag if _tag & #mask == #(#tags)*),
         (None, true) => quote!(_ #guard),

@@ -1,5 +1,5 @@
 //! The tests of each example: it decodes as it says, its non-essential fields are harmless, and its
-//! twin gives it back.
+//! owned type gives it back.
 
 use super::tokens::{ident, option};
 use heck::ToSnakeCase;
@@ -7,7 +7,7 @@ use ntfs_model::Model;
 use proc_macro2::{Literal, TokenStream};
 use quote::{format_ident, quote};
 
-pub(super) fn tests(model: &Model, has_twins: bool) -> TokenStream {
+pub(super) fn tests(model: &Model, has_owned: bool) -> TokenStream {
     let mut modules = Vec::new();
     for found in model.structs.values() {
         let ty = ident(&found.heading.name);
@@ -20,11 +20,11 @@ pub(super) fn tests(model: &Model, has_twins: bool) -> TokenStream {
                 ::ntfs_runtime::example_tests!(#module, #ty, #bytes, &[#(#expect),*], #damage);
             });
             let test = format_ident!("{module}_is_written_back");
-            modules.extend(has_twins.then(|| {
+            modules.extend(has_owned.then(|| {
                 quote! {
                     #[test]
                     fn #test() {
-                        ::ntfs_interpret::twin::round_trip::<super::owned::#ty>(#bytes);
+                        ::ntfs_runtime::rt::owned::round_trip::<super::owned::#ty>(#bytes);
                     }
                 }
             }));

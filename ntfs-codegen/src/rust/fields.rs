@@ -14,8 +14,7 @@ pub(super) fn field(model: &Model, field: &Field, length: Option<&Expression>) -
         (Some(stored), _) => stored_directives(model, field, stored),
         (None, value) => value.iter().map(|value| derived_directive(field, value)).collect(),
     };
-    let emitter =
-        Emitter { offset: quote!(_scope.field_start()), is_derived: field.value.is_some() };
+    let emitter = Emitter::of_view(quote!(_scope.field_start()), field.value.is_some());
     if let Some(valid) = &field.valid {
         let (essential, source, test) = (field.essential, &valid.source, emitter.term(&valid.term));
         let needs = names(valid.needs());
@@ -112,14 +111,14 @@ fn stored_directives(model: &Model, field: &Field, stored: &Stored) -> Vec<Token
         Offset::Computed(offset) => Emitter::default().term(&offset.term),
         Offset::After(_) => quote!(_here),
     };
-    let (label, emitter) = (&field.name, Emitter { offset: offset.clone(), is_derived: false });
+    let (label, emitter) = (&field.name, Emitter::of_view(offset.clone(), false));
     let mut directives = Vec::new();
 
     let test = field.condition.as_ref().map(|test| &test.term);
     let test = match (test, stored.optional) {
         (Some(test), false) => Some(emitter.term(test)),
         (test, true) => {
-            let test = test.map(|test| emitter.operand(test)).into_iter();
+            let test = test.map(|test| emitter.conjunct(test)).into_iter();
             Some(quote!(#(#test &&)* _scope.remaining(#offset) > 0))
         }
         (None, false) => None,
@@ -149,7 +148,7 @@ fn stored_directives(model: &Model, field: &Field, stored: &Stored) -> Vec<Token
 }
 
 /// What the runtime's type for the field needs to know, if anything.
-fn arguments(
+pub(super) fn arguments(
     model: &Model,
     field: &Field,
     stored: &Stored,

@@ -1,47 +1,96 @@
 //! Formats generated code. prettyplease takes what is inside an attribute for loose tokens, and
-//! would even split `==`; so each `#[br(…)]` of a field is formatted apart, as the call it resembles.
+//! would even split `==`; so each `#[br(…)]` and `#[bw(…)]` is formatted apart, as the call it
+//! resembles.
 
 use proc_macro2::{Ident, TokenStream, TokenTree};
 use quote::format_ident;
-use syn::{File, Item, Meta, parse_quote};
+use syn::{Attribute, File, Item, Meta, parse_quote};
 
 /// Stands for binrw's `if`, which is no valid name for a function.
 const IF: &str = "r#if";
+const PLACEHOLDER: &str = "#[directive]";
 
 pub(super) fn format(tokens: TokenStream) -> String {
     let mut file: File = syn::parse2(tokens).expect("a checked schema gives valid Rust");
-    let structs = file.items.iter_mut().filter_map(|item| match item {
-        Item::Struct(item) => Some(item),
-        _ => None,
-    });
     let mut directives = Vec::new();
-    for attribute in structs.flat_map(|item| &mut item.fields).flat_map(|field| &mut field.attrs) {
-        if let Meta::List(list) = &attribute.meta
-            && list.path.is_ident("br")
-        {
-            directives.push(directive(list.tokens.clone()));
-            *attribute = parse_quote!(#[br]);
+    for item in &mut file.items {
+        match item {
+            Item::Struct(item) => {
+                take_directives(&mut item.attrs, &mut directives);
+                for field in &mut item.fields {
+                    take_directives(&mut field.attrs, &mut directives);
+                }
+            }
+            Item::Enum(item) => take_directives(&mut item.attrs, &mut directives),
+            _ => {}
         }
     }
     let mut directives = directives.into_iter();
-    let text = prettyplease::unparse(&file);
-    let lines = text.lines().map(|line| match line {
-        "    #[br]" => directives.next().unwrap_or_default() + "\n",
-        "}" => "}\n\n".to_owned(),
-        _ => format!("{line}\n"),
-    });
-    lines.collect::<String>().trim_end().to_owned() + "\n"
+    let mut formatted = String::new();
+    for line in prettyplease::unparse(&file).lines() {
+        match line.strip_suffix(PLACEHOLDER) {
+            Some("") => formatted += &directives.next().unwrap_or_default().replace("\n    ", "\n"),
+            Some("    ") => formatted += &format!("    {}", directives.next().unwrap_or_default()),
+            _ => formatted += line,
+        }
+        formatted += if line == "}" { "\n\n" } else { "\n" };
+    }
+    join_calls(formatted.trim_end())
 }
 
-fn directive(tokens: TokenStream) -> String {
+/// prettyplease puts the receiver of a long method call on a line of its own, which only costs room.
+fn join_calls(text: &str) -> String {
+    let indent = |line: &str| line.len() - line.trim_start().len();
+    let mut lines: Vec<String> = text.lines().map(str::to_owned).collect();
+    let mut joined = String::new();
+    for at in 0..lines.len() {
+        let is_receiver =
+            ["_plan", "_scope", "_input", "_out"].iter().any(|name| lines[at].ends_with(name));
+        let call =
+            lines.get(at + 1).filter(|next| is_receiver && next.trim_start().starts_with('.'));
+        let Some(depth) = call.map(|call| indent(call)) else {
+            joined += &lines[at];
+            joined.push('\n');
+            continue;
+        };
+        let shift = depth.saturating_sub(indent(&lines[at]));
+        let is_open = lines[at + 1].ends_with('(');
+        lines[at + 1] = format!("{}{}", lines[at], lines[at + 1].trim_start());
+        for line in lines[at + 2..].iter_mut().take_while(|_| is_open) {
+            let is_last = indent(line) <= depth;
+            line.drain(..shift.min(indent(line)));
+            if is_last {
+                break;
+            }
+        }
+    }
+    joined
+}
+
+fn take_directives(attributes: &mut [Attribute], directives: &mut Vec<String>) {
+    for attribute in attributes {
+        if let Meta::List(list) = &attribute.meta
+            && let Some(name) = list.path.get_ident()
+            && (name == "br" || name == "bw")
+            && let Some(directive) = directive(name, list.tokens.clone())
+        {
+            directives.push(directive);
+            *attribute = parse_quote!(#[directive]);
+        }
+    }
+}
+
+/// The attribute as it stands on a field; `None` if it resembles no call.
+fn directive(name: &Ident, tokens: TokenStream) -> Option<String> {
     let placeholder: Ident = format_ident!("{IF}");
     let tokens = tokens.into_iter().enumerate().map(|(index, token)| match token {
         TokenTree::Ident(word) if index == 0 && word == "if" => placeholder.clone().into(),
         token => token,
     });
     let tokens: TokenStream = tokens.collect();
-    let function = prettyplease::unparse(&parse_quote!(fn f() { br(#tokens) }));
+    let function =
+        prettyplease::unparse(&syn::parse2(quote::quote!(fn f() { #name(#tokens) })).ok()?);
     let call = function.trim_start_matches("fn f() {").trim_end().trim_end_matches('}').trim();
     let is_condition = call["br(".len()..].trim_start().starts_with(&format!("{IF}("));
-    format!("    #[{}]", call.replacen(IF, "if", is_condition.into()))
+    Some(format!("#[{}]", call.replacen(IF, "if", is_condition.into())))
 }

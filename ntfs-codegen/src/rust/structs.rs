@@ -9,9 +9,9 @@ use ntfs_model::{Expression, Model, Struct};
 use proc_macro2::TokenStream;
 use quote::quote;
 
-pub(super) fn structure(model: &Model, found: &Struct, has_twin: bool) -> TokenStream {
+pub(super) fn structure(model: &Model, found: &Struct, has_owned: bool) -> TokenStream {
     let (definition, decode, layout) =
-        (definition(model, found, has_twin), decode(model, found), layout(model, found));
+        (definition(model, found, has_owned), decode(model, found), layout(model, found));
     let stored = stored(model, &found.heading.name);
     let has_fixups = found.fixups.map(|_| has_fixups(model, found));
     quote!(#definition #decode #stored #layout #has_fixups)
@@ -34,7 +34,7 @@ fn has_fixups(model: &Model, found: &Struct) -> TokenStream {
     }
 }
 
-fn definition(model: &Model, found: &Struct, has_twin: bool) -> TokenStream {
+fn definition(model: &Model, found: &Struct, has_owned: bool) -> TokenStream {
     let ty = declared(model, &found.heading.name, &quote!('a));
     let lifetime = if found.borrows { quote!('a) } else { quote!('_) };
     let docs = docs([found.heading.doc.clone(), format!("Declared in `{}`.", found.heading.file)]);
@@ -48,7 +48,7 @@ fn definition(model: &Model, found: &Struct, has_twin: bool) -> TokenStream {
     let fields = found.fields.iter().enumerate().map(|(index, field)| {
         fields::field(model, field, found.length.as_ref().filter(|_| length_at == Some(index)))
     });
-    let origin = (has_twin && found.borrows).then(|| {
+    let origin = (has_owned && found.borrows).then(|| {
         let (args, values) = args_tuple(model, &found.params);
         quote!(, #[ntfs(skip)] #[br(calc = rt::Origin::new(_scope, #values))] _origin: rt::Origin<'a, #args>)
     });

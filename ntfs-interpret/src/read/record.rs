@@ -154,7 +154,7 @@ impl<'a> Nested<'a> for Record<'a> {
         let args = |view: View<'a, '_>| {
             let stored = field.model.stored.as_ref()?;
             let values = plan.params.iter().map(|param| match stored.arg(&param.model.name) {
-                Some(arg) => param.fit(view.evaluate(&arg.term)?),
+                Some(arg) => param.kind.fit(view.evaluate(&arg.term)?),
                 None => Some(param.default.into()),
             });
             Some(Args { plan: Some(plan), values: values.collect::<Option<_>>()?, budget })

@@ -1,41 +1,30 @@
-//! A field tree to a draft, with all that is needed to write its bytes again.
+//! A field tree to a value tree, with all that is needed to write its bytes again.
 
-use super::leaves::{self, excuse_key, gap_key, tail_key};
-use crate::leaf::Leaf;
 use crate::plan::{Field, Kind, Plan};
+use ntfs_runtime::rt::owned::KeptPart;
 use ntfs_runtime::rt::{KEPT, Own, UNKNOWN};
-use ntfs_runtime::{Draft, Kept, Node, Problem, Role, Run, Value};
+use ntfs_runtime::{Draft, Kept, Node, Role, Value};
+use std::ops::Range;
 
-/// The values of a struct or choice. `bytes` are those of the tree; without them, nothing is kept.
-pub(crate) fn draft_of(plan: &'static Plan, node: &Node, bytes: &[u8]) -> Draft {
+/// The values of a struct or choice. `bytes` are those of the tree.
+pub(super) fn draft_of(plan: &'static Plan, node: &Node, bytes: &[u8]) -> Draft {
     let Some(case) = node.type_name.and_then(|name| plan.variant(name)) else {
         return Draft::of_case(UNKNOWN, Draft::Value(node.value.clone()));
     };
     let mut keeper = Keeper { bytes, kept: Kept::default() };
     let mut entries = Vec::new();
     for field in case.fields() {
-        let name = field.model.name.as_str();
-        let value = match node.children.iter().find(|child| child.name == name) {
-            Some(child) => keeper.field(field, child),
-            None if node.empty.iter().any(|empty| empty == name) => {
-                keeper.single(field, name, &empty())
-            }
-            None => continue,
-        };
-        entries.push((name.into(), value));
+        if let Some(child) = node.children.iter().find(|child| child.name == field.model.name) {
+            entries.push((child.name.clone(), keeper.field(field, child)));
+        }
     }
-    keeper.gaps(node, |before, _| gap_key(before));
-    if !keeper.kept.0.is_empty() {
-        entries.push((KEPT.into(), keeper.kept.to_draft()));
+    for (before, gap) in gaps(node) {
+        let field = before.map_or("".into(), |before| before.name.clone());
+        keeper.kept.insert(field, KeptPart::Gap, gap);
     }
+    entries.push((KEPT.into(), keeper.kept.to_draft()));
     let table = Draft::Table(entries);
     if plan.as_struct().is_some() { table } else { Draft::of_case(case.name(), table) }
-}
-
-fn empty() -> Node {
-    let mut node = Node::default();
-    node.value = Value::Bytes(Vec::new());
-    node
 }
 
 struct Keeper<'k> {
@@ -45,97 +34,73 @@ struct Keeper<'k> {
 
 impl Keeper<'_> {
     fn field(&mut self, field: &'static Field, node: &Node) -> Draft {
-        let name = &field.model.name;
-        match node.warning.as_ref().map(|warning| warning.problem()) {
-            // What the bytes give shows later whether they have changed.
-            Some(Problem::Checksum { computed, .. }) => {
-                self.keep(name.clone(), &computed.unwrap_or(0).to_le_bytes())
-            }
-            Some(_) => self.keep(excuse_key(field), node.value.to_string().as_bytes()),
-            None => {}
+        let name = field.model.name.as_str();
+        if node.warning.is_some() {
+            self.kept.insert(name, KeptPart::Excuse, node.value.to_string().into_bytes());
         }
         if matches!(field.kind, Kind::Fixups) {
-            node.stored.iter().for_each(|tails| self.keep(name.clone(), tails));
-            return Draft::Table(
-                node.children
-                    .iter()
-                    .map(|part| (part.name.clone(), Draft::Value(part.value.clone())))
-                    .collect(),
-            );
+            if let Some(tails) = &node.stored {
+                self.kept.insert(name, KeptPart::Spelling, tails.clone());
+            }
+            let part = |part: &Node| (part.name.clone(), Draft::Value(part.value.clone()));
+            return Draft::Table(node.children.iter().map(part).collect());
         }
         if !node.is_list {
-            return self.single(field, name, node);
+            return self.single(field, KeptPart::Spelling, node);
         }
-        self.gaps(
-            node,
-            |before, is_last| {
-                if is_last { tail_key(name) } else { gap_key(&format!("{name}{before}")) }
-            },
-        );
-        let elements = node.children.iter().filter(|child| child.name.starts_with('['));
-        let list = Draft::List(
-            elements
-                .map(|child| self.single(field, &format!("{name}{}", child.name), child))
-                .collect(),
-        );
-        if let (Kind::Runs, Ok(runs)) = (field.kind, <Vec<Run> as Own>::from_draft(&list)) {
-            let end = node
-                .children
-                .iter()
-                .rfind(|child| child.role != Role::Gap)
-                .map_or(node.range.start, |last| last.range.end);
-            self.keep_unless(name, node.range.start..end, Some(leaves::spell_runs(&runs, None)));
+        let elements =
+            Vec::from_iter(node.children.iter().filter(|child| child.name.starts_with('[')));
+        let last =
+            node.children.iter().rfind(|child| child.role != Role::Gap && !child.range.is_empty());
+        for (before, gap) in gaps(node) {
+            let index = before.and_then(|before| before.name.trim_matches(['[', ']']).parse().ok());
+            let is_tail = before.map(|before| &before.name) == last.map(|last| &last.name);
+            let part = index.filter(|_| !is_tail).map_or(KeptPart::Tail, KeptPart::ElementGap);
+            self.kept.insert(name, part, gap);
         }
-        list
+        if let (Kind::Runs, Some(last)) = (field.kind, last) {
+            self.keep_spelling(name, KeptPart::Spelling, node.range.start..last.range.end);
+        }
+        let element = |(index, child)| self.single(field, KeptPart::ElementSpelling(index), child);
+        Draft::List(elements.into_iter().enumerate().map(element).collect())
     }
 
-    fn single(&mut self, field: &'static Field, key: &str, node: &Node) -> Draft {
-        let draft = match field.kind {
+    fn single(&mut self, field: &'static Field, spelling: KeptPart, node: &Node) -> Draft {
+        match field.kind {
             Kind::Nested(plan) => return draft_of(plan, node, self.bytes),
-            _ => Draft::Value(node.value.clone()),
-        };
-        if matches!(field.kind, Kind::Text(encoding) if encoding.ends_at_nul)
-            && field.model.stored.is_some()
-        {
-            let usual = Leaf::parse(field.kind, &draft)
-                .and_then(|leaf| leaves::spell(field, &leaf, leaves::fixed_size(field)));
-            self.keep_unless(key, node.range.clone(), usual.ok());
-        }
-        draft
-    }
-
-    /// Keeps each gap among the children. Its key depends on the child that ends where it begins,
-    /// and on whether it is the last thing in the node.
-    fn gaps(&mut self, node: &Node, key: impl Fn(&str, bool) -> String) {
-        let mut before = ("", node.range.start);
-        let last = node
-            .children
-            .iter()
-            .rposition(|child| child.role != Role::Gap && !child.range.is_empty());
-        for (index, child) in node.children.iter().enumerate() {
-            match &child.value {
-                Value::Bytes(gap) if child.role == Role::Gap => {
-                    self.kept.0.entry(key(before.0, Some(index) > last)).or_default().extend(gap);
-                }
-                _ if !child.range.is_empty() && child.range.end > before.1 => {
-                    before = (&child.name, child.range.end)
-                }
-                _ => {}
+            Kind::Text(encoding) if encoding.ends_at_nul && !node.range.is_empty() => {
+                self.keep_spelling(&field.model.name, spelling, node.range.clone());
             }
+            _ => {}
         }
+        Draft::Value(node.value.clone())
     }
 
-    fn keep(&mut self, key: String, bytes: &[u8]) {
-        self.kept.0.insert(key, bytes.to_vec());
-    }
-
-    fn keep_unless(&mut self, key: &str, range: std::ops::Range<usize>, usual: Option<Vec<u8>>) {
-        if let Some(found) = self
-            .bytes
-            .get(range)
-            .filter(|found| !self.bytes.is_empty() && Some(*found) != usual.as_deref())
-        {
-            self.keep(key.to_owned(), found);
+    /// The writer uses a spelling only while it still stands for the value.
+    fn keep_spelling(&mut self, field: &'static str, part: KeptPart, range: Range<usize>) {
+        if let Some(bytes) = self.bytes.get(range) {
+            self.kept.insert(field, part, bytes.to_vec());
         }
     }
+}
+
+/// The gaps among a node's children, each with the child that ends where it begins.
+fn gaps(node: &Node) -> Vec<(Option<&Node>, Vec<u8>)> {
+    let mut gaps: Vec<(Option<&Node>, Vec<u8>)> = Vec::new();
+    let mut before: Option<&Node> = None;
+    for child in &node.children {
+        let reach = before.map_or(node.range.start, |before| before.range.end);
+        match (&child.value, gaps.last_mut()) {
+            (Value::Bytes(gap), Some((owner, bytes)))
+                if child.role == Role::Gap
+                    && owner.map(|own| &own.name) == before.map(|own| &own.name) =>
+            {
+                bytes.extend(gap);
+            }
+            (Value::Bytes(gap), _) if child.role == Role::Gap => gaps.push((before, gap.clone())),
+            _ if !child.range.is_empty() && child.range.end > reach => before = Some(child),
+            _ => {}
+        }
+    }
+    gaps
 }

@@ -1,144 +1,153 @@
-//! Structs and choices inside another: their arguments go down, and what they need comes back up.
+//! Structs and choices as the runtime's writer sees them.
 
-use super::conditions::Leave;
 use super::content::{Content, Record};
-use super::pass::Pass;
-use super::{EncodeError, Result};
+use super::environment::Seen;
+use super::forms::Arguments;
+use super::steps::Executor;
 use crate::evaluate::{Environment, Operand};
 use crate::leaf::Leaf;
-use crate::plan::{Body, Field, Plan};
-use ntfs_model::{RecordForm, Term};
+use crate::plan::{Body, Kind, Plan};
+use ntfs_model::{Step, WritePlan};
+use ntfs_runtime::rt::owned::{self as rt, Encode, Result, Target, Update};
+use ntfs_runtime::{Draft, EncodeError, Text};
 
-/// How a struct lies in what holds it.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Form {
-    /// What follows begins at its end.
-    InLine,
-    /// It has bytes of its own, which may go on behind its end.
-    Window,
-    /// It bears no stamps, and may end before its length.
-    Logged,
-}
-
-fn argument(field: &'static Field, name: &str) -> Option<&'static Term> {
-    Some(&field.model.stored.as_ref()?.arg(name)?.term)
-}
-
-impl Pass<'_> {
-    fn arguments(&self, field: &'static Field, plan: &Plan) -> Result<Vec<Leaf>> {
-        let values = plan.params.iter().map(|param| match argument(field, &param.model.name) {
-            Some(term) => self.place().evaluate(term).map(Leaf::from).ok_or_else(|| {
-                EncodeError::new(format!("its argument {} cannot be computed", param.model.name))
-            }),
-            None => Ok(Operand::from(param.default).into()),
-        });
-        values.collect()
+impl Arguments {
+    /// The struct that they select.
+    pub(super) fn case(&self) -> Option<&'static Plan> {
+        let operands = Vec::from_iter(self.values.iter().map(Leaf::operand));
+        self.plan.as_struct().map_or_else(|| self.plan.case(&operands), |_| Some(self.plan))
     }
 
-    fn selected(
-        &self,
-        field: &'static Field,
-        plan: &'static Plan,
-    ) -> Result<Option<&'static Plan>> {
-        Ok(plan.case(&Vec::from_iter(self.arguments(field, plan)?.iter().map(Leaf::operand))))
+    fn selects(&self, case: &Plan) -> bool {
+        self.case().is_some_and(|selected| selected.name() == case.name())
     }
 
-    /// Picks the case of a choice whose content does not say which it is.
-    pub(super) fn open(
-        &self,
-        field: &'static Field,
-        plan: &'static Plan,
-        content: &mut Content,
+    pub(super) fn for_case(&self, case: &Plan) -> Vec<Leaf> {
+        let operands = Vec::from_iter(self.values.iter().map(Leaf::operand));
+        self.plan.hand_down(&operands, case).into_iter().map(Leaf::from).collect()
+    }
+
+    fn set(&mut self, name: &str, value: Leaf) {
+        if let Some(at) = self.plan.params.iter().position(|param| param.model.name == name) {
+            self.values[at] = value;
+        }
+    }
+}
+
+impl Content {
+    /// Runs some of the steps of its struct's plan, and hands up the arguments that those need.
+    fn execute(
+        &mut self,
+        plan: &mut Update,
+        args: &mut Arguments,
+        steps_of: impl Fn(&'static WritePlan) -> &'static [Step],
     ) -> Result<()> {
-        match content {
-            Content::Open(_) => content.open(self.selected(field, plan)?, self.trust),
-            _ => Ok(()),
+        self.open(args.case(), &args.origin)?;
+        let Self::Record(record) = self else { return Ok(()) };
+        let Some(found) = record.plan.as_struct() else { return Ok(()) };
+        plan.begin(&record.kept);
+        record.mark_stated(plan, "");
+        record.broken_conventions.clear();
+        let arguments = &mut args.for_case(record.plan);
+        let (origin, facts) = (&args.origin, Vec::new());
+        Executor { record, found, arguments, plan, origin, index: 0, facts }
+            .run(steps_of(&found.write_plan))?;
+        for (param, value) in record.plan.params.iter().zip(arguments) {
+            args.set(&param.model.name, value.clone());
+        }
+        Ok(())
+    }
+}
+
+impl Record {
+    fn mark_stated(&self, plan: &mut Update, prefix: &str) {
+        for (field, cell) in self.plan.fields().iter().zip(&self.cells) {
+            match &cell.content {
+                _ if !cell.is_stated => {}
+                Content::Record(inner) => {
+                    inner.mark_stated(plan, &format!("{prefix}{}.", field.model.name))
+                }
+                _ => plan.state(&format!("{prefix}{}", field.model.name)),
+            }
         }
     }
 
-    /// Makes the arguments of a choice select `case`.
-    fn select(
-        &mut self,
-        field: &'static Field,
-        plan: &'static Plan,
-        case: &'static Plan,
-    ) -> Result<()> {
-        let Body::Choice(choice, _) = &plan.body else { return Ok(()) };
-        let is_selected = |pass: &Self| {
-            Ok(pass.selected(field, plan)?.is_some_and(|found| std::ptr::eq(found, case)))
-        };
-        for own in choice.cases.iter().filter(|own| own.target == case.name()) {
-            let name = own.name.as_deref().map(|name| Operand::Text(ntfs_runtime::Text::new(name)));
-            for (param, value) in
-                [(&choice.tag, own.tags.first().map(Operand::from)), (&choice.name, name)]
+    /// Refuses a derived field that a table has given and that has another value.
+    fn check_requests(&self) -> Result<()> {
+        for (field, cell) in self.plan.fields().iter().zip(&self.cells) {
+            if let (Some(value), Some(request), true) =
+                (&field.model.value, &cell.original, cell.is_stated)
+                && cell.content.leaf() != Some(request)
             {
-                let term = param.as_ref().and_then(|param| argument(field, param));
-                if let (Some(term), Some(value), false) = (term, value, is_selected(self)?) {
-                    self.equate(term, &value.into(), Leave::Unset);
+                let (source, request) = (&value.source, request.argument());
+                let reason = format!("it is derived, as `{source}`, and cannot be made {request}");
+                return Err(EncodeError::new(reason).below(&field.model.name));
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Encode for Content {
+    type Args = Arguments;
+
+    fn write(&self, target: Target, args: &Arguments) -> Result<()> {
+        let record = match self {
+            Self::Record(record) => record,
+            Self::Leaf(Leaf::Bytes(bytes)) => {
+                return target.unknown_case(bytes, args.case().is_some());
+            }
+            // An open choice has yet to be given its case.
+            _ => return target.unknown_case(&[], true),
+        };
+        if let Body::Choice(choice, _) = &args.plan.body {
+            rt::check_case(record.plan.name(), &choice.selectors(), args.case().map(Plan::name))?;
+        }
+        record.write(target, &args.for_case(record.plan), &args.origin)
+    }
+
+    fn update(&mut self, plan: &mut Update, args: &mut Arguments) -> Result<()> {
+        self.execute(plan, args, |own| &own.steps)?;
+        if let Self::Record(record) = self { record.check_requests() } else { Ok(()) }
+    }
+
+    fn blank(args: &Arguments) -> Result<Self> {
+        Self::new(Kind::Nested(args.case().unwrap_or(args.plan)), &Draft::NONE, &args.origin)
+    }
+
+    fn select(&self, args: &mut Arguments) {
+        let (Self::Record(record), Body::Choice(choice, _)) = (self, &args.plan.body) else {
+            return;
+        };
+        for case in choice.cases.iter().filter(|case| case.target == record.plan.name()) {
+            let name = case.name.as_deref().map(|name| Operand::Text(Text::new(name)));
+            for (param, value) in
+                [(&choice.tag, case.tags.first().map(Operand::from)), (&choice.name, name)]
+            {
+                if let (Some(param), Some(value), false) = (param, value, args.selects(record.plan))
+                {
+                    args.set(param, value.into());
                 }
             }
         }
-        if is_selected(self)? {
-            return Ok(());
-        }
-        let stored = field.model.stored.iter().flat_map(|stored| &stored.args);
-        let by =
-            stored.filter(|(name, _)| [&choice.tag, &choice.name].contains(&&Some(name.clone())));
-        let by = Vec::from_iter(by.map(|(_, value)| format!("`{}`", value.source))).join(" and ");
-        let selected = self.selected(field, plan)?.map_or("no case", Plan::name);
-        Err(EncodeError::new(format!(
-            "it holds {}, but the value of {by} selects {selected}",
-            case.name()
-        )))
     }
 
-    /// Hands a struct its arguments, once they select it.
-    pub(super) fn hand_down(
-        &mut self,
-        field: &'static Field,
-        plan: &'static Plan,
-        record: &mut Record,
-    ) -> Result<()> {
-        self.select(field, plan, record.plan)?;
-        let arguments = self.arguments(field, plan)?;
-        let operands = Vec::from_iter(arguments.iter().map(Leaf::operand));
-        record
-            .receive(plan.hand_down(&operands, record.plan).into_iter().map(Leaf::from).collect());
-        Ok(())
+    fn align(args: &Arguments) -> usize {
+        args.plan.shape().align
     }
 
-    pub(super) fn record_bytes(
-        &mut self,
-        field: &'static Field,
-        plan: &'static Plan,
-        record: &mut Record,
-    ) -> Result<Vec<u8>> {
-        self.hand_down(field, plan, record)?;
-        let is_sized = field.model.stored.as_ref().is_some_and(|stored| stored.size.is_some());
-        let form = match field.model.record_form() {
-            Some(RecordForm::Logged) => Form::Logged,
-            _ if is_sized && !field.model.is_list() => Form::Window,
-            _ => Form::InLine,
-        };
-        let bytes = record.encode(form, self.trust)?;
-        for (param, cell) in record.plan.params.iter().zip(&record.arguments) {
-            let (name, Some(needed)) =
-                (&param.model.name, cell.leaf().filter(|now| Some(*now) != cell.original.as_ref()))
-            else {
-                continue;
-            };
-            let leave = if cell.source == super::content::Source::Computed {
-                Leave::Stale
-            } else {
-                Leave::Unset
-            };
-            if !argument(field, name).is_some_and(|term| self.equate(term, needed, leave)) {
-                return Err(EncodeError::new(format!(
-                    "its argument {name} would have to be {}",
-                    needed.argument()
-                )));
-            }
-        }
-        Ok(bytes)
+    fn is_last(&self) -> bool {
+        let Self::Record(record) = self else { return false };
+        let last = record.plan.as_struct().and_then(|found| found.last.as_ref());
+        last.is_some_and(|last| Seen::values(record, &[]).holds(&last.term) == Some(true))
+    }
+
+    fn set_last(&mut self, plan: &mut Update, args: &mut Arguments, is_last: bool) {
+        // Whatever fails here fails again in the update that follows.
+        _ = self.execute(
+            plan,
+            args,
+            |own| if is_last { &own.end_list } else { &own.continue_list },
+        );
     }
 }

@@ -1,4 +1,4 @@
-//! Field values on their way to bytes, or to and from the owned twins.
+//! Field values on their way to bytes, or to and from the owned types.
 
 pub(crate) mod binrw_impls;
 pub(crate) mod own;
@@ -11,8 +11,8 @@ pub(crate) mod tree;
 /// Gives a generated type `Serialize` and `Deserialize`.
 #[doc(hidden)]
 #[macro_export]
-macro_rules! twin_for_serde {
-    ($($owned:ty),*) => {$(
+macro_rules! serde_by_value_tree {
+    ($($owned:ty),* $(,)?) => {$(
         impl $crate::rt::serde::Serialize for $owned {
             fn serialize<_S>(&self, to: _S) -> ::core::result::Result<_S::Ok, _S::Error>
             where

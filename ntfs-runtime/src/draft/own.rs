@@ -1,14 +1,15 @@
-//! The types of the fields of owned twins, and their way to a [`Draft`] and back.
+//! The types of the fields of owned types, and their way to a [`Draft`] and back.
 
 use super::tree::Draft;
+use crate::kept::Kept;
+use crate::values::fixup_array::FixupArray;
 use crate::values::guid::Guid;
 use crate::values::run::Run;
 use crate::values::scalar::{Integer, Scalar};
 use crate::values::value::Value;
 use std::borrow::Cow;
-use std::collections::BTreeMap;
 
-/// A twin, or one of its fields. `How` tells a field of bytes from a list of `u8`.
+/// An owned value, or one of its fields. `How` tells a field of bytes from a list of `u8`.
 pub trait Own<How = ()>: Sized {
     /// Its values.
     fn to_draft(&self) -> Draft;
@@ -24,20 +25,6 @@ pub trait Own<How = ()>: Sized {
 
 /// Says that a `Vec<u8>` is one value.
 pub struct Hex;
-
-/// What was read with a struct but is in none of its fields: the bytes between them, and spellings
-/// that differ from the usual ones. With it, an unchanged struct is written back byte for byte.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Kept(#[doc(hidden)] pub BTreeMap<String, Vec<u8>>);
-
-/// A record's update sequence array, in an owned twin.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct FixupArray {
-    /// The value that ends every block on disk.
-    pub stamp: u16,
-    /// The true last two bytes of each block. When the record is written, they follow from it.
-    pub saved: Vec<u8>,
-}
 
 /// Takes the fields of a struct from a table, or puts them into one.
 #[derive(Default)]
@@ -186,21 +173,22 @@ impl Own for FixupArray {
 
 impl Own for Kept {
     fn to_draft(&self) -> Draft {
-        let entries =
-            self.0.iter().map(|(key, bytes)| (key.clone().into(), Own::<Hex>::to_draft(bytes)));
-        Draft::Table(entries.collect())
+        let entry = |(key, bytes): (String, &[u8])| {
+            (key.into(), Draft::Value(Value::Bytes(bytes.to_vec())))
+        };
+        Draft::Table(self.by_key().into_iter().map(entry).collect())
     }
 
     fn from_draft(draft: &Draft) -> Result<Self, String> {
         let Draft::Table(entries) = draft else { return Err(draft.refusal("a table")) };
-        entries
-            .iter()
-            .map(|(key, bytes)| Ok((key.to_string(), bytes.to_bytes()?)))
-            .collect::<Result<_, _>>()
-            .map(Self)
+        let mut kept = Self::default();
+        for (key, bytes) in entries {
+            kept.insert_by_key(key, bytes.to_bytes()?);
+        }
+        Ok(kept)
     }
 
     fn is_left_out(&self) -> bool {
-        self.0.is_empty()
+        self.is_empty()
     }
 }

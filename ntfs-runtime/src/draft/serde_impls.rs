@@ -1,8 +1,10 @@
 //! Drafts through serde, with values spelled as in machine output.
 
-use super::own::{FixupArray, Kept, Own};
+use super::own::Own;
 use super::tree::Draft;
+use crate::kept::Kept;
 use crate::values::clocks::{DosTime, UnixTime};
+use crate::values::fixup_array::FixupArray;
 use crate::values::float::Float;
 use crate::values::guid::Guid;
 use crate::values::run::Run;
@@ -12,18 +14,18 @@ use serde::de::{self, Deserialize, Deserializer, MapAccess, SeqAccess, Visitor};
 use serde::{Serialize, Serializer};
 use std::fmt;
 
-/// `Serialize` for a twin or a value.
+/// `Serialize` for an owned type or a single value.
 pub fn serialize<S: Serializer>(value: &impl Own, to: S) -> Result<S::Ok, S::Error> {
     value.to_draft().serialize(to)
 }
 
-/// `Deserialize` for a twin or a value.
+/// `Deserialize` for an owned type or a single value.
 pub fn deserialize<'de, T: Own, D: Deserializer<'de>>(from: D) -> Result<T, D::Error> {
     T::from_draft(&Draft::deserialize(from)?).map_err(de::Error::custom)
 }
 
-crate::twin_for_serde!(FileTime, UnixTime<u32>, UnixTime<i64>, DosTime<false>, DosTime<true>);
-crate::twin_for_serde!(Guid, Run, FixupArray, Kept);
+crate::serde_by_value_tree!(FileTime, UnixTime<u32>, UnixTime<i64>, DosTime<false>, DosTime<true>);
+crate::serde_by_value_tree!(Guid, Run, FixupArray, Kept);
 
 impl Serialize for Value {
     fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {

@@ -48,6 +48,12 @@ operators! {
     align "`a` rounded up to a multiple of `b`." |a, b| a.checked_add(a.checked_neg()?.checked_rem_euclid(b)?);
 }
 
+/// `align`, where the generator knows that it cannot overflow.
+#[inline(always)]
+pub fn round_up(number: i128, multiple: i128) -> i128 {
+    number + (-number).rem_euclid(multiple)
+}
+
 /// Whether `number` is 1, 2, 4, 8 and so on.
 #[inline(always)]
 pub fn power_of_two(number: i128) -> bool {

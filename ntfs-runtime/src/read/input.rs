@@ -9,7 +9,7 @@ use super::scope::{Scope, State};
 use crate::damage::Damage;
 use crate::tree::node::Node;
 use crate::tree::trace::Trace;
-use crate::update_sequence::FixupState;
+use crate::update_sequence::{FixupState, LOGGED};
 use crate::values::bytes::Bytes;
 use std::cell::RefCell;
 
@@ -39,6 +39,11 @@ impl<'a> Input<'a> {
     #[inline(always)]
     pub(crate) fn new(bytes: Bytes<'a>) -> Self {
         Self { bytes, fixups: None }
+    }
+
+    /// The bytes of a record in the form that the log has.
+    pub(crate) fn logged(bytes: Bytes<'a>) -> Self {
+        Self { bytes, fixups: Some(&LOGGED) }
     }
 
     /// How many bytes there are.
@@ -76,6 +81,13 @@ impl<'a> Input<'a> {
     /// The structure as far as it can be read, without a word on what is wrong with it.
     pub(crate) fn untraced<T: Decode<'a>>(self, args: T::Args) -> T {
         T::read::<Shared>(self.scope(&State::new(self.bytes.len())), args)
+    }
+
+    /// The `length` that the structure gives itself, if these bytes are enough to tell.
+    pub(crate) fn stated_length<T: Decode<'a>>(self, args: T::Args) -> Option<usize> {
+        let state = State::new(self.bytes.len());
+        T::read::<Shared>(self.scope(&state), args);
+        state.length.get()
     }
 
     #[inline(always)]

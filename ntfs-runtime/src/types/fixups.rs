@@ -20,7 +20,18 @@ pub struct Fixups<'a> {
     base: usize,
 }
 
-impl Fixups<'_> {
+impl<'a> Fixups<'a> {
+    #[inline]
+    pub(crate) fn bytes(&self) -> Bytes<'a> {
+        self.array
+    }
+
+    /// Whether the record came with its saved bytes already in place.
+    #[inline]
+    pub(crate) fn is_already_undone(&self) -> bool {
+        self.state.is_some_and(|state| state.already_undone)
+    }
+
     /// The value that ends every block on disk. It counts the writes of the record.
     pub fn stamp(&self) -> u16 {
         item(&self.array, 0).unwrap_or_default()

@@ -40,6 +40,11 @@ impl<'a, T: Decode<'a>> Lazy<'a, T> {
         Input::new(self.bytes).salvage(self.args.clone())
     }
 
+    #[inline(always)]
+    pub(crate) fn args(&self) -> T::Args {
+        self.args.clone()
+    }
+
     /// Its bytes.
     #[inline]
     pub fn bytes(&self) -> Bytes<'a> {

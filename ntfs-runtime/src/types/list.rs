@@ -85,6 +85,15 @@ impl<'a, T: Decode<'a>> List<'a, T> {
         self.bytes
     }
 
+    #[inline(always)]
+    pub(crate) fn args(&self) -> T::Args {
+        self.args.clone()
+    }
+
+    pub(crate) fn repeat(&self) -> Repeat {
+        self.repeat
+    }
+
     #[cold]
     fn ends_early(&self, position: usize, index: u64) -> Damage {
         let reason = match self.repeat {
@@ -134,9 +143,14 @@ impl<'a, T: Decode<'a>> Items<'a, T> {
         self.list.bytes.offset() + self.position
     }
 
+    /// Whether an element has ended the list, by being the last or by damage.
+    pub(crate) fn has_stopped(&self) -> bool {
+        self.done
+    }
+
     /// The bytes from the next element on, if there is one.
     #[inline(always)]
-    fn upcoming(&mut self) -> Option<Result<Bytes<'a>, Damage>> {
+    pub(crate) fn upcoming(&mut self) -> Option<Result<Bytes<'a>, Damage>> {
         let rest = self.list.bytes.slice(self.position, usize::MAX);
         let complete = match self.list.repeat {
             Repeat::Count(count) => self.index == count,
@@ -164,7 +178,7 @@ impl<'a, T: Decode<'a>> Items<'a, T> {
     }
 
     #[inline(always)]
-    fn advance(&mut self, element: &T, size: Option<usize>) {
+    pub(crate) fn advance(&mut self, element: &T, size: Option<usize>) {
         self.index += 1;
         // Every step must advance, or a zero length would loop for ever.
         match size {

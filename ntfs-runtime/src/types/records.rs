@@ -38,6 +38,10 @@ impl<'a, T: HasFixups<'a>> Protected<'a, T> {
         Restored::by(Some(T::header(&self.args)), self.bytes.to_vec())
     }
 
+    pub(crate) fn args(&self) -> T::Args {
+        self.args.clone()
+    }
+
     /// Its bytes, as they are stored.
     pub fn bytes(&self) -> Bytes<'a> {
         self.bytes

@@ -52,7 +52,7 @@ impl<B: AsRef<[u8]>> Restored<B> {
     }
 
     #[inline(always)]
-    pub(super) fn input(&self, offset: usize) -> Input<'_> {
+    pub(crate) fn input(&self, offset: usize) -> Input<'_> {
         Input { bytes: Bytes::at(offset, self.bytes()), fixups: self.state.as_ref() }
     }
 }

@@ -30,25 +30,48 @@ impl<'a> Runs<'a> {
         Self { bytes: bytes.into(), ..Self::default() }
     }
 
+    /// A run list with the VCNs that its header gives.
+    pub(crate) fn between(bytes: &'a [u8], first_vcn: u64, last_vcn: Option<i64>) -> Self {
+        Self { first_vcn, last_vcn, ..Self::of(bytes) }
+    }
+
+    pub(crate) fn bytes(&self) -> Bytes<'a> {
+        self.bytes
+    }
+
     /// The shortest run list with these runs. Each follows the one before, whatever its `vcn`.
     #[doc(hidden)]
     pub fn encode(runs: &[Run]) -> Vec<u8> {
-        // Windows takes the count for a signed number too.
-        let shortest = |number: i64| {
-            let bytes = number.to_le_bytes();
-            let fits = |width: &usize| odd_width::<i64>(&bytes[..*width], Endian::Little) == number;
-            bytes[..(1..8).find(fits).unwrap_or(8)].to_vec()
-        };
-        let (mut bytes, mut previous) = (Vec::new(), 0);
+        let mut bytes = Vec::new();
+        Self::append_shortest(runs, &mut bytes);
+        bytes
+    }
+
+    pub(crate) fn append_shortest(runs: &[Run], bytes: &mut Vec<u8>) {
+        let mut previous = 0;
         for run in runs {
-            let delta = run.lcn.map(|lcn| lcn.wrapping_sub(std::mem::replace(&mut previous, lcn)));
-            let count = shortest(run.clusters as i64);
-            let delta = delta.map(|delta| shortest(delta as i64)).unwrap_or_default();
-            bytes.push((delta.len() << 4 | count.len()) as u8);
-            bytes.extend(count.into_iter().chain(delta));
+            let (count_width, delta, delta_width) = shortest(run, &mut previous);
+            bytes.push((delta_width << 4 | count_width) as u8);
+            bytes.extend_from_slice(&run.clusters.to_le_bytes()[..count_width]);
+            bytes.extend_from_slice(&delta.to_le_bytes()[..delta_width]);
         }
         bytes.push(0);
-        bytes
+    }
+
+    /// The runs, the bytes that they take with their end, and whether those are the shortest for
+    /// them. `None` if the list is damaged.
+    pub(crate) fn to_vec(self) -> Option<(Vec<Run>, usize, bool)> {
+        let mut walk = Walk::new(self);
+        let mut runs = Vec::new();
+        let mut previous = 0;
+        let mut is_shortest = true;
+        loop {
+            let start = walk.position;
+            let Some(run) = walk.step().ok()? else { return Some((runs, start + 1, is_shortest)) };
+            let (count_width, _, delta_width) = shortest(&run, &mut previous);
+            is_shortest &= usize::from(self.bytes[start]) == delta_width << 4 | count_width;
+            runs.push(run);
+        }
     }
 
     /// The error that [`iter`](Self::iter) would end with.
@@ -75,6 +98,17 @@ impl<'a> Runs<'a> {
             step
         })
     }
+}
+
+/// The least width of a run's count, its distance from the `previous` cluster, and the least width
+/// of that.
+fn shortest(run: &Run, previous: &mut u64) -> (usize, i64, usize) {
+    // Windows takes the count for a signed number too.
+    let width = |number: i64| 8 - ((number ^ number >> 63).leading_zeros() as usize - 1) / 8;
+    let count_width = width(run.clusters as i64);
+    let Some(lcn) = run.lcn else { return (count_width, 0, 0) };
+    let delta = lcn.wrapping_sub(std::mem::replace(previous, lcn)) as i64;
+    (count_width, delta, width(delta))
 }
 
 struct Walk<'a> {

@@ -2,6 +2,8 @@
 
 pub(crate) mod bytes;
 pub(crate) mod clocks;
+mod escapes;
+pub(crate) mod fixup_array;
 pub(crate) mod float;
 pub(crate) mod guid;
 pub(crate) mod names;

@@ -98,6 +98,11 @@ impl<'a> Text<'a> {
         Self { bytes: &bytes[..bytes.len() & !(charset.unit() - 1)], charset }
     }
 
+    #[inline(always)]
+    pub(crate) fn charset(self) -> Charset {
+        self.charset
+    }
+
     /// The stored bytes, without a terminator.
     pub fn as_bytes(&self) -> &'a [u8] {
         self.bytes

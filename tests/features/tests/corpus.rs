@@ -1,4 +1,4 @@
-//! What Windows wrote comes back byte for byte through the twins.
+//! What Windows wrote comes back byte for byte through the owned types.
 
 use binrw::{BinRead, BinWrite};
 use ntfs_structs::owned::{BootSector, FileRecord, IndexRecord, SdsEntry, UsnRecord};
@@ -29,9 +29,9 @@ where
         while at < bytes.len() {
             stream.set_position(at as u64);
             match begins(&bytes[at..]).then(|| T::read_le(&mut stream)) {
-                Some(Ok(twin)) => {
+                Some(Ok(value)) => {
                     let mut written = Cursor::new(Vec::new());
-                    twin.write_le(&mut written).unwrap_or_else(|error| panic!("at {at}: {error}"));
+                    value.write_le(&mut written).unwrap_or_else(|error| panic!("at {at}: {error}"));
                     assert!(
                         written.into_inner() == bytes[at..stream.position() as usize],
                         "at {at}"

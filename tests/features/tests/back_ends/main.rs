@@ -1,4 +1,4 @@
-//! Every type decodes alike through generated code, the interpreter and its owned twin, and is
+//! Every type decodes alike through generated code, the interpreter and its owned type, and is
 //! written back as it was: every example and sample, whole and with seeded damage.
 
 mod writing;
@@ -7,7 +7,7 @@ use fastrand::Rng;
 use ntfs_codegen::Schema;
 use ntfs_interpret::Interpreter;
 use ntfs_runtime::{Catalog, Inspection, Topic, Type};
-use writing::Twins;
+use writing::OwnedTypes;
 
 /// Damaged copies of each example.
 const ROUNDS: usize = 60;
@@ -56,11 +56,11 @@ fn compare(
     schema: Schema,
     catalog: &Catalog,
     reference: &[Topic],
-    visit_all: fn(&mut Twins),
+    visit_all: fn(&mut OwnedTypes),
     samples: &[Vec<u8>],
 ) {
-    let mut twins = Twins::default();
-    visit_all(&mut twins);
+    let mut owned_types = OwnedTypes::default();
+    visit_all(&mut owned_types);
     let (interpreter, mut random) = (Interpreter::new(schema), Rng::with_seed(10));
     let examples = |name: Option<&str>| {
         let topics = reference.iter().filter(|topic| name.is_none_or(|name| topic.name == name));
@@ -84,7 +84,7 @@ fn compare(
             .map(|bytes| bytes[..bytes.len().min(1024)].to_vec());
         for bytes in whole.chain(own.iter().map(|bytes| bytes.to_vec())).chain(damaged) {
             outcomes[usize::from(compare_on(compiled, interpreted, &bytes))] += 1;
-            twins.check(compiled, &bytes);
+            owned_types.check(compiled, &bytes);
             writing::check_json(&interpreter, interpreted, &bytes);
         }
     }

@@ -1,44 +1,45 @@
-//! The two ways from bytes back to bytes: through a twin, and through a tree in JSON.
+//! The two ways from bytes back to bytes: through an owned type, and through a tree in JSON.
 
 use ntfs_interpret::Interpreter;
-use ntfs_interpret::twin::{self, Twin, Visitor};
+use ntfs_runtime::rt::owned::{OwnedStruct, Visitor};
 use ntfs_runtime::{Damage, Inspection, Node, Type};
 use serde_json::json;
 use std::collections::BTreeMap;
 use std::io::Cursor;
 
 #[derive(Default)]
-pub(crate) struct Twins(BTreeMap<&'static str, fn(&[u8])>);
+pub(crate) struct OwnedTypes(BTreeMap<&'static str, fn(&[u8])>);
 
-impl Visitor for Twins {
-    fn visit<T: Twin>(&mut self) {
-        self.0.insert(T::TYPE.name(), check_twin::<T>);
+impl Visitor for OwnedTypes {
+    fn visit<T: OwnedStruct>(&mut self) {
+        self.0.insert(T::layout().name(), check_owned::<T>);
     }
 }
 
-impl Twins {
+impl OwnedTypes {
     pub(crate) fn check(&self, layout: &Type, bytes: &[u8]) {
         self.0[layout.name()](bytes);
     }
 }
 
-fn check_twin<T: Twin>(bytes: &[u8]) {
-    let (view, mut stream) = (T::TYPE.inspect_first(bytes, &[]), Cursor::new(bytes));
-    let name = T::TYPE.name();
-    match twin::read::<T, _>(&mut stream, &[]).map(|twin| twin(())) {
-        Ok(twin) => {
+fn check_owned<T: OwnedStruct>(bytes: &[u8]) {
+    let (view, mut stream) = (T::layout().inspect_first(bytes, &[]), Cursor::new(bytes));
+    let name = T::layout().name();
+    match T::read_from(&mut stream) {
+        Ok(value) => {
             let read = &bytes[..stream.position() as usize];
             assert!(
                 !view.root.is_damaged() && read.len() == view.bytes.len(),
                 "{name} of {bytes:02x?}"
             );
-            let written = twin::write(&twin, &[]);
+            let written = value.written().map_err(|error| error.to_string());
             assert!(written.as_deref() == Ok(read), "{name} of {read:02x?}\ngives {written:02x?}");
             assert!(
-                twin.tree().children == T::TYPE.inspect_first(read, &[]).root.children,
+                value.tree().children == T::layout().inspect_first(read, &[]).root.children,
                 "the tree of {name} of {read:02x?}"
             );
         }
+        Err(error) if bytes.is_empty() => assert!(error.is_eof(), "{name}: {error}"),
         Err(error) => assert_eq!(
             error.custom_err::<Damage>(),
             view.root.first_damage(),

@@ -3,13 +3,16 @@
 //! Each value is first put where the tree says that it was. That gives back damaged structures too.
 //! If those bytes do not decode to the tree, it has been edited, and is laid out anew.
 
-use super::content::Source;
-use super::leaves;
-use super::{EncodeError, Encoded, Job, Result, draft_of};
+use super::content::{Content, Origin};
+use super::forms::Single;
+use super::job::{Encoded, Job};
+use super::keep::draft_of;
+use crate::budget::Budget;
 use crate::leaf::Leaf;
 use crate::plan::{Field, Kind, Plan};
+use ntfs_runtime::rt::owned::{Result, bytes_of};
 use ntfs_runtime::rt::{FixupHeader, Own, OwnFields};
-use ntfs_runtime::{Catalog, Damage, Draft, Inspection, Node, Role, Run, Value};
+use ntfs_runtime::{Catalog, Damage, Draft, EncodeError, Inspection, Node, Role, Run, Value};
 use std::ops::Range;
 
 /// As much as `ntfs decode` takes.
@@ -44,7 +47,7 @@ pub(crate) fn encode_tree(job: Job, tree: &Draft) -> Result<Encoded> {
         };
         bytes.resize(bytes.len().next_multiple_of(plan.shape().align), 0);
         let one = Job { plan, ..job }
-            .run(&draft_of(plan, element, &restored), Source::Given)
+            .update(&draft_of(plan, element, &restored))
             .map_err(|error| error.below(&element.name))?;
         notes.extend(one.notes.iter().map(|note| format!("{}.{note}", element.name)));
         bytes.extend(one.bytes);
@@ -239,7 +242,8 @@ impl Canvas<'_> {
     }
 
     fn single(&mut self, field: &'static Field, tree: &Draft) -> Result<Node> {
-        let (mut node, value) = (blank(tree)?, tree.get("value").unwrap_or(&Draft::NONE));
+        let mut node = blank(tree)?;
+        let value = tree.get("value").unwrap_or(&Draft::NONE);
         node.role = if field.model.value.is_some() { Role::Derived } else { Role::Data };
         let mut bytes = None;
         match field.kind {
@@ -255,8 +259,10 @@ impl Canvas<'_> {
             }
             kind => {
                 let leaf = Leaf::parse(kind, value).map_err(EncodeError::new)?;
-                (node.value, bytes) =
-                    (leaf.value(kind), leaves::spell(field, &leaf, Some(node.range.len())).ok());
+                node.value = leaf.value(kind);
+                let origin = Origin { is_table: true, steps: Budget::default() };
+                let form = Single::Leaf(field, true, origin);
+                bytes = bytes_of(&Content::Leaf(leaf), &form, Some(node.range.len())).ok();
             }
         }
         self.put(&node, node.stored.as_deref().or(bytes.as_deref()).unwrap_or_default());

@@ -1,7 +1,7 @@
-//! Owned twins as a binrw user meets them.
+//! Owned types as a binrw user meets them.
 
 use binrw::{BinRead, BinWrite, binrw};
-use ntfs_interpret::twin::{self, Twin, Visitor};
+use ntfs_runtime::rt::owned::{OwnedStruct, Visitor};
 use ntfs_runtime::{Draft, Value};
 use ntfs_structs::owned::{self, Attribute, AttributeValue, FileName, FileRecord};
 use ntfs_structs::{AttributeType, Damage, EncodeError, FileAttributes, FileTime, Guid};
@@ -40,7 +40,7 @@ fn name_of(record: &mut FileRecord) -> &mut FileName {
 }
 
 #[test]
-fn twins_and_scalars_nest_in_a_big_endian_struct_at_any_position() {
+fn owned_types_and_scalars_nest_in_a_big_endian_struct_at_any_position() {
     #[binrw]
     #[brw(big, magic = b"ab")]
     #[derive(Debug, PartialEq)]
@@ -151,10 +151,10 @@ fn what_cannot_be_written_is_named() {
         with(|record| record.attributes.extend(vec![record.attributes[1].clone(); 9])),
     ];
     let expected = [
-        "attributes[1].value.name: it has 512 bytes, but its size, `name_length * 2`, is 18",
+        "attributes[1].value.name: `name_length` would have to be 256, but its limit is 255",
         "attributes[1].value.namespace: expected namespace <= 3, found 0x9",
         "signature: expected signature == \"FILE\", found \"BAAD\"",
-        "attributes[1].value: it holds FileName, but the value of `type` selects Data",
+        "attributes[1].value: it holds FileName, but the value of `attribute_type` selects Data",
         "attributes[1].resident_header: it is given, but is there only if `non_resident == 0`",
         "its fields take 1400 bytes, but its length, `(update_sequence_count - 1) * UPDATE_SEQUENCE_STRIDE`, is 1024",
     ];
@@ -219,11 +219,9 @@ fn serde_spells_values_as_machine_output_does() {
 struct Failures<const CHANGES_TEXT: bool>(Vec<String>, usize);
 
 impl Visitor for Failures<false> {
-    fn visit<T: Twin>(&mut self) {
+    fn visit<T: OwnedStruct>(&mut self) {
         self.0.extend(
-            twin::write(&T::default(), &[])
-                .err()
-                .map(|error| format!("{}: {error}", T::TYPE.name())),
+            T::default().written().err().map(|error| format!("{}: {error}", T::layout().name())),
         );
     }
 }
@@ -267,16 +265,16 @@ fn with_other_text(draft: &Draft) -> Vec<Draft> {
 }
 
 impl Visitor for Failures<true> {
-    fn visit<T: Twin>(&mut self) {
+    fn visit<T: OwnedStruct>(&mut self) {
         let topic =
-            ntfs_structs::REFERENCE.iter().find(|topic| topic.name == T::TYPE.name()).unwrap();
-        let twins = topic
+            ntfs_structs::REFERENCE.iter().find(|topic| topic.name == T::layout().name()).unwrap();
+        let values = topic
             .examples
             .iter()
-            .filter_map(|example| twin::read::<T, _>(&mut Cursor::new(example.1), &[]).ok());
-        for draft in twins.flat_map(|twin| with_other_text(&twin(()).to_draft())) {
-            match twin::write(&T::from_draft(&draft).unwrap(), &[]) {
-                Ok(bytes) => self.1 += usize::from(!T::TYPE.inspect(&bytes).root.is_damaged()),
+            .filter_map(|example| T::read_from(&mut Cursor::new(example.1)).ok());
+        for draft in values.flat_map(|value| with_other_text(&value.to_draft())) {
+            match T::from_draft(&draft).unwrap().written() {
+                Ok(bytes) => self.1 += usize::from(!T::layout().inspect(&bytes).root.is_damaged()),
                 Err(error) => self.0.push(format!("{}: {error}", topic.name)),
             }
         }

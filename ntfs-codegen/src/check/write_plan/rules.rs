@@ -1,0 +1,206 @@
+//! The steps that meet constraints and conventions, and that decide which fields are there.
+
+use super::Planner;
+use super::conditions::Satisfier;
+use super::terms::{self, binary, fact, not, when};
+use super::variables::holds_at_zero;
+use ntfs_model::{Change, Fact, Field, Operator, Step, Term, Variable};
+
+impl Planner<'_> {
+    /// Gives the fields that were left out the values that rules ask for. Rules on fields that may
+    /// be absent wait until `all_are_there`.
+    pub(super) fn defaults(&mut self, all_are_there: bool) -> Vec<Step> {
+        let mut rules = self.subject.all_rules();
+        rules.retain(|(_, rule)| self.uses_absent(rule) == all_are_there);
+        let (conventions, constraints): (Vec<_>, Vec<_>) =
+            rules.into_iter().partition(|(field, _)| field.is_none());
+        let mut steps = Vec::new();
+        for (_, rule) in conventions {
+            steps.extend(self.default_by(rule, None));
+        }
+        steps.extend(self.requests(all_are_there));
+        for (index, rule) in constraints {
+            let field = index.map(|index| &self.subject.found.fields[index]);
+            steps.extend(self.default_by(rule, field));
+        }
+        steps
+    }
+
+    fn uses_absent(&self, term: &Term) -> bool {
+        self.subject.all_variables(term).iter().any(|variable| variable.path[0].may_be_absent)
+    }
+
+    fn default_by(&mut self, rule: &Term, owner: Option<&Field>) -> Vec<Step> {
+        let variables = self.subject.all_variables(rule);
+        let is_needed = match &variables[..] {
+            [only] if holds_at_zero(self.subject, rule) && !self.chosen.contains(only) => false,
+            [only] => !self.is_plain_amount(only),
+            // A rule on what the layout computes is met afterwards.
+            _ => !variables.iter().any(|variable| self.is_computed(variable)),
+        };
+        if !is_needed {
+            return Vec::new();
+        }
+        let permission = &|variable: &Variable, _| {
+            let is_own = owner.is_some_and(|owner| owner.name == variable.path[0].name);
+            let rank = usize::from(!is_own) + usize::from(self.chosen.contains(variable));
+            Some((rank, Change::Default))
+        };
+        let steps = Satisfier { subject: self.subject, permission }.satisfy(rule);
+        self.chosen.extend(variables);
+        steps
+    }
+
+    /// A table may give a derived field in place of what it is derived from.
+    fn requests(&self, all_are_there: bool) -> Vec<Step> {
+        let mut steps = Vec::new();
+        let mut requested = Vec::new();
+        for (index, field) in self.subject.found.fields.iter().enumerate() {
+            let Some(value) = &field.value else { continue };
+            if field.is_derived_from_places() || all_are_there && !self.uses_absent(&value.term) {
+                continue;
+            }
+            let permission = &|variable: &Variable, _| {
+                let is_taken = requested.contains(variable);
+                Some((
+                    2 * usize::from(is_taken) + usize::from(self.chosen.contains(variable)),
+                    Change::Request,
+                ))
+            };
+            let satisfier = Satisfier { subject: self.subject, permission };
+            let mut own = testable_condition(field).map_or(Vec::new(), |test| self.make_true(test));
+            if field.ty == ntfs_model::Type::Bool {
+                let (yes, no) = (value.term.clone(), not(value.term.clone()));
+                let (yes, no) = (satisfier.satisfy(&yes), satisfier.satisfy(&no));
+                own.extend(terms::branch(fact(Fact::Request), yes, no));
+            } else {
+                let is_met = binary(Operator::Equal, value.term.clone(), fact(Fact::Request));
+                own.extend(satisfier.satisfy(&is_met));
+            }
+            steps.push(Step::Field(index, vec![Step::Requested(own)]));
+            requested.extend(self.subject.all_variables(&value.term));
+        }
+        steps
+    }
+
+    /// Makes the condition of each field that is given true. The parts of it that reach into other
+    /// fields wait until `headers_are_there`.
+    pub(super) fn presence_of_given(&self, headers_are_there: bool) -> Vec<Step> {
+        let reaches_in = |part: &&Term| {
+            let mut paths = self.subject.paths(part).into_iter();
+            paths.any(|own| own.path.len() > 1 && own.path[0].may_be_absent)
+        };
+        let mut steps = Vec::new();
+        for field in self.subject.found.fields.iter().filter(|field| field.stored.is_some()) {
+            let Some(test) = testable_condition(field) else { continue };
+            let parts = terms::parts(test, Operator::Both).into_iter();
+            let parts = parts.filter(|part| reaches_in(part) == headers_are_there);
+            steps.extend(when(
+                present(field),
+                parts.flat_map(|part| self.make_true(part)).collect(),
+            ));
+        }
+        steps
+    }
+
+    fn make_true(&self, condition: &Term) -> Vec<Step> {
+        let permission = &|variable: &Variable, sets_flag| {
+            let may_be_stale = sets_flag || self.is_offset(variable);
+            Some((0, if may_be_stale { Change::Replace } else { Change::Default }))
+        };
+        Satisfier { subject: self.subject, permission }.satisfy(condition)
+    }
+
+    /// Adds the absent fields that must be there, unless an offset can say that they are not.
+    pub(super) fn presence_of_absent(&self) -> Vec<Step> {
+        let mut steps = Vec::new();
+        for (index, field) in self.subject.found.fields.iter().enumerate() {
+            let Some(stored) = &field.stored else { continue };
+            let fill = vec![Step::Field(index, vec![Step::Fill])];
+            let own = match testable_condition(field) {
+                _ if stored.optional => match self.is_followed(index) {
+                    Some(test) => when(test, fill),
+                    None => continue,
+                },
+                Some(test) => [self.withdraw(test), when(test.clone(), fill)].concat(),
+                None => continue,
+            };
+            steps.extend(when(not(present(field)), own));
+        }
+        steps
+    }
+
+    /// The condition under which a later field keeps this optional one from being left out.
+    fn is_followed(&self, index: usize) -> Option<Term> {
+        let field = &self.subject.found.fields[index];
+        // What an offset locates may lie past the end, wherever the later fields are.
+        let offset = field.stored.as_ref()?.computed_offset();
+        if offset.is_some_and(|offset| !offset.term.uses_places()) {
+            return None;
+        }
+        let later = self.subject.found.fields[index + 1..].iter();
+        let later = later.filter(|later| later.stored.is_some() && later.may_be_absent());
+        let any = terms::any_of(&Vec::from_iter(later.map(present)))?;
+        Some(match testable_condition(field) {
+            Some(test) => binary(Operator::Both, any, test.clone()),
+            None => any,
+        })
+    }
+
+    /// Makes a condition false by an offset that is out of date, as far as its rules allow.
+    fn withdraw(&self, test: &Term) -> Vec<Step> {
+        let permission =
+            &|variable: &Variable, _| self.is_offset(variable).then_some((0, Change::Withdraw));
+        let satisfier = Satisfier { subject: self.subject, permission };
+        let parts = terms::parts(test, Operator::Both).into_iter();
+        let mut tries = parts.map(|part| satisfier.satisfy(&not(part.clone())));
+        let mut steps = tries.find(|steps| !steps.is_empty()).unwrap_or_default();
+        let permission = &|_: &Variable, _| Some((0, Change::Default));
+        for variable in self.subject.variables(test).iter().filter(|own| self.is_offset(own)) {
+            if let Some(least) = self.subject.rules(variable).least {
+                let rule = binary(Operator::AtLeast, variable.term(), terms::number(least));
+                steps.extend(Satisfier { subject: self.subject, permission }.satisfy(&rule));
+            }
+        }
+        when(test.clone(), steps)
+    }
+
+    /// Meets the rules that tie other fields to those that the layout has computed.
+    pub(super) fn followers(&self) -> Vec<Step> {
+        let mut steps = Vec::new();
+        for (_, rule) in self.subject.all_rules() {
+            let variables = self.subject.all_variables(rule);
+            let computed = variables.iter().filter(|variable| self.is_computed(variable));
+            let computed: Vec<String> = computed.map(Variable::name).collect();
+            let satisfy = |change| {
+                let permission = &|variable: &Variable, _| {
+                    (!self.shapes_layout(variable)).then_some((0, change))
+                };
+                Satisfier { subject: self.subject, permission }.satisfy(rule)
+            };
+            if !computed.is_empty() {
+                let changed = fact(Fact::Changed(computed));
+                let (stale, unset) = (satisfy(Change::Replace), satisfy(Change::Default));
+                steps.extend(terms::branch(changed, stale, unset));
+            }
+        }
+        steps
+    }
+
+    /// Makes the struct's `last` true or false.
+    pub(super) fn last(&self, is_last: bool) -> Vec<Step> {
+        let Some(last) = &self.subject.found.last else { return Vec::new() };
+        let wanted = if is_last { last.term.clone() } else { not(last.term.clone()) };
+        let permission = &|_: &Variable, _| Some((0, Change::Default));
+        Satisfier { subject: self.subject, permission }.satisfy(&wanted)
+    }
+}
+
+pub(super) fn present(field: &Field) -> Term {
+    Term::Present(field.name.clone())
+}
+
+/// Only the finished bytes show whether a condition on places holds.
+fn testable_condition(field: &Field) -> Option<&Term> {
+    field.condition.as_ref().map(|test| &test.term).filter(|test| !test.uses_places())
+}

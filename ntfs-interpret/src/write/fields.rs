@@ -1,0 +1,90 @@
+//! Writes the fields of a record, as generated code does.
+
+use super::content::{Content, Origin, Record};
+use super::environment::{Seen, Stage};
+use super::forms::{Single, at_field, place};
+use crate::evaluate::Environment;
+use crate::leaf::Leaf;
+use ntfs_model::{Struct, Type};
+use ntfs_runtime::Draft;
+use ntfs_runtime::rt::owned::{Result, Target, Writer};
+use std::ops::Range;
+
+impl Record {
+    pub(super) fn write(&self, target: Target, arguments: &[Leaf], origin: &Origin) -> Result<()> {
+        let Some(found): Option<&'static Struct> = self.plan.as_struct() else { return Ok(()) };
+        origin.spend(self.cells.len())?;
+        let mut out = target.begin(&self.kept);
+        let mut ranges = Vec::new();
+        for (index, field) in self.plan.fields().iter().enumerate() {
+            self.write_field(&mut out, index, arguments, origin)?;
+            let start =
+                if field.model.stored.is_some() { out.field_start() } else { out.field_end() };
+            ranges.push(start..out.field_end());
+            let seen = self.seen(&out, arguments, ranges[index].clone());
+            let content = &self.cells[index].content;
+            if let Some(valid) = &field.model.valid
+                && content.is_present()
+            {
+                let leaf = content.leaf().filter(|_| field.model.stored.is_some());
+                let shown = leaf.map_or(Draft::NONE, |leaf| Draft::Value(leaf.value(field.kind)));
+                out.constraint(&field.model.name, seen.holds(&valid.term), &valid.source, &shown)?;
+            }
+            if let Some((length, _)) = field.length {
+                let value = seen.number(&length.term);
+                out.length(value, &length.source);
+            }
+        }
+        out.end()?;
+        for ((field, cell), range) in found.fields.iter().zip(&self.cells).zip(ranges) {
+            if let (Some(checksum), Some(Leaf::Number(stored))) =
+                (&field.checksum, cell.content.leaf())
+            {
+                let sum = self.seen(&out, arguments, range).number(&checksum.term);
+                out.checksum(&field.name, *stored, sum)?;
+            }
+        }
+        match found.fields.iter().find(|field| field.ty == Type::Fixups).zip(found.fixups) {
+            Some((array, (offset_at, count_at))) => out.protect(&array.name, offset_at, count_at),
+            None => Ok(()),
+        }
+    }
+
+    fn seen<'r>(&'r self, out: &'r Writer, arguments: &'r [Leaf], own: Range<i128>) -> Seen<'r> {
+        let (start, cursor) = (Some(own.start), own.end);
+        Seen { record: self, arguments, stage: Stage::Writing(out, own), start, cursor }
+    }
+
+    fn write_field(
+        &self,
+        out: &mut Writer,
+        index: usize,
+        arguments: &[Leaf],
+        origin: &Origin,
+    ) -> Result<()> {
+        let field = self.plan.fields()[index].model;
+        let content = &self.cells[index].content;
+        let seen = at_field(field, self.seen(out, arguments, 0..out.field_end()));
+        let Some(stored) = &field.stored else {
+            let is_current = seen.derive(index).map(|value| value.as_ref() == content.leaf());
+            return out.derived(&field.name, is_current);
+        };
+        let holds = field.condition.as_ref().map_or(Some(true), |test| seen.holds(&test.term));
+        let source = field.condition.as_ref().map_or("", |test| &test.source);
+        if stored.optional {
+            out.optional(&field.name, content.is_present(), seen.start, holds, source)?;
+        } else {
+            out.condition(&field.name, content.is_present(), holds, source)?;
+        }
+        if !content.is_present() {
+            return Ok(());
+        }
+        let place = place(field, &seen);
+        let form = out.computed(&field.name, Single::of(index, &seen, origin))?;
+        if let Content::List(elements) = content {
+            let form = out.computed(&field.name, form.in_list(stored, &seen))?;
+            return out.field(place, elements, form);
+        }
+        out.field(place, content, form)
+    }
+}

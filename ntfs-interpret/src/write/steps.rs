@@ -1,0 +1,299 @@
+//! Executes the steps of a write plan.
+
+use super::content::{Content, Origin, Record};
+use super::environment::{Seen, Stage, names};
+use super::forms::{Single, at_field, place};
+use crate::evaluate::Environment;
+use crate::leaf::Leaf;
+use crate::plan::Kind;
+use ntfs_model::{Change, Group, Member, NewValue, Step, Struct, Variable};
+use ntfs_runtime::Draft;
+use ntfs_runtime::rt::owned::{self as rt, OutOfRange, Result, Update};
+
+pub(super) struct Executor<'e, 's> {
+    pub record: &'e mut Record,
+    pub found: &'static Struct,
+    pub arguments: &'e mut [Leaf],
+    pub plan: &'e mut Update<'s>,
+    pub origin: &'e Origin,
+    /// The field that the steps are about.
+    pub index: usize,
+    /// What the step that holds these has found: arguments, a sum or a request.
+    pub facts: Vec<Leaf>,
+}
+
+impl Executor<'_, '_> {
+    pub(super) fn run(&mut self, steps: &'static [Step]) -> Result<()> {
+        self.origin.spend(steps.len())?;
+        for step in steps {
+            let write = |target: rt::Target| self.record.write(target, self.arguments, self.origin);
+            if matches!(step, Step::StopIfIntact) && rt::is_intact(self.plan, write) {
+                break;
+            }
+            self.step(step)?;
+        }
+        Ok(())
+    }
+
+    fn run_with(&mut self, facts: Vec<Leaf>, steps: &'static [Step]) -> Result<()> {
+        self.facts = facts;
+        self.run(steps)
+    }
+
+    fn seen(&self) -> Seen<'_> {
+        self.seen_from(self.index)
+    }
+
+    fn seen_from(&self, index: usize) -> Seen<'_> {
+        let before = Vec::from_iter(self.found.stored_before(index).iter().map(|own| &*own.name));
+        let stage = Stage::Updating(self.plan, &self.facts);
+        let cursor = self.plan.end_of(&before);
+        at_field(
+            &self.found.fields[index],
+            Seen { stage, cursor, ..Seen::values(self.record, self.arguments) },
+        )
+    }
+
+    fn step(&mut self, step: &'static Step) -> Result<()> {
+        let field = &self.record.plan.fields()[self.index];
+        let length =
+            || self.found.length.as_ref().and_then(|length| self.seen().number(&length.term));
+        match step {
+            Step::If { test, then, otherwise } => {
+                self.run(if self.seen().holds(test) == Some(true) { then } else { otherwise })?;
+            }
+            Step::Set { variable, value, change, has_dependants } => {
+                self.set(variable, value, *change, *has_dependants)?;
+            }
+            Step::Pin(variable) => self.plan.pin(&variable.name()),
+            Step::Derive => self.derive_all(),
+            Step::DeriveHere => self.derive(self.index),
+            Step::Field(index, steps) => {
+                self.index = *index;
+                self.plan.field(&self.found.fields[*index].name);
+                self.run_with(self.facts_of_content(), steps)?;
+            }
+            Step::Requested(steps) => {
+                let cell = &self.record.cells[self.index];
+                if let (Some(request), true) = (cell.original.clone(), cell.is_stated) {
+                    self.run_with(vec![request], steps)?;
+                }
+            }
+            Step::Fill => {
+                self.record.cells[self.index].content =
+                    Content::of_field(field, &Draft::NONE, self.origin)?;
+            }
+            Step::Extend | Step::Select(_) | Step::Measure(_) | Step::Prepare => {
+                self.with_form(step)?
+            }
+            Step::Place => {
+                let place = place(field.model, &self.seen());
+                let fixed_size = field.model.stored.as_ref().and_then(|stored| stored.fixed_size);
+                let place = fixed_size.map_or(place, |size| place.fixed_size(size as i128));
+                self.plan.place(place, field.model.is_filler());
+            }
+            Step::StopIfIntact => {}
+            Step::Restart => self.plan.restart(),
+            Step::InOrder(groups) => self.run_in_order(groups)?,
+            Step::FixLength => self.plan.fix_length(length()),
+            Step::End(variables) => {
+                let source = self.found.length.as_ref().map_or("", |length| &length.source);
+                self.plan.end(length(), source, &names(variables), &mut self.record.kept)?;
+            }
+            Step::Convention(index, variables) => {
+                let rule = &self.found.conventions[*index];
+                if !self.plan.convention(
+                    self.seen().holds(&rule.term),
+                    &rule.source,
+                    &names(variables),
+                )? {
+                    self.record.broken_conventions.push(&rule.source);
+                }
+            }
+            Step::Checksum(steps) => {
+                let write =
+                    |target: rt::Target| self.record.write(target, self.arguments, self.origin);
+                let sum = rt::checksum(self.plan, &field.model.name, write)?;
+                self.run_with(Vec::from_iter(sum.map(Leaf::Number)), steps)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// The clusters of a run list, or the size of a list's first text or run of bytes.
+    fn facts_of_content(&self) -> Vec<Leaf> {
+        let field = &self.record.plan.fields()[self.index];
+        let fact = match &self.record.cells[self.index].content {
+            Content::Runs(runs) => Some(rt::clusters(runs)),
+            Content::List(elements) if !field.model.is_nested() => {
+                rt::first_size(elements, Single::Leaf(field, false, self.origin.clone()))
+            }
+            _ => None,
+        };
+        Vec::from_iter(fact.map(Leaf::Number))
+    }
+
+    /// Runs a step that needs the field's form. If that cannot be computed, the writer says so.
+    fn with_form(&mut self, step: &'static Step) -> Result<()> {
+        let Some(stored) = &self.found.fields[self.index].stored else { return Ok(()) };
+        let Some(form) = Single::of(self.index, &self.seen(), self.origin) else { return Ok(()) };
+        let is_window = stored.size.is_some();
+        let form = if stored.repeat.is_some() {
+            let Some(list) = form.in_list(stored, &self.seen()) else { return Ok(()) };
+            let Content::List(elements) = &mut self.record.cells[self.index].content else {
+                return Ok(());
+            };
+            match step {
+                Step::Extend => {
+                    return self.plan.extend(list, elements, stored.has_constant_count());
+                }
+                Step::Select(_) => self.plan.select(list, &*elements).element,
+                _ => self.plan.measure(list, elements, is_window)?.element,
+            }
+        } else {
+            let content = &mut self.record.cells[self.index].content;
+            match step {
+                Step::Select(_) => self.plan.select(form, &*content),
+                Step::Prepare => {
+                    return self.plan.measure(form, content, is_window).map(drop).or(Ok(()));
+                }
+                _ => self.plan.measure(form, content, is_window)?,
+            }
+        };
+        let (Step::Select(steps) | Step::Measure(steps)) = step else { return Ok(()) };
+        self.run_with(form.into_arguments(), steps)
+    }
+
+    fn run_in_order(&mut self, groups: &'static [Group]) -> Result<()> {
+        let found = self.found;
+        let name = |group: &Group| found.fields[group.field].name.as_str();
+        let variables = Vec::from_iter(groups.iter().map(|group| names(&group.variables)));
+        let located = groups.iter().zip(&variables);
+        let located =
+            located.map(|(own, names)| (name(own), self.seen_from(own.field).start, &names[..]));
+        let order = self.plan.in_order(found.fixed_size as i128, &Vec::from_iter(located));
+        let mut sorted =
+            order.iter().filter_map(|field| groups.iter().find(|own| name(own) == *field));
+        sorted.try_for_each(|group| self.run(&group.steps))
+    }
+
+    fn derive_all(&mut self) {
+        for (index, field) in self.found.fields.iter().enumerate() {
+            if field.value.is_some() && !field.is_derived_from_places() {
+                self.derive(index);
+            }
+        }
+    }
+
+    fn derive(&mut self, index: usize) {
+        if let Some(value) = self.seen_from(index).derive(index) {
+            self.record.cells[index].content = value.map_or(Content::Absent, Content::Leaf);
+        }
+    }
+
+    fn set(
+        &mut self,
+        variable: &'static Variable,
+        value: &'static NewValue,
+        change: Change,
+        has_dependants: bool,
+    ) -> Result<()> {
+        let whole = self.seen().get(&variable.path).and_then(|whole| whole.number());
+        let in_whole =
+            |part: i128| variable.mask.map_or(Some(part), |mask| rt::with_bits(whole?, mask, part));
+        let try_value = |executor: &mut Self, part| {
+            executor.origin.spend(1).ok()?;
+            *executor.target(&variable.path)?.0 = Leaf::Number(in_whole(part)?);
+            if has_dependants {
+                executor.derive_all();
+            }
+            Some(())
+        };
+        let now =
+            whole.map(|whole| variable.mask.map_or(whole, |mask| rt::bits(whole as u64, mask)));
+        let value = match (value, now) {
+            (NewValue::Term(term), _) => self.seen().evaluate(term).map(Leaf::from),
+            (NewValue::SearchUntil(test, range), Some(now)) => {
+                let holds = |part| try_value(self, part).and_then(|()| self.seen().holds(test));
+                rt::search_until(now, range.clone(), holds).map(Leaf::Number)
+            }
+            (
+                NewValue::SearchLeast(excess, range) | NewValue::SearchZero(excess, range),
+                Some(now),
+            ) => {
+                let excess = |part| try_value(self, part).and_then(|()| self.seen().number(excess));
+                let is_exact = matches!(value, NewValue::SearchZero(..));
+                let search = if is_exact { rt::search_zero } else { rt::search_least };
+                search(now, range.clone(), excess).map(Leaf::Number)
+            }
+            _ => None,
+        };
+        let value = match value {
+            Some(Leaf::Number(part)) => in_whole(part).map(Leaf::Number),
+            other => other,
+        };
+        let mut target = find(self.record, self.arguments, &variable.path);
+        self.plan.set::<Target>(runtime_change(change), &variable.name(), value, target.as_mut());
+        if has_dependants {
+            self.derive_all();
+        }
+        self.origin.spend(1)
+    }
+
+    fn target(&mut self, path: &[Member]) -> Option<Target<'_>> {
+        find(self.record, self.arguments, path)
+    }
+}
+
+/// The value of a field or parameter, with its type.
+struct Target<'r>(&'r mut Leaf, Kind);
+
+fn find<'r>(
+    record: &'r mut Record,
+    arguments: &'r mut [Leaf],
+    path: &[Member],
+) -> Option<Target<'r>> {
+    let (first, rest) = path.split_first()?;
+    let Some(index) = record.index(&first.name) else {
+        let mut params = record.plan.params.iter().zip(arguments);
+        let (param, value) = params.find(|(param, _)| param.model.name == first.name)?;
+        return Some(Target(value, param.kind));
+    };
+    match &mut record.cells[index].content {
+        Content::Record(inner) => find(inner, &mut [], rest),
+        Content::Leaf(leaf) => Some(Target(leaf, record.plan.fields()[index].kind)),
+        _ => None,
+    }
+}
+
+impl rt::Variable for Target<'_> {
+    type Value = Leaf;
+
+    fn is_zero(&self) -> bool {
+        self.0.is_zero()
+    }
+
+    fn assign(&mut self, value: Leaf) -> std::result::Result<bool, OutOfRange> {
+        if let (Kind::Number(ty), Leaf::Number(needed)) = (self.1, &value) {
+            let range = ty.integer.native().range();
+            if !range.contains(needed) {
+                return Err(OutOfRange {
+                    needed: *needed,
+                    limit: *needed.clamp(range.start(), range.end()),
+                });
+            }
+        }
+        Ok(std::mem::replace(self.0, value) != *self.0)
+    }
+}
+
+fn runtime_change(change: Change) -> rt::Change {
+    match change {
+        Change::Default => rt::Change::Default,
+        Change::Withdraw => rt::Change::Withdraw,
+        Change::Replace => rt::Change::Replace,
+        Change::Compute => rt::Change::Compute,
+        Change::ComputeIfUnset => rt::Change::ComputeIfUnset,
+        Change::Request => rt::Change::Request,
+    }
+}

@@ -1,0 +1,55 @@
+//! Which bytes of a struct its fields have claimed, so that the gaps between them can be found.
+
+/// Fields that follow each other without a gap.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Span {
+    /// The last of the fields.
+    pub field: &'static str,
+    pub start: usize,
+    pub end: usize,
+}
+
+/// Spans in the order in which they were claimed. A struct without gaps has one, and allocates
+/// nothing.
+#[derive(Default)]
+pub(crate) struct Spans {
+    earlier: Vec<Span>,
+    last: Span,
+}
+
+impl Spans {
+    #[inline(always)]
+    pub(crate) fn claim(&mut self, field: &'static str, start: usize, end: usize) {
+        if start == end {
+            return;
+        }
+        if start != self.last.end {
+            self.begin_another(start);
+        }
+        self.last.field = field;
+        self.last.end = end;
+    }
+
+    #[inline(never)]
+    fn begin_another(&mut self, start: usize) {
+        self.earlier.push(self.last);
+        self.last.start = start;
+    }
+
+    /// The one span, if all fields lie back to back from the struct's start.
+    #[inline(always)]
+    pub(crate) fn only(&self) -> Option<Span> {
+        self.earlier.is_empty().then_some(self.last)
+    }
+
+    pub(crate) fn iter(&self) -> impl Iterator<Item = Span> {
+        self.earlier.iter().copied().chain([self.last])
+    }
+
+    /// The first span that ends where no other reaches past.
+    #[inline]
+    pub(crate) fn furthest(&self) -> Span {
+        let later = |best: Span, span: Span| if span.end > best.end { span } else { best };
+        self.iter().fold(Span::default(), later)
+    }
+}
