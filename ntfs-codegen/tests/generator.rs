@@ -29,6 +29,73 @@ fn generated_code_is_as_in_the_golden_file() {
 }
 
 #[test]
+fn an_owned_type_is_as_in_its_golden_file() {
+    let source =
+        Schema::parse("golden.toml", SMALL.as_bytes()).unwrap().type_to_rust("Label").unwrap();
+    insta::assert_snapshot!("owned", source.split("\n// The view").next().unwrap());
+}
+
+#[test]
+fn the_readme_shows_what_its_schema_becomes() {
+    let readme = std::fs::read_to_string(root().join("README.md")).unwrap();
+    let block = |language: &str| {
+        let (_, rest) = readme.split_once(&format!("```{language}\n")).unwrap();
+        rest.split("```").next().unwrap()
+    };
+    let generated =
+        Schema::parse("seal.toml", block("toml").as_bytes()).unwrap().type_to_rust("Seal").unwrap();
+    // The README leaves out lines, but changes none.
+    let mut lines = generated.lines();
+    for line in block("rust,ignore").lines().filter(|line| line.trim() != "// …") {
+        assert!(lines.any(|own| own == line), "the generator does not write `{line}`");
+    }
+}
+
+#[test]
+fn expand_prints_one_type_or_names_the_nearest() {
+    let expand = |name| {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_ntfs-codegen"));
+        command.current_dir(root()).args(["expand", "--type", name]).output().unwrap()
+    };
+    let source = String::from_utf8(expand("FileName").stdout).unwrap();
+    let structs = Vec::from_iter(source.lines().filter(|line| line.starts_with("pub struct")));
+    assert_eq!(structs, ["pub struct FileName {", "pub struct FileName<'a> {"]);
+    assert!(source.contains("#[br(count = ") && source.contains("#[bw(try_map = |name|"));
+    let refusal = expand("filenme");
+    assert_eq!(refusal.status.code(), Some(2));
+    assert!(String::from_utf8(refusal.stderr).unwrap().contains("the nearest is `FileName`"));
+}
+
+#[test]
+fn check_names_what_a_writer_cannot_compute() {
+    let source = r#"
+        [struct.Picture]
+        doc = "D."
+        fields = [
+          { name = "width", type = "u8", essential = true, doc = "D." },
+          { name = "height", type = "u8", essential = true, doc = "D." },
+          { name = "sizes", type = "u8", count = 2, essential = true, doc = "D." },
+          { name = "pixels", type = "bytes", size = "width * height", essential = true, doc = "D." },
+          { name = "title", type = "utf8", size = "sizes[1]", essential = true, doc = "D." },
+        ]"#;
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("picture.toml"), source).unwrap();
+    let output = Command::new(env!("CARGO_BIN_EXE_ntfs-codegen"))
+        .arg("check")
+        .arg(folder.path())
+        .output()
+        .unwrap();
+    assert!(output.status.success());
+    assert_eq!(
+        Vec::from_iter(std::str::from_utf8(&output.stderr).unwrap().lines()),
+        [
+            "note: to write `Picture`: the size of `pixels` is `width * height`, so only one of `width` and `height` can be computed",
+            "note: to write `Picture`: the size of `title` is `sizes[1]`, so what it uses cannot be computed",
+        ]
+    );
+}
+
+#[test]
 fn a_file_saved_on_windows_gives_the_same_code() {
     let code = |bytes: &[u8]| Schema::parse("golden.toml", bytes).unwrap().to_rust();
     let windows = format!("\u{FEFF}{}", SMALL.replace('\n', "\r\n"));

@@ -2,8 +2,8 @@
 
 use crate::examples::{self, ExampleResult};
 use crate::plan::{Plan, forever, plans};
-use crate::write::{self, Encoded, Job};
-use crate::{arguments, read};
+use crate::write::{Encoded, Job};
+use crate::{arguments, read, tree};
 use ntfs_model::{Model, Origin, topic};
 use ntfs_runtime::{Catalog, Draft, EncodeError, Topic, Type, Value, rt};
 
@@ -69,7 +69,7 @@ impl Interpreter {
         tree: &Draft,
         arguments: &[(&str, Value)],
     ) -> Result<Encoded, EncodeError> {
-        write::encode_tree(self.job(layout.name(), arguments)?, tree)
+        tree::encode_tree(self.job(layout.name(), arguments)?, tree)
     }
 
     pub(crate) fn job<'j>(

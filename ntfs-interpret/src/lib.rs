@@ -26,6 +26,7 @@ mod leaf;
 mod number;
 mod plan;
 mod read;
+mod tree;
 mod write;
 
 pub use examples::ExampleResult;

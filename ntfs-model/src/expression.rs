@@ -74,6 +74,25 @@ impl Term {
         self.any(&|term| matches!(term, Self::Remaining | Self::Position | Self::Cursor))
     }
 
+    /// A copy in which `replace` has had its say on each term, the outermost first.
+    pub fn rewrite(&self, replace: &mut impl FnMut(&Self) -> Option<Self>) -> Self {
+        if let Some(replacement) = replace(self) {
+            return replacement;
+        }
+        let mut inner = |term: &Self| term.rewrite(replace);
+        match self {
+            Self::Not(term) => Self::Not(inner(term).into()),
+            Self::Binary(operator, left, right) => {
+                Self::Binary(*operator, inner(left).into(), inner(right).into())
+            }
+            Self::Call(function, args) => Self::Call(*function, args.iter().map(inner).collect()),
+            Self::If(test, then, otherwise) => {
+                Self::If(inner(test).into(), inner(then).into(), inner(otherwise).into())
+            }
+            other => other.clone(),
+        }
+    }
+
     /// The condition that holds where this one does not.
     pub fn negated(self) -> Self {
         match self {

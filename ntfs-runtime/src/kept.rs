@@ -8,12 +8,42 @@ use std::fmt;
 #[derive(Clone, Default, PartialEq, Eq)]
 pub struct Kept(Vec<Entry>);
 
-/// Entries are sorted by field and part.
+/// Entries are sorted by part and field.
 #[derive(Clone, PartialEq, Eq)]
 struct Entry {
     field: Cow<'static, str>,
     part: KeptPart,
-    bytes: Vec<u8>,
+    bytes: Stored,
+}
+
+/// Most gaps are a few bytes of alignment, which are not worth an allocation.
+#[derive(Clone, PartialEq, Eq)]
+enum Stored {
+    Short([u8; SHORT], u8),
+    Long(Box<[u8]>),
+}
+
+const SHORT: usize = 8;
+
+impl Stored {
+    #[inline]
+    fn new(bytes: &[u8]) -> Self {
+        if bytes.len() > SHORT {
+            return Self::Long(bytes.into());
+        }
+        Self::Short(
+            std::array::from_fn(|at| bytes.get(at).copied().unwrap_or(0)),
+            bytes.len() as u8,
+        )
+    }
+
+    #[inline]
+    fn get(&self) -> &[u8] {
+        match self {
+            Self::Short(bytes, size) => &bytes[..usize::from(*size)],
+            Self::Long(bytes) => bytes,
+        }
+    }
 }
 
 /// What is kept of a field. Each has its ending in the keys of the serde form.
@@ -41,11 +71,13 @@ impl Kept {
         if self.0.is_empty() {
             return None;
         }
-        self.search(field, part).ok().map(|at| &self.0[at].bytes[..])
+        self.search(field, part).ok().map(|at| self.0[at].bytes.get())
     }
 
-    pub fn insert(&mut self, field: impl Into<Cow<'static, str>>, part: KeptPart, bytes: Vec<u8>) {
+    #[inline]
+    pub fn insert(&mut self, field: impl Into<Cow<'static, str>>, part: KeptPart, bytes: &[u8]) {
         let field = field.into();
+        let bytes = Stored::new(bytes);
         match self.search(&field, part) {
             Ok(at) => self.0[at].bytes = bytes,
             Err(at) => self.0.insert(at, Entry { field, part, bytes }),
@@ -67,7 +99,7 @@ impl Kept {
     #[inline]
     pub(crate) fn first_gap(&self) -> &[u8] {
         let gap = self.0.iter().find(|entry| entry.part == KeptPart::Gap);
-        gap.map_or(&[], |entry| &entry.bytes)
+        gap.map_or(&[], |entry| entry.bytes.get())
     }
 
     pub(crate) fn remove(&mut self, field: &str, part: KeptPart) {
@@ -76,8 +108,9 @@ impl Kept {
         }
     }
 
+    #[inline]
     fn search(&self, field: &str, part: KeptPart) -> Result<usize, usize> {
-        self.0.binary_search_by(|entry| (&*entry.field, entry.part).cmp(&(field, part)))
+        self.0.binary_search_by(|entry| (entry.part, &*entry.field).cmp(&(part, field)))
     }
 
     /// The entries under their keys in the serde form, in the order of those.
@@ -92,13 +125,13 @@ impl Kept {
                 KeptPart::ElementGap(index) => format!("{field}[{index}]+"),
                 KeptPart::Tail => format!("{field}[]+"),
             };
-            entries.push((key, &bytes[..]));
+            entries.push((key, bytes.get()));
         }
         entries.sort();
         entries
     }
 
-    pub(crate) fn insert_by_key(&mut self, key: &str, bytes: Vec<u8>) {
+    pub(crate) fn insert_by_key(&mut self, key: &str, bytes: &[u8]) {
         let (field, ending) = key.split_at(key.find(['[', '+', '!']).unwrap_or(key.len()));
         let index = |end| ending.strip_prefix('[')?.strip_suffix(end)?.parse().ok();
         let part = match ending {

@@ -76,7 +76,6 @@ pub mod rt {
     pub use crate::read::field::{At, Site, Stored, at, field};
     pub use crate::read::input::Input;
     pub use crate::read::leaves::Element;
-    pub use crate::read::pass::Pass;
     pub use crate::read::scope::Scope;
     pub use crate::reference::{member, topic};
     pub use crate::tree::fields::{Describe, FieldInfo, Fields};
@@ -105,13 +104,14 @@ pub mod rt {
         pub use crate::owned::operands::*;
         pub use crate::owned::stream::Stream;
         pub use crate::owned::testing::{OwnedStruct, Visitor, round_trip};
-        pub use crate::owned::views::{RecordView, decode_and_copy};
+        pub use crate::owned::views::RecordView;
         pub use crate::read::arguments::Arguments;
         pub use crate::read::arithmetic::*;
         pub use crate::read::decode::Decode;
         pub use crate::read::leaves::Element;
         pub use crate::types::list::Repeat;
         pub use crate::values::text::*;
+        pub use crate::write::arrays::*;
         pub use crate::write::constraints::{broken, is_excused};
         pub use crate::write::encode::{
             Encode, checksum, is_intact, update_and_write, write_alone,

@@ -42,14 +42,26 @@ impl Spans {
         self.earlier.is_empty().then_some(self.last)
     }
 
+    #[inline(always)]
     pub(crate) fn iter(&self) -> impl Iterator<Item = Span> {
         self.earlier.iter().copied().chain([self.last])
     }
 
+    pub(crate) fn into_sorted(mut self) -> Vec<Span> {
+        self.earlier.push(self.last);
+        self.earlier.sort_by_key(|span| span.start);
+        self.earlier
+    }
+
     /// The first span that ends where no other reaches past.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn furthest(&self) -> Span {
-        let later = |best: Span, span: Span| if span.end > best.end { span } else { best };
-        self.iter().fold(Span::default(), later)
+        let mut furthest = self.last;
+        for span in self.earlier.iter().rev() {
+            if span.end >= furthest.end {
+                furthest = *span;
+            }
+        }
+        furthest
     }
 }

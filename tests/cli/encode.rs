@@ -172,7 +172,9 @@ fn a_type_of_ones_own_is_encoded_with_its_parameters() {
 
 #[test]
 fn a_wrong_table_names_the_field() {
+    let long_name = format!("name = '{}'", "x".repeat(300));
     let refusals = [
+        ("FileName", &*long_name, "name: `name_length` would have to be 300, but its limit is 255"),
         ("FileName", "nmae = 'a'", "there is no field \"nmae\"; there are parent, created"),
         (
             "FileName",

@@ -23,24 +23,21 @@ pub(super) fn choice(model: &Model, found: &Choice) -> TokenStream {
         }
     });
     let default = ident(found.fallback.as_deref().unwrap_or("Unknown"));
-    let otherwise = match &found.fallback {
-        Some(target) => read(model, found, target),
-        None => quote!(Self::Unknown(_scope.rest())),
+    let arms = |is_quick| {
+        let cases = found.cases.iter().map(|case| {
+            let pattern = pattern(found, case, |param, name| quote!(#param == #name));
+            let value = read(model, found, &case.target, is_quick);
+            quote!(#pattern => #value,)
+        });
+        let otherwise = match &found.fallback {
+            Some(target) => read(model, found, target, is_quick),
+            None => quote!(Self::Unknown(_scope.rest())),
+        };
+        quote!(#(#cases)* _ => #otherwise,)
     };
-    let arms = found.cases.iter().map(|case| {
-        let (pattern, value) = (
-            pattern(found, case, |param, name| quote!(#param == #name)),
-            read(model, found, &case.target),
-        );
-        quote!(#pattern => #value,)
-    });
-    let tag = found.params.iter().find(|param| Some(&param.name) == found.tag.as_ref());
-    let tag = match tag.map(|param| (ident(&param.name), &param.ty)) {
-        Some((name, Type::Bool)) => quote!(#name),
-        Some((name, Type::Guid { .. })) => quote!(&#name.0),
-        Some((name, _)) => quote!(rt::int(#name)),
-        None => quote!(()),
-    };
+    let traced_arms = arms(false);
+    let quick_arms = arms(true);
+    let tag = view_tag(found);
     let (args, params) = args_tuple(model, &found.params);
     let may_be_last =
         found.variants().into_iter().filter(|name| model.structs[*name].last.is_some());
@@ -75,11 +72,14 @@ pub(super) fn choice(model: &Model, found: &Choice) -> TokenStream {
         impl<'a> rt::Decode<'a> for #ty {
             type Args = #args;
 
-            fn read<_Pass: rt::Pass>(_scope: rt::Scope<'a, '_>, #params: Self::Args) -> Self {
-                match #tag {
-                    #(#arms)*
-                    _ => #otherwise,
-                }
+            #[inline]
+            fn read(_scope: rt::Scope<'a, '_>, #params: Self::Args) -> Self {
+                match #tag { #traced_arms }
+            }
+
+            #[inline(always)]
+            fn read_intact(_scope: rt::Scope<'a, '_>, #params: Self::Args) -> Option<Self> {
+                Some(match #tag { #quick_arms })
             }
 
             #is_last
@@ -113,12 +113,36 @@ pub(super) fn pattern(
     }
 }
 
-fn read(model: &Model, choice: &Choice, target: &str) -> TokenStream {
+/// What the cases' patterns are matched with.
+pub(super) fn view_tag(found: &Choice) -> TokenStream {
+    let tag = found.params.iter().find(|param| Some(&param.name) == found.tag.as_ref());
+    match tag.map(|param| (ident(&param.name), &param.ty)) {
+        Some((name, Type::Bool)) => quote!(#name),
+        Some((name, Type::Guid { .. })) => quote!(&#name.0),
+        Some((name, _)) => quote!(rt::int(#name)),
+        None => quote!(()),
+    }
+}
+
+/// The arguments of a case: those of the choice that have the same name, or else defaults.
+pub(super) fn case_args(model: &Model, choice: &Choice, target: &str) -> TokenStream {
     let args = model.params(target).iter().map(|wanted| {
-        let (offered, name) =
-            (choice.params.iter().any(|param| param.name == wanted.name), ident(&wanted.name));
-        if offered { quote!(#name) } else { given_or_default(&quote!(rt::Arguments::NONE), wanted) }
+        let name = ident(&wanted.name);
+        let is_offered = choice.params.iter().any(|param| param.name == wanted.name);
+        if is_offered {
+            quote!(#name)
+        } else {
+            given_or_default(&quote!(rt::Arguments::NONE), wanted)
+        }
     });
+    quote!((#(#args,)*))
+}
+
+fn read(model: &Model, choice: &Choice, target: &str, is_quick: bool) -> TokenStream {
+    let args = case_args(model, choice, target);
     let variant = ident(target);
-    quote!(Self::#variant(rt::Decode::read::<_Pass>(_scope, (#(#args,)*))))
+    if is_quick {
+        return quote!(Self::#variant(rt::Decode::read_intact(_scope, #args)?));
+    }
+    quote!(Self::#variant(rt::Decode::read(_scope, #args)))
 }

@@ -74,7 +74,7 @@ pub(super) fn markers(field: &Field) -> Option<TokenStream> {
     (!markers.is_empty()).then(|| quote!(#[ntfs(#(#markers),*)]))
 }
 
-fn field_type(model: &Model, field: &Field) -> TokenStream {
+pub(super) fn field_type(model: &Model, field: &Field) -> TokenStream {
     let mut ty = rust_type(model, &field.ty, &quote!('a));
     match field.record_form() {
         Some(RecordForm::Protected) => ty = quote!(::ntfs_runtime::Protected<'a, #ty>),
@@ -94,57 +94,79 @@ fn names(fields: Vec<&str>) -> TokenStream {
 }
 
 fn derived_directive(field: &Field, value: &Expression) -> TokenStream {
-    let (label, emitter) = (&field.name, Emitter::default());
+    let label = &field.name;
     let needs = names(field.needs_for_value());
-    let value = emitter.term(&value.term);
-    let value = if field.ty == Type::Bool { quote!(Some(#value)) } else { quote!(rt::fit(#value)) };
-    let value = match field.condition.as_ref().map(|test| emitter.term(&test.term)) {
-        Some(test) => quote!(if #test { #value.map(Some) } else { Some(None) }),
-        None => value,
-    };
+    let value = derived_value(field, value);
     quote!(calc = _scope.derive(#label, #needs, || #value))
 }
 
-fn stored_directives(model: &Model, field: &Field, stored: &Stored) -> Vec<TokenStream> {
-    let offset = match &stored.offset {
-        Offset::Fixed(offset) => number(*offset),
-        Offset::Computed(offset) => Emitter::default().term(&offset.term),
-        Offset::After(_) => quote!(_here),
-    };
-    let (label, emitter) = (&field.name, Emitter::of_view(offset.clone(), false));
-    let mut directives = Vec::new();
+/// What a derived field comes to, as an `Option` that is `None` if it does not fit its type.
+pub(super) fn derived_value(field: &Field, value: &Expression) -> TokenStream {
+    let emitter = Emitter::default();
+    let value = emitter.term(&value.term);
+    let value = if field.ty == Type::Bool { quote!(Some(#value)) } else { quote!(rt::fit(#value)) };
+    match field.condition.as_ref().map(|test| emitter.term(&test.term)) {
+        Some(test) => quote!(if #test { #value.map(Some) } else { Some(None) }),
+        None => value,
+    }
+}
 
-    let test = field.condition.as_ref().map(|test| &test.term);
-    let test = match (test, stored.optional) {
-        (Some(test), false) => Some(emitter.term(test)),
-        (test, true) => {
-            let test = test.map(|test| emitter.conjunct(test)).into_iter();
-            Some(quote!(#(#test &&)* _scope.remaining(#offset) > 0))
-        }
-        (None, false) => None,
-    };
-    if let Some(test) = test {
+fn stored_directives(model: &Model, field: &Field, stored: &Stored) -> Vec<TokenStream> {
+    let label = &field.name;
+    let emitter = Emitter::of_view(offset_of(stored, quote!(_here)), false);
+    let mut directives = Vec::new();
+    if let Some(test) = presence(field, stored, &emitter) {
         let needs = names(field.needs_for_presence());
         directives.push(quote!(if(_scope.when(#label, #needs, || Some(#test)))));
     }
-
-    let integer = model.integer_of(&field.ty);
-    let odd_size =
-        integer.filter(|integer| integer.size != integer.native().size && !field.is_list());
-    let size = match (&stored.size, stored.fixed_size) {
-        (Some(size), _) => Some(emitter.term(&size.term)),
-        (None, Some(size)) if field.is_list() || odd_size.is_some() => Some(number(size)),
-        _ => None,
-    };
-    let size = size.map(|size| quote!(.size(#size)));
-    let with = arguments(model, field, stored, &emitter).map(|args| quote!(.with(#args)));
+    let place = place(model, field, stored, &emitter);
     let order = stored.big_endian.then(|| quote!(big,));
     let here = if matches!(stored.offset, Offset::After(_)) { quote!(_here) } else { quote!(_) };
     let needs = names(field.needs_for_value());
     directives.push(quote! {
-        #order parse_with = rt::field, args(_scope, #label, #needs, |#here| Some(rt::at(#offset) #size #with))
+        #order parse_with = rt::field, args(_scope, #label, #needs, |#here| Some(#place))
     });
     directives
+}
+
+/// A field's offset. `here` is where the field before it ends.
+pub(super) fn offset_of(stored: &Stored, here: TokenStream) -> TokenStream {
+    match &stored.offset {
+        Offset::Fixed(offset) => number(*offset),
+        Offset::Computed(offset) => Emitter::default().term(&offset.term),
+        Offset::After(_) => here,
+    }
+}
+
+/// The condition under which a field is there, unless it always is.
+pub(super) fn presence(field: &Field, stored: &Stored, emitter: &Emitter) -> Option<TokenStream> {
+    let test = field.condition.as_ref().map(|test| &test.term);
+    if !stored.optional {
+        return test.map(|test| emitter.term(test));
+    }
+    let test = test.map(|test| emitter.conjunct(test)).into_iter();
+    let remaining = &emitter.remaining;
+    Some(quote!(#(#test &&)* #remaining > 0))
+}
+
+/// A field's offset and size, and what is handed to it.
+pub(super) fn place(
+    model: &Model,
+    field: &Field,
+    stored: &Stored,
+    emitter: &Emitter,
+) -> TokenStream {
+    let integer = model.integer_of(&field.ty);
+    let has_odd_size = integer.is_some_and(|integer| integer.size != integer.native().size);
+    let size = match (&stored.size, stored.fixed_size) {
+        (Some(size), _) => Some(emitter.term(&size.term)),
+        (None, Some(size)) if field.is_list() || has_odd_size => Some(number(size)),
+        _ => None,
+    };
+    let size = size.map(|size| quote!(.size(#size)));
+    let with = arguments(model, field, stored, emitter).map(|args| quote!(.with(#args)));
+    let offset = &emitter.offset;
+    quote!(rt::at(#offset) #size #with)
 }
 
 /// What the runtime's type for the field needs to know, if anything.

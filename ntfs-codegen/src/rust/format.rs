@@ -35,7 +35,25 @@ pub(super) fn format(tokens: TokenStream) -> String {
         }
         formatted += if line == "}" { "\n\n" } else { "\n" };
     }
-    join_calls(formatted.trim_end())
+    join_calls(&join_type_arguments(formatted.trim_end()))
+}
+
+/// prettyplease would rather put a call's one type argument on a line of its own than its arguments.
+fn join_type_arguments(text: &str) -> String {
+    let mut pieces = text.split("::<\n");
+    let mut joined = pieces.next().unwrap_or_default().to_owned();
+    for piece in pieces {
+        match piece
+            .split_once(",\n")
+            .map(|(argument, rest)| (argument.trim_start(), rest.trim_start()))
+        {
+            Some((argument, rest)) if rest.starts_with('>') && !argument.contains('\n') => {
+                joined += &format!("::<{argument}{rest}");
+            }
+            _ => joined += &format!("::<\n{piece}"),
+        }
+    }
+    joined
 }
 
 /// prettyplease puts the receiver of a long method call on a line of its own, which only costs room.
@@ -72,6 +90,7 @@ fn take_directives(attributes: &mut [Attribute], directives: &mut Vec<String>) {
         if let Meta::List(list) = &attribute.meta
             && let Some(name) = list.path.get_ident()
             && (name == "br" || name == "bw")
+            && !list.tokens.clone().into_iter().any(|token| token.to_string() == "import")
             && let Some(directive) = directive(name, list.tokens.clone())
         {
             directives.push(directive);

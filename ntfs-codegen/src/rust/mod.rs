@@ -6,6 +6,7 @@ mod expression;
 mod fields;
 mod format;
 mod owned;
+mod quick;
 mod reference;
 mod scalars;
 mod structs;

@@ -1,17 +1,20 @@
 //! A struct, and the traits that tie it to the runtime.
 
 use super::expression::Emitter;
-use super::fields;
 use super::tokens::{
     args_tuple, declared, docs, given_or_default, ident, number, option, rust_type,
 };
+use super::{fields, quick};
 use ntfs_model::{Expression, Model, Struct};
 use proc_macro2::TokenStream;
 use quote::quote;
 
 pub(super) fn structure(model: &Model, found: &Struct, has_owned: bool) -> TokenStream {
-    let (definition, decode, layout) =
-        (definition(model, found, has_owned), decode(model, found), layout(model, found));
+    let (definition, decode, layout) = (
+        definition(model, found, has_owned),
+        decode(model, found, has_owned),
+        layout(model, found),
+    );
     let stored = stored(model, &found.heading.name);
     let has_fixups = found.fixups.map(|_| has_fixups(model, found));
     quote!(#definition #decode #stored #layout #has_fixups)
@@ -71,7 +74,8 @@ fn definition(model: &Model, found: &Struct, has_owned: bool) -> TokenStream {
     }
 }
 
-fn decode(model: &Model, found: &Struct) -> TokenStream {
+fn decode(model: &Model, found: &Struct, has_owned: bool) -> TokenStream {
+    let read_intact = quick::read_intact(model, found, has_owned && found.borrows);
     let (name, ty) = (&found.heading.name, declared(model, &found.heading.name, &quote!('a)));
     let (args, pattern) = args_tuple(model, &found.params);
     let params = found.params.iter().map(|param| ident(&param.name));
@@ -91,10 +95,12 @@ fn decode(model: &Model, found: &Struct) -> TokenStream {
             #size
             #align
 
-            #[inline(always)]
-            fn read<_Pass: rt::Pass>(_scope: rt::Scope<'a, '_>, #pattern: Self::Args) -> Self {
-                _scope.structure::<_, _Pass>(#name, Self::FIXED_SIZE, (_scope, #(#params),*))
+            #[inline]
+            fn read(_scope: rt::Scope<'a, '_>, #pattern: Self::Args) -> Self {
+                _scope.structure(#name, Self::FIXED_SIZE, (_scope, #(#params),*))
             }
+
+            #read_intact
 
             #is_last
         }
@@ -109,7 +115,7 @@ pub(super) fn stored(model: &Model, name: &str) -> TokenStream {
             type Args = <Self as rt::Decode<'a>>::Args;
 
             #[inline(always)]
-            fn load<R>(site: &mut rt::Site<'a, '_, R>, args: Self::Args) -> Option<Self> {
+            fn load(site: &mut rt::Site<'a, '_>, args: Self::Args) -> Option<Self> {
                 site.nested(args)
             }
         }

@@ -9,7 +9,6 @@ use crate::plan::{Body, Plan};
 use ntfs_model::{Expression, RecordForm, Type};
 use ntfs_runtime::rt::{self, Decode, FieldInfo, Fields, Scope, Shape, Site, Stored, Trace};
 use ntfs_runtime::{Bytes, Inspect, Lazy, Logged, Node, Protected, Role, Value};
-use std::io::{Read, Seek};
 use std::rc::Rc;
 
 #[derive(Clone, Default)]
@@ -47,10 +46,7 @@ impl<'a> Decode<'a> for Record<'a> {
         args.plan.map_or(Shape { size: None, least_size: 0, align: 1 }, Plan::shape)
     }
 
-    fn read<P: ntfs_runtime::rt::Pass>(
-        scope: Scope<'a, '_>,
-        Args { plan, values, budget }: Args<'a>,
-    ) -> Self {
+    fn read(scope: Scope<'a, '_>, Args { plan, values, budget }: Args<'a>) -> Self {
         let Some(plan) = plan else { return Self::Unread };
         if budget.is_spent() {
             scope.refuse(plan.name(), SPENT);
@@ -59,7 +55,7 @@ impl<'a> Decode<'a> for Record<'a> {
         let Body::Struct(found, fields) = &plan.body else {
             let Some(case) = plan.case(&values) else { return Self::Unknown(scope.rest()) };
             let values = plan.hand_down(&values, case).into();
-            return Self::read::<P>(scope, Args { plan: Some(case), values, budget });
+            return Self::read(scope, Args { plan: Some(case), values, budget });
         };
         let mut reader =
             Reader { scope, cursor: scope.begin(plan.name(), found.fixed_size), budget: &budget };
@@ -92,7 +88,7 @@ impl<'a> Decode<'a> for Record<'a> {
 impl<'a> Stored<'a> for Record<'a> {
     type Args = Args<'a>;
 
-    fn load<R: Read + Seek>(site: &mut Site<'a, '_, R>, args: Args<'a>) -> Option<Self> {
+    fn load(site: &mut Site<'a, '_>, args: Args<'a>) -> Option<Self> {
         site.nested(args)
     }
 }

@@ -5,7 +5,6 @@ use crate::number::NumberType;
 use crate::plan::{Field, Kind, Plan};
 use ntfs_runtime::rt::{self, Decode, Describe, Sequence, Site, Stored, Trace};
 use ntfs_runtime::{Bytes, Guid, Inspect, List, Node, Text};
-use std::io::{Read, Seek};
 use std::rc::Rc;
 
 #[derive(Clone, Default)]
@@ -152,7 +151,7 @@ impl Inspect for Number {
 impl<'a> Stored<'a> for Number {
     type Args = NumberType;
 
-    fn load<R: Read + Seek>(site: &mut Site<'a, '_, R>, ty: NumberType) -> Option<Self> {
+    fn load(site: &mut Site<'a, '_>, ty: NumberType) -> Option<Self> {
         let number = if ty.integer.signed {
             i64::load(site, ())?.into()
         } else {
@@ -165,7 +164,7 @@ impl<'a> Stored<'a> for Number {
 impl<'a> Decode<'a> for Number {
     type Args = rt::Element<NumberType>;
 
-    fn read<P: rt::Pass>(scope: rt::Scope<'a, '_>, element: Self::Args) -> Self {
+    fn read(scope: rt::Scope<'a, '_>, element: Self::Args) -> Self {
         element.read(scope)
     }
 }

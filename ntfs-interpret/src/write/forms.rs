@@ -75,6 +75,12 @@ impl Single {
     }
 }
 
+/// The bytes of a single value in a field of `size` bytes, if it can be stored.
+pub(crate) fn stored_bytes(field: &'static Field, leaf: Leaf, size: usize) -> Option<Vec<u8>> {
+    let form = Single::Leaf(field, true, Origin { is_table: true, steps: Default::default() });
+    rt::bytes_of(&Content::Leaf(leaf), &form, Some(size)).ok()
+}
+
 fn write_leaf(
     field: &Field,
     is_stated: bool,

@@ -51,7 +51,7 @@ impl Job<'_> {
         Ok(Encoded { inspection: self.inspect(&bytes), bytes, notes })
     }
 
-    pub(super) fn inspect(self, bytes: &[u8]) -> Inspection {
+    pub(crate) fn inspect(self, bytes: &[u8]) -> Inspection {
         self.interpreter.layout_of(self.plan).inspect_with(bytes, self.arguments)
     }
 

@@ -5,18 +5,17 @@ mod content;
 mod environment;
 mod forms;
 
+mod executor;
 mod fields;
+mod variables;
+
 mod steps;
 
 mod nested;
-
-mod keep;
 mod verify;
 
 mod job;
 
-mod in_place;
-
-pub(crate) use in_place::encode_tree;
+pub(crate) use forms::stored_bytes;
 pub use job::Encoded;
 pub(crate) use job::Job;

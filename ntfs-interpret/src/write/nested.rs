@@ -2,8 +2,8 @@
 
 use super::content::{Content, Record};
 use super::environment::Seen;
+use super::executor::Executor;
 use super::forms::Arguments;
-use super::steps::Executor;
 use crate::evaluate::{Environment, Operand};
 use crate::leaf::Leaf;
 use crate::plan::{Body, Kind, Plan};

@@ -1,8 +1,9 @@
 //! Holds what was written against what a reader makes of it, and tells what had to be changed.
 
 use super::content::{Content, Record};
+use crate::leaf::Leaf;
 use ntfs_runtime::rt::owned::{KeptPart, Result};
-use ntfs_runtime::{EncodeError, Node};
+use ntfs_runtime::{Draft, EncodeError, Node};
 
 /// Gives a note for each value that had to be changed.
 pub(super) fn check(content: &Content, root: &Node) -> Result<Vec<String>> {
@@ -58,6 +59,15 @@ fn check_record(record: &Record, node: &Node, path: &str, notes: &mut Vec<String
             && Some(before) != cell.content.leaf()
         {
             notes.push(format!("{path} is now {}, not {}", child.value, before.value(field.kind)));
+        }
+        if let Content::Leaf(leaf @ (Leaf::Number(_) | Leaf::Text(_) | Leaf::Guid(_))) =
+            &cell.content
+            && !leaf.is_zero()
+            && field.model.stored.is_some()
+            && leaf.value(field.kind) != child.value
+        {
+            let reason = format!("it would be read back as {}", Draft::Value(child.value.clone()));
+            return Err(EncodeError::new(reason).below(&path));
         }
         check_content(&cell.content, child, &path, notes)?;
     }

@@ -5,18 +5,31 @@ use crate::values::guid::Guid;
 use crate::values::scalar::{Integer, Scalar, odd_width};
 use crate::values::time::FileTime;
 use binrw::{BinRead, BinResult, BinWrite, Endian, meta};
-use std::io::{Read, Seek, Write};
+use std::io::{Read, Seek, SeekFrom, Write};
 
 /// Reads a scalar that is stored in `SIZE` bytes.
+#[inline(always)]
 pub fn read_scalar<T: Scalar, const SIZE: usize>(
     reader: &mut (impl Read + Seek),
     endian: Endian,
 ) -> BinResult<T> {
-    <[u8; SIZE]>::read_options(reader, endian, ())
-        .map(|bytes| T::from_raw(odd_width(&bytes, endian)))
+    read_bytes::<SIZE>(reader).map(|bytes| T::from_raw(odd_width(&bytes, endian)))
+}
+
+/// binrw would read an array one byte at a time.
+#[inline(always)]
+fn read_bytes<const SIZE: usize>(reader: &mut (impl Read + Seek)) -> BinResult<[u8; SIZE]> {
+    let start = reader.stream_position()?;
+    let mut bytes = [0; SIZE];
+    if let Err(error) = reader.read_exact(&mut bytes) {
+        reader.seek(SeekFrom::Start(start))?;
+        return Err(error.into());
+    }
+    Ok(bytes)
 }
 
 /// Writes a scalar in `SIZE` bytes.
+#[inline]
 pub fn write_scalar<T: Scalar, const SIZE: usize>(
     value: T,
     writer: &mut (impl Write + Seek),
@@ -46,6 +59,7 @@ macro_rules! scalar_for_binrw {
             impl binrw::BinRead for $scalar {
                 type Args<'a> = ();
 
+                #[inline(always)]
                 fn read_options<_R: io::Read + io::Seek>(
                     reader: &mut _R,
                     endian: binrw::Endian,
@@ -58,6 +72,7 @@ macro_rules! scalar_for_binrw {
             impl binrw::BinWrite for $scalar {
                 type Args<'a> = ();
 
+                #[inline]
                 fn write_options<_W: io::Write + io::Seek>(
                     &self,
                     writer: &mut _W,
@@ -90,7 +105,7 @@ impl BinRead for Guid {
     type Args<'a> = ();
 
     fn read_options<R: Read + Seek>(reader: &mut R, endian: Endian, (): ()) -> BinResult<Self> {
-        BinRead::read_options(reader, endian, ()).map(|bytes| Self(bytes).in_order(endian))
+        read_bytes(reader).map(|bytes| Self(bytes).in_order(endian))
     }
 }
 

@@ -183,7 +183,7 @@ impl Own for Kept {
         let Draft::Table(entries) = draft else { return Err(draft.refusal("a table")) };
         let mut kept = Self::default();
         for (key, bytes) in entries {
-            kept.insert_by_key(key, bytes.to_bytes()?);
+            kept.insert_by_key(key, &bytes.to_bytes()?);
         }
         Ok(kept)
     }

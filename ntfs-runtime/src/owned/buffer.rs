@@ -1,6 +1,7 @@
 //! The bytes of one value, fetched from a binrw stream only as far as the value needs them.
 
 use super::decode::{Owned, Reading, cannot_copy};
+use super::storage::Storage;
 use crate::damage::{Damage, Problem};
 use crate::layout::Layout;
 use crate::read::decode::Decode;
@@ -18,15 +19,17 @@ impl<T: Read + Seek> Source for T {}
 
 pub(super) struct Buffer<'r> {
     source: &'r mut dyn Source,
-    pub bytes: Vec<u8>,
+    pub bytes: Storage,
+    /// The bytes that the value is sure to need.
+    least: usize,
     is_exhausted: bool,
     error: Option<io::Error>,
 }
 
 impl<'r> Buffer<'r> {
-    #[inline]
-    pub(super) fn new(source: &'r mut dyn Source) -> Self {
-        Self { source, bytes: Vec::new(), is_exhausted: false, error: None }
+    #[inline(always)]
+    pub(super) fn new(source: &'r mut dyn Source, least: usize) -> Self {
+        Self { source, bytes: Storage::new(), least, is_exhausted: false, error: None }
     }
 
     /// Whether the stream has `size` bytes, which are then all in the buffer.
@@ -35,41 +38,56 @@ impl<'r> Buffer<'r> {
         self.bytes.len() >= size || self.fetch(size)
     }
 
+    #[inline(always)]
     fn fetch(&mut self, size: usize) -> bool {
-        /// Most values that have a second part still fit in this.
-        const LEAST_CAPACITY: usize = 256;
         while self.bytes.len() < size && !self.is_exhausted {
             let filled = self.bytes.len();
-            let end = size.min(filled + filled.max(WINDOW));
-            self.bytes.reserve(end.max(LEAST_CAPACITY) - filled);
-            self.bytes.resize(end, 0);
-            let count = match self.source.read(&mut self.bytes[filled..]) {
-                Ok(count) => {
-                    self.is_exhausted = count == 0;
-                    count
-                }
-                Err(error) if error.kind() == io::ErrorKind::Interrupted => 0,
-                Err(error) => {
-                    self.is_exhausted = true;
-                    self.error = Some(error);
-                    0
-                }
-            };
-            self.bytes.truncate(filled + count);
+            let end = size.max(self.least).min(filled + filled.max(WINDOW));
+            match self.source.read(self.bytes.spare(end)) {
+                Ok(0) => self.is_exhausted = true,
+                Ok(count) => self.bytes.filled(count),
+                Err(error) => self.note(error),
+            }
         }
         self.bytes.len() >= size
     }
 
+    #[cold]
+    fn note(&mut self, error: io::Error) {
+        if error.kind() != io::ErrorKind::Interrupted {
+            self.is_exhausted = true;
+            self.error = Some(error);
+        }
+    }
+
     /// Decodes the value at `start`, whose size only its bytes show. Offsets in the damage count
     /// from there.
-    #[inline]
+    #[inline(always)]
     pub(super) fn decode<T: Owned>(
         &mut self,
         start: usize,
         args: &T::Args,
         reading: Reading,
     ) -> Result<(T, usize), Damage> {
-        let mut window = self.first_window::<T>(start, args);
+        let window = self.first_window::<T>(start, args);
+        if !T::is_open_ended(args)
+            && self.has(start.saturating_add(window))
+            && let Some(found) = reading.copy(&self.bytes[start..], args, false)
+        {
+            return Ok(found);
+        }
+        self.decode_growing(start, window, args, reading)
+    }
+
+    /// Decodes ever more of the stream, until more would change nothing.
+    #[inline(never)]
+    fn decode_growing<T: Owned>(
+        &mut self,
+        start: usize,
+        mut window: usize,
+        args: &T::Args,
+        reading: Reading,
+    ) -> Result<(T, usize), Damage> {
         let mut earlier_damage = None;
         loop {
             let is_all = !self.has(start.saturating_add(window));
@@ -114,7 +132,7 @@ impl<'r> Buffer<'r> {
     }
 
     /// Leaves the stream behind the value, which has `size` bytes.
-    #[inline]
+    #[inline(always)]
     pub(super) fn finish(&mut self, size: usize) -> BinResult<()> {
         if let Some(error) = self.error.take() {
             return Err(error.into());

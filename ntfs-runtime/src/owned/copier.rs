@@ -15,6 +15,12 @@ pub trait View<'a>: Decode<'a> {
 
     /// Copies it field by field. `None` means that something in it is damaged.
     fn copy(&self, from: &mut Copier<'a>, args: Self::Args) -> Option<Self::Owned>;
+
+    /// Decodes one from the copier's input and copies it. A choice goes straight to its case.
+    #[inline(always)]
+    fn decode_owned(from: &mut Copier<'a>, args: Self::Args) -> Option<Self::Owned> {
+        from.decode::<Self>(args)
+    }
 }
 
 /// One view, while it is being copied.
@@ -31,6 +37,8 @@ pub struct Copier<'a> {
     may_have_warnings: bool,
     /// The bytes that the view takes, once it has been copied.
     pub(super) size: usize,
+    /// Whether the view ends its list, once it has been decoded.
+    pub(super) is_last: bool,
 }
 
 impl<'a> Copier<'a> {
@@ -46,26 +54,27 @@ impl<'a> Copier<'a> {
             length: None,
             may_have_warnings: is_tolerant,
             size: 0,
+            is_last: false,
         }
     }
 
-    /// Decodes a view from the input and copies it.
-    #[inline(always)]
-    pub(crate) fn decode<V: View<'a>>(&mut self, args: V::Args) -> Option<V::Owned> {
-        match &self.input.quick::<V>(args.clone()) {
-            Some((view, size)) => {
-                self.size = *size;
-                view.copy(self, args)
-            }
-            None if self.is_tolerant => self.decode_with_warnings::<V>(args),
-            None => None,
-        }
+    /// Decodes a view from the input and copies it. In a function of its own for each type, the view
+    /// is never built, and its values go straight into the result.
+    #[inline(never)]
+    fn decode<V: View<'a>>(&mut self, args: V::Args) -> Option<V::Owned> {
+        let Some((view, size)) = self.input.quick_in_line::<V>(args.clone()) else {
+            return if self.is_tolerant { self.decode_with_warnings::<V>(args) } else { None };
+        };
+        self.size = size;
+        self.is_last = view.is_last();
+        view.copy(self, args)
     }
 
     #[cold]
     fn decode_with_warnings<V: View<'a>>(&mut self, args: V::Args) -> Option<V::Owned> {
         let (view, outcome) = self.input.traced::<V>(args.clone());
         self.size = outcome.size.unwrap_or(outcome.reach);
+        self.is_last = view.is_last();
         view.copy(self, args)
     }
 
@@ -123,18 +132,16 @@ impl<'a> Copier<'a> {
     }
 
     /// All the input, for a choice that knows no layout for it.
-    pub fn unknown_case(&mut self, bytes: Bytes) -> Vec<u8> {
-        self.size = bytes.len();
-        bytes.to_vec()
+    pub fn unknown_case(&mut self) -> Vec<u8> {
+        self.size = self.input.size();
+        self.input.bytes.to_vec()
     }
 
     /// Ends the struct `V`, and gives what is in none of its fields.
     #[inline(always)]
     pub fn finish<V: Decode<'a>>(&mut self, args: V::Args) -> Kept {
         if self.may_have_warnings {
-            let mut node = Node::default();
-            self.input.describe::<V>(args, &mut node);
-            self.keep_excuses(&node);
+            self.keep_excuses::<V>(args);
         }
         let furthest = self.spans.furthest();
         if self.spans.only().is_none() {
@@ -147,10 +154,8 @@ impl<'a> Copier<'a> {
 
     #[inline(never)]
     fn keep_inner_gaps(&mut self) {
-        let mut spans = Vec::from_iter(self.spans.iter());
-        spans.sort_by_key(|span| span.start);
         let mut furthest = Span::default();
-        for span in spans {
+        for span in std::mem::take(&mut self.spans).into_sorted() {
             self.keep_gap(furthest, span.start);
             if span.end > furthest.end {
                 furthest = span;
@@ -161,23 +166,26 @@ impl<'a> Copier<'a> {
     #[inline(always)]
     fn keep_gap(&mut self, before: Span, end: usize) {
         if end > before.end {
-            let gap = self.input.bytes[before.end..end].to_vec();
+            let gap = &self.input.bytes[before.end..end];
             self.kept.insert(before.field, KeptPart::Gap, gap);
         }
     }
 
     /// Keeps what shows later whether a field that breaks its rule has been changed.
     #[cold]
-    fn keep_excuses(&mut self, node: &Node) {
+    #[inline(never)]
+    fn keep_excuses<V: Decode<'a>>(&mut self, args: V::Args) {
+        let mut node = Node::default();
+        self.input.describe::<V>(args, &mut node);
         for child in &node.children {
             let field = child.name.clone();
             match child.warning.as_ref().or(child.damage.as_ref()).map(|fault| fault.problem()) {
                 Some(Problem::Checksum { computed, .. }) => {
                     let sum = computed.unwrap_or(0).to_le_bytes();
-                    self.kept.insert(field, KeptPart::Spelling, sum.to_vec());
+                    self.kept.insert(field, KeptPart::Spelling, &sum);
                 }
                 Some(Problem::Constraint { .. }) => {
-                    self.kept.insert(field, KeptPart::Excuse, child.value.to_string().into_bytes());
+                    self.kept.insert(field, KeptPart::Excuse, child.value.to_string().as_bytes());
                 }
                 _ => {}
             }

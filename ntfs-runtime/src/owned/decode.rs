@@ -58,7 +58,7 @@ impl Reading {
 
     /// The value at the start of `bytes` and its size. It must have no warnings that a quick decode
     /// refuses, unless the copy `is_tolerant`.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn copy<T: Owned>(
         self,
         bytes: &[u8],
@@ -67,7 +67,7 @@ impl Reading {
     ) -> Option<(T, usize)> {
         self.with_input::<T, _>(bytes, |input| {
             let mut from = Copier::new(input, self.is_window, is_tolerant);
-            let value = from.decode::<T::View<'_>>(T::view_args(args))?;
+            let value = <T::View<'_>>::decode_owned(&mut from, T::view_args(args))?;
             Some((value, from.size))
         })
     }
@@ -116,12 +116,12 @@ impl<'a, A: Clone> Origin<'a, A> {
     {
         let Some((input, args)) = self.parts() else { return copy_values(view) };
         // A view that was salvaged may have damage in its own fields.
-        if input.quick::<V>(args.clone()).is_some()
-            && let Some(value) = view.copy(&mut Copier::new(input, false, false), args.clone())
+        if input.quick::<V>(args).is_some()
+            && let Some(value) = view.copy(&mut Copier::new(input, false, false), args)
         {
             return Ok(value);
         }
-        if let Some(damage) = tree_of::<V>(input, args.clone(), true).first_damage() {
+        if let Some(damage) = tree_of::<V>(input, args, true).first_damage() {
             return Err(damage.clone().shifted(input.bytes.offset()));
         }
         view.copy(&mut Copier::new(input, false, true), args).ok_or_else(|| damage_in(view))

@@ -1,5 +1,6 @@
 //! The functions that the `map` and `try_map` directives of sequential structs name.
 
+use super::storage::Storage;
 use crate::kept::Kept;
 use crate::read::arithmetic::fit;
 use crate::values::scalar::Scalar;
@@ -10,22 +11,44 @@ use crate::write::leaves::Number;
 use crate::write::output::{Mounting, Output, Target};
 use crate::write::place::place;
 use crate::write::variables::OutOfRange;
+use binrw::{BinRead, BinResult, Endian, VecArgs};
+use std::io::{Read, Seek};
+
+/// Text that binrw reads by its `count` of bytes, without a `Vec` for those.
+pub struct Counted<const CHARSET: usize>(String);
+
+impl<const CHARSET: usize> BinRead for Counted<CHARSET> {
+    type Args<'a> = VecArgs<()>;
+
+    #[inline]
+    fn read_options<R: Read + Seek>(
+        reader: &mut R,
+        _: Endian,
+        args: VecArgs<()>,
+    ) -> BinResult<Self> {
+        let mut storage = Storage::new();
+        let bytes = storage.spare(args.count);
+        reader.read_exact(bytes)?;
+        Ok(Self(Text::stored(bytes, Charset::ALL[CHARSET]).to_escaped()))
+    }
+}
 
 macro_rules! text_readers {
-    ($($name:ident: $charset:ident;)*) => {$(
+    ($($name:ident: $index:literal;)*) => {$(
         /// Stored text as a string, in which what is not Unicode is escaped.
-        #[inline]
-        pub fn $name(bytes: Vec<u8>) -> String {
-            Text::stored(&bytes, Charset::$charset).to_escaped()
+        #[inline(always)]
+        pub fn $name(text: Counted<$index>) -> String {
+            text.0
         }
     )*};
 }
 
+// In the order of `Charset::ALL`.
 text_readers! {
-    from_utf16: Utf16;
-    from_utf16be: Utf16Be;
-    from_utf8: Utf8;
-    from_latin1: Latin1;
+    from_utf16: 0;
+    from_utf8: 1;
+    from_utf16be: 2;
+    from_latin1: 3;
 }
 
 /// The bytes that a text takes in an encoding without a NUL.
@@ -41,12 +64,6 @@ pub fn measure<T: Scalar>(variable: &str, measured: &str, number: i128) -> Resul
         let OutOfRange { needed, limit } = OutOfRange::of::<T>(number);
         out_of_range(variable, needed, limit).below(measured)
     })
-}
-
-/// The nearest to a number that a type can hold.
-#[inline(always)]
-pub fn saturate<T: Scalar>(number: i128) -> T {
-    fit(number).or_else(|| fit(OutOfRange::of::<T>(number).limit)).unwrap_or_default()
 }
 
 /// The bytes of a text that is as long as it likes.
@@ -85,10 +102,16 @@ pub fn to_field<F: Form>(
     Ok(out.bytes)
 }
 
+/// Whether a value is zero or empty.
+#[inline(always)]
+pub fn is_left_out<T: Default + PartialEq>(value: &T) -> bool {
+    *value == T::default()
+}
+
 /// The value, or `default` if it is zero or empty.
 #[inline(always)]
 pub fn or_default<T: Default + PartialEq + Clone>(value: &T, default: T) -> T {
-    if *value == T::default() { default } else { value.clone() }
+    if is_left_out(value) { default } else { value.clone() }
 }
 
 /// The bytes that were read behind a struct whose fields lie back to back.

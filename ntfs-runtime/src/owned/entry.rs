@@ -16,7 +16,7 @@ use std::io::{Read, Seek};
 /// Reads a value through its view, and leaves the stream at its end.
 #[inline]
 pub fn read<T: Owned>(source: &mut (impl Read + Seek), args: T::Args) -> BinResult<T> {
-    let mut buffer = Buffer::new(source);
+    let mut buffer = Buffer::new(source, 0);
     match buffer.decode::<T>(0, &args, Reading::ALONE) {
         Ok((value, size)) => buffer.finish(size).map(|()| value),
         Err(damage) => Err(buffer.fail(damage)),

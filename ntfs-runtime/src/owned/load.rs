@@ -8,8 +8,9 @@ use crate::types::runs::Runs;
 use crate::values::guid::Guid;
 use crate::values::scalar::{Scalar, odd_width};
 use crate::values::text::{Encoding, Text};
+use crate::write::arrays::RunList;
 use crate::write::form::Form;
-use crate::write::leaves::{BytesForm, GuidForm, Number, RunList};
+use crate::write::leaves::{BytesForm, GuidForm, Number};
 use crate::write::list::ListOf;
 use crate::write::nested::Nested;
 use binrw::{BinResult, Endian};
@@ -43,7 +44,7 @@ impl<F> Part<F> {
 }
 
 /// Reads a field. `None` is a part whose size or arguments cannot be computed.
-#[inline]
+#[inline(always)]
 pub fn load<F: Load<Value: Default>>(
     input: &mut Stream,
     endian: Endian,
@@ -53,7 +54,7 @@ pub fn load<F: Load<Value: Default>>(
 }
 
 /// The same for a field that may be absent.
-#[inline]
+#[inline(always)]
 pub fn load_present<F: Load>(
     input: &mut Stream,
     _: Endian,
@@ -82,7 +83,7 @@ pub trait Load: Form {
 
 impl Stream<'_> {
     /// Hands `convert` the next `size` bytes.
-    #[inline]
+    #[inline(always)]
     fn take<T>(&mut self, size: usize, convert: impl FnOnce(&[u8]) -> Option<T>) -> Option<T> {
         let start = self.position;
         self.position = start.checked_add(size)?;
@@ -106,6 +107,7 @@ impl Stream<'_> {
 }
 
 impl<T: Scalar> Load for Number<T> {
+    #[inline(always)]
     fn load(&self, input: &mut Stream, _: Option<usize>, _: bool) -> Option<T> {
         input.take(self.size, |bytes| Some(T::from_raw(odd_width(bytes, self.endian))))
     }

@@ -7,6 +7,7 @@ pub(crate) mod directives;
 pub(crate) mod entry;
 pub(crate) mod load;
 pub(crate) mod operands;
+mod storage;
 pub(crate) mod stream;
 pub(crate) mod testing;
 pub(crate) mod views;

@@ -28,23 +28,21 @@ pub struct Stream<'r> {
 
 impl<'r> Stream<'r> {
     /// For a struct whose first `fixed_size` bytes are always there. They are fetched in one read.
-    #[inline]
+    #[inline(always)]
     pub fn new<R: Read + Seek>(source: &'r mut R, fixed_size: usize) -> Self {
-        let mut buffer = Buffer::new(source);
-        let has_failed = Cell::new(!buffer.has(fixed_size));
         Self {
-            buffer: RefCell::new(buffer),
+            buffer: RefCell::new(Buffer::new(source, fixed_size)),
             position: 0,
             start: Cell::new(0),
             reach: 0,
             length: Cell::new(None),
-            has_failed,
+            has_failed: Cell::new(false),
             has_more_to_keep: Cell::new(false),
         }
     }
 
     /// Whether the struct has bytes up to `end`.
-    #[inline]
+    #[inline(always)]
     pub(super) fn reaches(&self, end: usize) -> bool {
         self.length.get().is_none_or(|length| end <= length) && self.buffer.borrow_mut().has(end)
     }
@@ -135,7 +133,7 @@ impl<'r> Stream<'r> {
         if self.has_failed.get() || !self.reaches(to) {
             return None;
         }
-        let mut bytes = self.buffer.borrow().bytes.clone();
+        let mut bytes = self.buffer.borrow().bytes.to_vec();
         bytes.get_mut(self.position.checked_sub(own)?..self.position)?.fill(0);
         Some(kind.of(bytes.get(from..to)?).into())
     }
@@ -164,19 +162,16 @@ impl<'r> Stream<'r> {
         }
     }
 
-    #[cold]
-    fn read_beyond_buffer(&mut self, into: &mut [u8]) {
-        let end = self.position.saturating_add(into.len());
-        if !self.has_failed.get() && self.reaches(end) {
-            into.copy_from_slice(&self.buffer.get_mut().bytes[self.position..end]);
-        } else {
-            self.has_failed.set(true);
-            into.fill(0);
-        }
+    /// Whether the buffer could be made to reach `end`. If not, that is damage.
+    #[inline(never)]
+    fn extend_to(&mut self, end: usize) -> bool {
+        self.require(!self.has_failed.get() && self.reaches(end));
+        !self.has_failed.get()
     }
 }
 
 impl Read for Stream<'_> {
+    #[inline]
     fn read(&mut self, into: &mut [u8]) -> io::Result<usize> {
         self.read_exact(into).map(|()| into.len())
     }
@@ -184,11 +179,12 @@ impl Read for Stream<'_> {
     #[inline(always)]
     fn read_exact(&mut self, into: &mut [u8]) -> io::Result<()> {
         let end = self.position.saturating_add(into.len());
-        match self.buffer.get_mut().bytes.get(self.position..end) {
-            Some(bytes) if self.length.get().is_none_or(|length| end <= length) => {
-                into.copy_from_slice(bytes);
-            }
-            _ => self.read_beyond_buffer(into),
+        let is_ready = end <= self.buffer.get_mut().bytes.len()
+            && self.length.get().is_none_or(|length| end <= length);
+        if is_ready || self.extend_to(end) {
+            into.copy_from_slice(&self.buffer.get_mut().bytes[self.position..end]);
+        } else {
+            into.fill(0);
         }
         self.position = end;
         Ok(())

@@ -22,12 +22,6 @@ pub trait RecordView<'a>: HasFixups<'a> + View<'a> {
     fn copy_restored<'c>(from: &mut Copier<'c>, args: &'c Self::Args) -> Option<Self::Owned>;
 }
 
-/// Decodes the view `V` from a copier's input and copies it.
-#[inline]
-pub fn decode_and_copy<'a, V: View<'a>>(from: &mut Copier<'a>, args: V::Args) -> Option<V::Owned> {
-    from.decode::<V>(args)
-}
-
 impl<'a> Copier<'a> {
     /// Copies bytes.
     #[inline(always)]
@@ -56,7 +50,7 @@ impl<'a> Copier<'a> {
         let stored = self.rest(offset).slice(0, size.unwrap_or(text.size_with_nul()));
         self.claim(field, offset, stored.len());
         if text.has_unusual_end(&stored, is_constant) {
-            self.kept.insert(field, KeptPart::Spelling, stored.to_vec());
+            self.kept.insert(field, KeptPart::Spelling, &stored);
         }
         text.to_escaped()
     }
@@ -67,10 +61,10 @@ impl<'a> Copier<'a> {
         let (all, size, is_shortest) = runs.to_vec()?;
         let (list, tail) = runs.bytes().as_slice().split_at(size);
         if !is_shortest {
-            self.kept.insert(field, KeptPart::Spelling, list.to_vec());
+            self.kept.insert(field, KeptPart::Spelling, list);
         }
         if !tail.is_empty() {
-            self.kept.insert(field, KeptPart::Tail, tail.to_vec());
+            self.kept.insert(field, KeptPart::Tail, tail);
         }
         Some(all)
     }
@@ -88,7 +82,7 @@ impl<'a> Copier<'a> {
             return None;
         }
         if array.is_already_undone() {
-            self.kept.insert(field, KeptPart::Spelling, Vec::new());
+            self.kept.insert(field, KeptPart::Spelling, &[]);
         }
         let saved = array.bytes().slice(size_of::<u16>(), usize::MAX).to_vec();
         Some(FixupArray { stamp: array.stamp(), saved })
@@ -118,7 +112,7 @@ impl<'a> Copier<'a> {
         lazy: &Lazy<'a, V>,
     ) -> Option<V::Owned> {
         self.claim(field, offset, lazy.bytes().len());
-        self.part(lazy.bytes(), true).decode::<V>(lazy.args())
+        V::decode_owned(&mut self.part(lazy.bytes(), true), lazy.args())
     }
 
     /// Restores, decodes and copies a record with fixups.
@@ -133,7 +127,7 @@ impl<'a> Copier<'a> {
     }
 
     /// Decodes and copies the elements of a list.
-    #[inline]
+    #[inline(never)]
     pub fn list<V: View<'a>>(
         &mut self,
         field: &'static str,
@@ -148,7 +142,7 @@ impl<'a> Copier<'a> {
         let mut end = 0;
         let keep_gap = |kept: &mut Kept, index: usize, end: usize, start: usize| {
             if start > end {
-                kept.insert(field, KeptPart::ElementGap(index), bytes[end..start].to_vec());
+                kept.insert(field, KeptPart::ElementGap(index), &bytes[end..start]);
             }
         };
         while let Some(rest) = items.upcoming() {
@@ -156,24 +150,13 @@ impl<'a> Copier<'a> {
             let start = bytes.len() - rest.len();
             keep_gap(&mut self.kept, elements.len().wrapping_sub(1), end, start);
             let mut part = self.part(rest, false);
-            let quick = part.input.quick::<V>(list.args());
-            let traced;
-            let (view, size) = match &quick {
-                Some((view, size)) => (view, *size),
-                None if self.is_tolerant => {
-                    traced = part.input.traced::<V>(list.args());
-                    (&traced.0, traced.1.size.unwrap_or(traced.1.reach))
-                }
-                None => return None,
-            };
-            part.size = size;
-            elements.push(view.copy(&mut part, list.args())?);
+            elements.push(V::decode_owned(&mut part, list.args())?);
             if let Some(spelling) = part.kept.get("", KeptPart::Spelling) {
                 let part = KeptPart::ElementSpelling(elements.len() - 1);
-                self.kept.insert(field, part, spelling.to_vec());
+                self.kept.insert(field, part, spelling);
             }
-            items.advance(view, Some(size));
-            end = start + size;
+            items.advance(part.is_last, Some(part.size));
+            end = start + part.size;
         }
         if let Repeat::Terminator(marker) = list.repeat()
             && !items.has_stopped()
@@ -183,7 +166,7 @@ impl<'a> Copier<'a> {
             end = start + marker.len();
         }
         if end < bytes.len() {
-            self.kept.insert(field, KeptPart::Tail, bytes[end..].to_vec());
+            self.kept.insert(field, KeptPart::Tail, &bytes[end..]);
         }
         Some(elements)
     }

@@ -1,6 +1,5 @@
 //! What a back end implements for each of its structs.
 
-use super::pass::Pass;
 use super::scope::Scope;
 use crate::tree::inspect::Inspect;
 
@@ -33,7 +32,13 @@ pub trait Decode<'a>: Inspect + Default + Clone {
     }
 
     /// Reads what can be read, and leaves the damage in `scope`.
-    fn read<P: Pass>(scope: Scope<'a, '_>, args: Self::Args) -> Self;
+    fn read(scope: Scope<'a, '_>, args: Self::Args) -> Self;
+
+    /// The same for a decode without a trace, which may give up at the first damage.
+    #[inline(always)]
+    fn read_intact(scope: Scope<'a, '_>, args: Self::Args) -> Option<Self> {
+        Some(Self::read(scope, args))
+    }
 
     /// Whether it ends the list that it is in.
     fn is_last(&self) -> bool {

@@ -47,14 +47,14 @@ pub trait Stored<'a>: Default {
     type Args;
 
     /// Reads it, and tells `site` how much it took. `None` follows a report of damage.
-    fn load<R: Read + Seek>(site: &mut Site<'a, '_, R>, args: Self::Args) -> Option<Self>;
+    fn load(site: &mut Site<'a, '_>, args: Self::Args) -> Option<Self>;
 }
 
 impl<'a, T: Stored<'a>> Stored<'a> for Option<T> {
     type Args = T::Args;
 
     #[inline(always)]
-    fn load<R: Read + Seek>(site: &mut Site<'a, '_, R>, args: T::Args) -> Option<Self> {
+    fn load(site: &mut Site<'a, '_>, args: T::Args) -> Option<Self> {
         T::load(site, args).map(Some)
     }
 }
@@ -72,38 +72,64 @@ where
     F: FnOnce(i128) -> Option<At<T::Args>>,
 {
     let here = reader.stream_position()?;
-    let Some(At { offset, size, args }) = scope.compute(name, needs, || place(here.into())) else {
+    let place = scope.compute(name, needs, || place(here.into()));
+    let Some(value) = place.and_then(|place| load(scope, name, endian, here.into(), place)) else {
         return Ok(T::default());
     };
-    if offset < 0 || size.is_some_and(|size| size < 0) {
-        scope.on_fault(|scope| negative_place(scope, name, here, offset, size));
-        return Ok(T::default());
-    }
-    let saturated = |number| usize::try_from(number).unwrap_or(usize::MAX);
-    let (offset, size) = (saturated(offset), size.map(saturated));
-    // The offset of nothing is often left over from elsewhere, and means nothing.
-    let offset = if size == Some(0) { offset.min(scope.readable().len()) } else { offset };
-    let mut site = Site { scope, reader, endian, name, offset, size, taken: 0 };
-    let Some(value) = T::load(&mut site, args) else { return Ok(T::default()) };
-    let end = offset + site.taken;
-    scope.took(name, offset..end);
-    reader.seek(SeekFrom::Start(end as u64))?;
+    reader.seek(SeekFrom::Start(scope.field_end() as u64))?;
     Ok(value)
 }
 
+impl<'a> Scope<'a, '_> {
+    /// Reads a stored field in a quick decode, which ends at the first damage.
+    #[inline(always)]
+    pub fn take<T: Stored<'a>>(
+        self,
+        name: &'static str,
+        endian: Endian,
+        place: At<T::Args>,
+    ) -> Option<T> {
+        let value = load(self, name, endian, 0, place)?;
+        if self.state.has_failed.get() { None } else { Some(value) }
+    }
+}
+
+/// `here` is where damage is reported if the field has no place.
+#[inline(always)]
+fn load<'a, T: Stored<'a>>(
+    scope: Scope<'a, '_>,
+    name: &'static str,
+    endian: Endian,
+    here: i128,
+    At { offset, size, args }: At<T::Args>,
+) -> Option<T> {
+    if offset < 0 || size.is_some_and(|size| size < 0) {
+        scope.on_fault(|scope| negative_place(scope, name, here, offset, size));
+        return None;
+    }
+    let saturated = |number| usize::try_from(number).unwrap_or(usize::MAX);
+    let offset = saturated(offset);
+    let size = size.map(saturated);
+    // The offset of nothing is often left over from elsewhere, and means nothing.
+    let offset = if size == Some(0) { offset.min(scope.readable().len()) } else { offset };
+    let mut site = Site { scope, endian, name, offset, size, taken: 0 };
+    let value = T::load(&mut site, args)?;
+    scope.took(name, offset..offset + site.taken);
+    Some(value)
+}
+
 #[cold]
-fn negative_place(scope: Scope, name: &'static str, here: u64, offset: i128, size: Option<i128>) {
+fn negative_place(scope: Scope, name: &'static str, here: i128, offset: i128, size: Option<i128>) {
     let (at, reason) = match size {
         Some(size) if offset >= 0 => (offset, format!("its size comes out as {size}")),
-        _ => (here.into(), format!("its offset comes out as {offset}")),
+        _ => (here, format!("its offset comes out as {offset}")),
     };
     scope.fail(name, usize::try_from(at).unwrap_or(usize::MAX), Problem::Invalid(reason));
 }
 
 /// One field, while it is being read.
-pub struct Site<'a, 's, R> {
+pub struct Site<'a, 's> {
     pub(crate) scope: Scope<'a, 's>,
-    pub(crate) reader: &'s mut R,
     pub(crate) endian: Endian,
     pub(crate) name: &'static str,
     pub(crate) offset: usize,
@@ -111,7 +137,7 @@ pub struct Site<'a, 's, R> {
     pub(crate) taken: usize,
 }
 
-impl<'a, R> Site<'a, '_, R> {
+impl<'a> Site<'a, '_> {
     /// Everything from the field's start to the structure's end.
     #[inline(always)]
     pub(crate) fn rest(&self) -> Bytes<'a> {
@@ -158,7 +184,7 @@ impl<'a, R> Site<'a, '_, R> {
             self.exactly(T::shape(&args).size.unwrap_or(1))?;
         }
         if !self.scope.is_tracing() {
-            let Some((value, size)) = Input::new(rest).quick(args) else {
+            let Some((value, size)) = Input::new(rest).quick_in_line(args) else {
                 self.scope.on_fault(drop);
                 return None;
             };

@@ -1,10 +1,9 @@
 //! Starting a decode, and what it leaves behind.
 //!
-//! A decode is first tried quickly, which only notes that something is wrong. If something is, or
-//! a tree is wanted, the same generated code runs again with a trace of every field.
+//! A decode is first tried quickly, which gives up at the first damage. If there is any, or a tree is
+//! wanted, binrw's derived reader runs with a trace of every field.
 
 use super::decode::Decode;
-use super::pass::{Quick, Shared};
 use super::scope::{Scope, State};
 use crate::damage::Damage;
 use crate::tree::node::Node;
@@ -52,41 +51,29 @@ impl<'a> Input<'a> {
     }
 
     /// The structure and its size, if nothing is wrong with it.
-    #[inline(always)]
-    pub(crate) fn quick<T: Decode<'a>>(self, args: T::Args) -> Option<(T, usize)> {
-        // Through a pointer, or rustc itself might copy the function into each caller before LLVM
-        // sees it, and binrw's reader would have more callers than one.
-        let decode = const { Self::quick_for_any::<T> as fn(Self, T::Args) -> Option<(T, usize)> };
-        decode(self, args)
-    }
-
     #[inline]
-    fn quick_for_any<T: Decode<'a>>(self, args: T::Args) -> Option<(T, usize)> {
-        self.quick_for::<T, T>(args)
+    pub(crate) fn quick<T: Decode<'a>>(self, args: T::Args) -> Option<(T, usize)> {
+        self.quick_in_line(args)
     }
 
-    /// The same within its one caller, which `Caller` names. What that does not use is not built.
+    /// The same within its caller. What that does not use is checked, but not built.
     #[inline(always)]
-    pub(crate) fn quick_for<T: Decode<'a>, Caller>(self, args: T::Args) -> Option<(T, usize)> {
-        // Besides, this lets the compiler drop the bounds checks of the leading fields.
-        if self.bytes.len() < T::shape(&args).least_size {
-            return None;
-        }
+    pub(crate) fn quick_in_line<T: Decode<'a>>(self, args: T::Args) -> Option<(T, usize)> {
         let state = State::new(self.bytes.len());
-        let value = T::read::<Quick<Caller>>(self.scope(&state), args);
+        let value = T::read_intact(self.scope(&state), args)?;
         let size = state.length.get().unwrap_or(state.reach.get());
         if state.has_failed.get() { None } else { Some((value, size)) }
     }
 
     /// The structure as far as it can be read, without a word on what is wrong with it.
     pub(crate) fn untraced<T: Decode<'a>>(self, args: T::Args) -> T {
-        T::read::<Shared>(self.scope(&State::new(self.bytes.len())), args)
+        T::read(self.scope(&State::new(self.bytes.len())), args)
     }
 
     /// The `length` that the structure gives itself, if these bytes are enough to tell.
     pub(crate) fn stated_length<T: Decode<'a>>(self, args: T::Args) -> Option<usize> {
         let state = State::new(self.bytes.len());
-        T::read::<Shared>(self.scope(&state), args);
+        T::read(self.scope(&state), args);
         state.length.get()
     }
 
@@ -101,7 +88,7 @@ impl<'a> Input<'a> {
         let (state, trace) = (State::new(self.bytes.len()), RefCell::default());
         let scope = Scope { trace: Some(&trace), ..self.scope(&state) };
         let fixed_size = T::shape(&args).size;
-        let value = T::read::<Shared>(scope, args);
+        let value = T::read(scope, args);
         let size = scope.traced_size(fixed_size);
         (value, Outcome { size, reach: state.reach.get(), trace: trace.into_inner() })
     }
@@ -122,20 +109,32 @@ impl<'a> Input<'a> {
         (value, outcome)
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn decode<T: Decode<'a>>(self, args: T::Args) -> Result<T, Damage> {
-        if let Some((value, _)) = self.quick(args.clone()) {
-            return Ok(value);
+        match self.quick_in_line(args.clone()) {
+            Some((value, _)) => Ok(value),
+            None => self.decode_damaged(args),
         }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn decode_damaged<T: Decode<'a>>(self, args: T::Args) -> Result<T, Damage> {
         let (value, outcome) = self.traced(args);
         outcome.into_result(value)
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn salvage<T: Decode<'a>>(self, args: T::Args) -> (T, Vec<Damage>) {
-        if let Some((value, _)) = self.quick(args.clone()) {
-            return (value, Vec::new());
+        match self.quick_in_line(args.clone()) {
+            Some((value, _)) => (value, Vec::new()),
+            None => self.salvage_damaged(args),
         }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn salvage_damaged<T: Decode<'a>>(self, args: T::Args) -> (T, Vec<Damage>) {
         let (value, outcome) = self.traced(args);
         (value, outcome.trace.damages())
     }

@@ -2,25 +2,23 @@
 
 use super::decode::Decode;
 use super::field::{Site, Stored, at, field};
-use super::pass::Pass;
 use super::scope::Scope;
 use crate::values::bytes::Bytes;
 use crate::values::guid::Guid;
-use crate::values::scalar::{Scalar, odd_width};
+use crate::values::scalar::{Integer, Scalar, odd_width};
 use crate::values::text::{Encoding, Text};
-use binrw::{BinRead, Endian};
-use std::io::{Cursor, Read, Seek, SeekFrom};
+use binrw::Endian;
+use std::io::Cursor;
 
 impl<'a, T: Scalar> Stored<'a> for T {
     type Args = ();
 
     #[inline(always)]
-    fn load<R: Read + Seek>(site: &mut Site<'a, '_, R>, (): ()) -> Option<Self> {
+    fn load(site: &mut Site<'a, '_>, (): ()) -> Option<Self> {
         let size = site.size.unwrap_or(size_of::<T::Raw>());
         let bytes = site.exactly(size)?;
         if size == size_of::<T::Raw>() {
-            site.reader.seek(SeekFrom::Start(site.offset as u64)).ok()?;
-            return T::Raw::read_options(site.reader, site.endian, ()).ok().map(T::from_raw);
+            return T::Raw::from_bytes(&bytes, site.endian).map(T::from_raw);
         }
         Some(T::from_raw(odd_width(&bytes, site.endian)))
     }
@@ -30,7 +28,7 @@ impl<'a> Stored<'a> for Bytes<'a> {
     type Args = ();
 
     #[inline(always)]
-    fn load<R: Read + Seek>(site: &mut Site<'a, '_, R>, (): ()) -> Option<Self> {
+    fn load(site: &mut Site<'a, '_>, (): ()) -> Option<Self> {
         site.window()
     }
 }
@@ -39,7 +37,7 @@ impl<'a> Stored<'a> for Guid {
     type Args = ();
 
     #[inline(always)]
-    fn load<R: Read + Seek>(site: &mut Site<'a, '_, R>, (): ()) -> Option<Self> {
+    fn load(site: &mut Site<'a, '_>, (): ()) -> Option<Self> {
         let guid = Self(*site.exactly(size_of::<Self>())?.first_chunk()?);
         Some(guid.in_order(site.endian))
     }
@@ -49,7 +47,7 @@ impl<'a> Stored<'a> for Text<'a> {
     type Args = Encoding;
 
     #[inline(always)]
-    fn load<R: Read + Seek>(site: &mut Site<'a, '_, R>, encoding: Encoding) -> Option<Self> {
+    fn load(site: &mut Site<'a, '_>, encoding: Encoding) -> Option<Self> {
         let unit = encoding.charset.unit();
         let mut bytes = site.window()?.as_slice();
         if encoding.ends_at_nul {
@@ -104,7 +102,7 @@ macro_rules! elements {
         impl<'a, $($generics)*> Decode<'a> for $element {
             type Args = Element<$args>;
 
-            fn read<P: Pass>(scope: Scope<'a, '_>, element: Self::Args) -> Self {
+            fn read(scope: Scope<'a, '_>, element: Self::Args) -> Self {
                 element.read(scope)
             }
         }

@@ -7,5 +7,4 @@ mod faults;
 pub(crate) mod field;
 pub(crate) mod input;
 pub(crate) mod leaves;
-pub(crate) mod pass;
 pub(crate) mod scope;

@@ -3,7 +3,6 @@
 //! A decode never stops at damage: the field gets a placeholder, fields that depend on it are
 //! skipped, and the rest is read.
 
-use super::pass::{Pass, Reader};
 use crate::checksum::Checksum;
 use crate::damage::Problem;
 use crate::tree::inspect::{Inspect, show};
@@ -14,7 +13,6 @@ use binrw::{BinRead, Endian};
 use std::borrow::Cow;
 use std::cell::{Cell, RefCell};
 use std::io::Cursor;
-use std::marker::PhantomData;
 use std::ops::Range;
 
 /// The names of the fields that an expression uses.
@@ -55,21 +53,12 @@ impl State {
 
 impl<'a> Scope<'a, '_> {
     /// Runs binrw's derived reader for `T`, whose first `fixed_size` bytes are always there.
-    #[inline(always)]
-    pub fn structure<T, P: Pass>(
-        self,
-        name: &'static str,
-        fixed_size: usize,
-        args: T::Args<'_>,
-    ) -> T
+    #[inline]
+    pub fn structure<T>(self, name: &'static str, fixed_size: usize, args: T::Args<'_>) -> T
     where
         T: BinRead + Default,
     {
-        let mut cursor = self.begin(name, fixed_size);
-        let result = match P::IS_QUICK {
-            true => T::read_options(&mut Reader::<P>(cursor, PhantomData), Endian::Little, args),
-            false => T::read_options(&mut cursor, Endian::Little, args),
-        };
+        let result = T::read_options(&mut self.begin(name, fixed_size), Endian::Little, args);
         result.unwrap_or_else(|error| {
             self.on_fault(|scope| scope.fail("", 0, Problem::Invalid(error.to_string())));
             T::default()
@@ -82,6 +71,19 @@ impl<'a> Scope<'a, '_> {
         self.state.structure.set(name);
         self.state.reach.set(fixed_size.min(self.input.len()));
         Cursor::new(self.input.as_slice())
+    }
+
+    /// The same for a quick decode. After this check, the compiler drops those of the leading fields.
+    #[inline(always)]
+    pub fn begin_intact(self, name: &'static str, fixed_size: usize) -> Option<()> {
+        (self.input.len() >= fixed_size).then(|| _ = self.begin(name, fixed_size))
+    }
+
+    /// Applies the struct's `length` in a quick decode.
+    #[inline(always)]
+    pub fn limit_intact(self, length: i128) -> Option<()> {
+        self.limit("", &[], || Some(length));
+        (!self.state.has_failed.get()).then_some(())
     }
 
     /// Gives up on the struct, for a reason that is not in its bytes.

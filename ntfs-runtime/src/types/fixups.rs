@@ -8,7 +8,6 @@ use crate::tree::trace::Trace;
 use crate::update_sequence::{BLOCK, FixupState, ITEM, item, tail};
 use crate::values::bytes::Bytes;
 use crate::values::value::Value;
-use std::io::{Read, Seek};
 
 /// A record's update sequence array: the stamp, then the saved tail of each block.
 #[derive(Clone, Copy, Debug, Default)]
@@ -63,7 +62,7 @@ impl<'a> Stored<'a> for Fixups<'a> {
     type Args = ();
 
     #[inline(always)]
-    fn load<R: Read + Seek>(site: &mut Site<'a, '_, R>, (): ()) -> Option<Self> {
+    fn load(site: &mut Site<'a, '_>, (): ()) -> Option<Self> {
         let (array, scope) = (site.window()?, site.scope);
         if scope.fixups.is_none() {
             site.invalid(|| {

@@ -11,7 +11,6 @@ use crate::tree::node::Node;
 use crate::tree::trace::Trace;
 use crate::values::bytes::Bytes;
 use std::fmt;
-use std::io::{Read, Seek};
 
 /// A struct or choice whose bytes have been located but not yet decoded.
 /// Damage in it does not touch the structure around it, and a reader that skips it pays nothing.
@@ -62,7 +61,7 @@ impl<'a, T: Decode<'a>> Stored<'a> for Lazy<'a, T> {
     type Args = T::Args;
 
     #[inline(always)]
-    fn load<R: Read + Seek>(site: &mut Site<'a, '_, R>, args: T::Args) -> Option<Self> {
+    fn load(site: &mut Site<'a, '_>, args: T::Args) -> Option<Self> {
         Some(Self { bytes: site.window()?, args })
     }
 }

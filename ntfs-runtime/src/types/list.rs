@@ -13,7 +13,6 @@ use crate::tree::trace::Trace;
 use crate::values::bytes::Bytes;
 use crate::values::value::Value;
 use std::fmt;
-use std::io::{Read, Seek};
 
 /// What ends a list.
 #[derive(Clone, Copy, Debug, Default)]
@@ -49,20 +48,14 @@ impl<'a, T: Decode<'a>> List<'a, T> {
 
     /// Hands `visit` what [`iter`](Self::iter) would give, without moving the elements about.
     #[inline(always)]
-    pub fn visit(&self, visit: impl FnMut(Result<&T, Damage>)) {
-        self.visit_with(visit)
-    }
-
-    /// The visitor's type, which here has a name, gets a quick decode of its own.
-    #[inline(always)]
-    fn visit_with<F: FnMut(Result<&T, Damage>)>(&self, mut visit: F) {
+    pub fn visit(&self, mut visit: impl FnMut(Result<&T, Damage>)) {
         let mut items = self.iter();
         while let Some(upcoming) = items.upcoming() {
             if let Ok(rest) = upcoming
                 && let Some((element, size)) =
-                    &Input::new(rest).quick_for::<T, F>(self.args.clone())
+                    &Input::new(rest).quick_in_line::<T>(self.args.clone())
             {
-                items.advance(element, Some(*size));
+                items.advance(element.is_last(), Some(*size));
                 visit(Ok(element));
                 continue;
             }
@@ -171,14 +164,15 @@ impl<'a, T: Decode<'a>> Items<'a, T> {
     }
 
     #[cold]
+    #[inline(never)]
     fn damaged(&mut self, rest: Bytes<'a>) -> Result<T, Damage> {
-        let (element, outcome) = Input::new(rest).traced(self.list.args.clone());
-        self.advance(&element, outcome.size);
+        let (element, outcome) = Input::new(rest).traced::<T>(self.list.args.clone());
+        self.advance(element.is_last(), outcome.size);
         outcome.into_result(element)
     }
 
     #[inline(always)]
-    pub(crate) fn advance(&mut self, element: &T, size: Option<usize>) {
+    pub(crate) fn advance(&mut self, is_last: bool, size: Option<usize>) {
         self.index += 1;
         // Every step must advance, or a zero length would loop for ever.
         match size {
@@ -187,24 +181,25 @@ impl<'a, T: Decode<'a>> Items<'a, T> {
             }
             _ => self.done = true,
         }
-        self.done |= element.is_last();
+        self.done |= is_last;
     }
 }
 
 impl<'a, T: Decode<'a>> Iterator for Items<'a, T> {
     type Item = Result<T, Damage>;
 
-    #[inline]
+    #[inline(always)]
     fn next(&mut self) -> Option<Self::Item> {
-        Some(self.upcoming()?.and_then(
-            |rest| match Input::new(rest).quick(self.list.args.clone()) {
-                Some((element, size)) => {
-                    self.advance(&element, Some(size));
-                    Ok(element)
-                }
-                None => self.damaged(rest),
-            },
-        ))
+        let rest = match self.upcoming()? {
+            Ok(rest) => rest,
+            Err(damage) => return Some(Err(damage)),
+        };
+        let Some((element, size)) = Input::new(rest).quick_in_line::<T>(self.list.args.clone())
+        else {
+            return Some(self.damaged(rest));
+        };
+        self.advance(element.is_last(), Some(size));
+        Some(Ok(element))
     }
 }
 
@@ -218,7 +213,7 @@ impl<'a, T: Decode<'a>> Stored<'a> for List<'a, T> {
     type Args = (Repeat, T::Args);
 
     #[inline(always)]
-    fn load<R: Read + Seek>(site: &mut Site<'a, '_, R>, args: Self::Args) -> Option<Self> {
+    fn load(site: &mut Site<'a, '_>, args: Self::Args) -> Option<Self> {
         let ((repeat, args), owner) = (args, (site.scope.structure_name(), site.name));
         let mut list = Self { bytes: site.window()?, repeat, args, owner };
         if site.size.is_none() {
@@ -251,8 +246,8 @@ impl<'a, T: Decode<'a>> Inspect for List<'a, T> {
                 Ok(rest) => {
                     let mut child = node.element(node.children.len(), rest.offset());
                     let (element, outcome) =
-                        Input::new(rest).describe(self.args.clone(), &mut child);
-                    items.advance(&element, outcome.size);
+                        Input::new(rest).describe::<T>(self.args.clone(), &mut child);
+                    items.advance(element.is_last(), outcome.size);
                     node.children.push(child);
                 }
                 Err(damage) => node.damage = Some(damage),

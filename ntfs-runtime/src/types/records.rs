@@ -5,7 +5,6 @@ use crate::read::decode::{Decode, Shape};
 use crate::read::field::{Site, Stored};
 use crate::read::input::Input;
 use crate::read::leaves::element;
-use crate::read::pass::Pass;
 use crate::read::scope::Scope;
 use crate::tree::inspect::Inspect;
 use crate::tree::node::Node;
@@ -14,7 +13,6 @@ use crate::update_sequence::FixupHeader;
 use crate::values::bytes::Bytes;
 use binrw::Endian;
 use std::fmt;
-use std::io::{Read, Seek};
 
 /// A struct with fixups.
 pub trait HasFixups<'a>: Decode<'a> {
@@ -57,7 +55,7 @@ impl<'a, T: HasFixups<'a>> fmt::Debug for Protected<'a, T> {
 impl<'a, T: HasFixups<'a>> Stored<'a> for Protected<'a, T> {
     type Args = T::Args;
 
-    fn load<R: Read + Seek>(site: &mut Site<'a, '_, R>, args: T::Args) -> Option<Self> {
+    fn load(site: &mut Site<'a, '_>, args: T::Args) -> Option<Self> {
         let size = site.size.or_else(|| T::header(&args).record_size(&site.rest()));
         if size.is_none() && site.rest().len() >= T::shape(&args).least_size {
             site.invalid(|| "its count of fixups gives the record no size".to_owned());
@@ -71,7 +69,7 @@ impl<'a, T: HasFixups<'a>> Stored<'a> for Protected<'a, T> {
 impl<'a, T: HasFixups<'a>> Decode<'a> for Protected<'a, T> {
     type Args = T::Args;
 
-    fn read<P: Pass>(scope: Scope<'a, '_>, args: T::Args) -> Self {
+    fn read(scope: Scope<'a, '_>, args: T::Args) -> Self {
         element(scope, Endian::Little, None, args)
     }
 }
@@ -103,8 +101,13 @@ impl<'a, T: Decode<'a>> Decode<'a> for Logged<T> {
         T::shape(args)
     }
 
-    fn read<P: Pass>(scope: Scope<'a, '_>, args: T::Args) -> Self {
-        Self(T::read::<P>(scope.logged(), args))
+    fn read(scope: Scope<'a, '_>, args: T::Args) -> Self {
+        Self(T::read(scope.logged(), args))
+    }
+
+    #[inline(always)]
+    fn read_intact(scope: Scope<'a, '_>, args: T::Args) -> Option<Self> {
+        T::read_intact(scope.logged(), args).map(Self)
     }
 
     fn is_last(&self) -> bool {
@@ -115,7 +118,7 @@ impl<'a, T: Decode<'a>> Decode<'a> for Logged<T> {
 impl<'a, T: Decode<'a>> Stored<'a> for Logged<T> {
     type Args = T::Args;
 
-    fn load<R: Read + Seek>(site: &mut Site<'a, '_, R>, args: T::Args) -> Option<Self> {
+    fn load(site: &mut Site<'a, '_>, args: T::Args) -> Option<Self> {
         site.nested(args)
     }
 }

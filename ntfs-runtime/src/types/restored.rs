@@ -64,7 +64,7 @@ impl<'a> Restored<&'a [u8]> {
     #[inline(always)]
     pub fn peek<T: Layout<'a>, R, F: FnOnce(&T) -> R>(stored: &'a [u8], look: F) -> Option<R> {
         let input = Input { bytes: Bytes::from(stored), fixups: Some(&UNCHECKED) };
-        let (record, _) = &input.quick_for::<T, F>(T::arguments(Arguments::NONE))?;
+        let (record, _) = &input.quick_in_line::<T>(T::arguments(Arguments::NONE))?;
         Some(look(record))
     }
 }

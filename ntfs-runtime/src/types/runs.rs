@@ -11,7 +11,6 @@ use crate::values::scalar::odd_width;
 use crate::values::value::Value;
 use binrw::Endian;
 use std::fmt;
-use std::io::{Read, Seek};
 
 /// A run list that has been located but not yet decoded.
 #[derive(Clone, Copy, Debug, Default)]
@@ -189,7 +188,7 @@ impl<'a> Stored<'a> for Runs<'a> {
     type Args = (u64, Option<i64>);
 
     #[inline(always)]
-    fn load<R: Read + Seek>(site: &mut Site<'a, '_, R>, args: Self::Args) -> Option<Self> {
+    fn load(site: &mut Site<'a, '_>, args: Self::Args) -> Option<Self> {
         let owner = (site.scope.structure_name(), site.name);
         Some(Self { bytes: site.window()?, first_vcn: args.0, last_vcn: args.1, owner })
     }

@@ -9,6 +9,17 @@ fn is_plain(text: &str) -> bool {
     text.bytes().fold(true, |is_plain, byte| is_plain & byte.is_ascii() & (byte != b'%'))
 }
 
+/// UTF-16 text as a string, if it is plain.
+#[inline]
+fn plain_utf16(bytes: &[u8]) -> Option<String> {
+    let units = bytes.as_chunks::<2>().0;
+    let is_other = |unit: &[u8; 2]| (u16::from_le_bytes(*unit) > 0x7F) | (unit[0] == b'%');
+    if units.iter().fold(false, |has_other, unit| has_other | is_other(unit)) {
+        return None;
+    }
+    String::from_utf8(units.iter().map(|unit| unit[0]).collect()).ok()
+}
+
 impl Charset {
     /// Appends the bytes that an escaped string stands for; `None` if this charset lacks one.
     #[inline]
@@ -51,6 +62,11 @@ impl Text<'_> {
             && !bytes.contains(&b'%')
         {
             return text.to_owned();
+        }
+        if self.charset() == Charset::Utf16
+            && let Some(text) = plain_utf16(bytes)
+        {
+            return text;
         }
         let mut text = String::with_capacity(bytes.len() / self.charset().unit());
         self.append_to(&mut text);

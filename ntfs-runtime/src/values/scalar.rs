@@ -4,12 +4,15 @@ use super::clocks::{DosTime, UnixTime};
 use super::float::Float;
 use super::time::FileTime;
 use super::value::Value;
-use binrw::{BinRead, Endian};
+use binrw::Endian;
 
 /// A primitive integer.
-pub trait Integer: Copy + Into<i128> + TryFrom<i128> + for<'r> BinRead<Args<'r> = ()> {
+pub trait Integer: Copy + Into<i128> + TryFrom<i128> {
     /// Widens the low `size` bytes of `bits`, keeping the sign of a signed type.
     fn widen(bits: u64, size: usize) -> Self;
+
+    /// Reads one from exactly as many bytes as it has.
+    fn from_bytes(bytes: &[u8], endian: Endian) -> Option<Self>;
 }
 
 /// An integer, or a time, float, enum, flag set or set of bit fields that is stored as one.
@@ -34,6 +37,12 @@ macro_rules! integers {
             fn widen(bits: u64, size: usize) -> Self {
                 let spare = 64 - 8 * size.clamp(1, 8);
                 ((bits << spare) as $wide >> spare) as Self
+            }
+
+            #[inline(always)]
+            fn from_bytes(bytes: &[u8], endian: Endian) -> Option<Self> {
+                let bytes = bytes.try_into().ok()?;
+                Some(if endian == Endian::Big { Self::from_be_bytes(bytes) } else { Self::from_le_bytes(bytes) })
             }
         }
 
@@ -105,6 +114,10 @@ pub(crate) fn odd_width<T: Integer>(bytes: &[u8], endian: Endian) -> T {
         (_, &[only]) => only.into(),
         (Endian::Little, &[low, high]) => u16::from_le_bytes([low, high]).into(),
         (Endian::Little, &[low, middle, high]) => u32::from_le_bytes([low, middle, high, 0]).into(),
+        (Endian::Little, &[a, b, c, d]) => u32::from_le_bytes([a, b, c, d]).into(),
+        // The record number of a file reference.
+        (Endian::Little, &[a, b, c, d, e, f]) => u64::from_le_bytes([a, b, c, d, e, f, 0, 0]),
+        (Endian::Little, &[a, b, c, d, e, f, g, h]) => u64::from_le_bytes([a, b, c, d, e, f, g, h]),
         (Endian::Little, _) => bytes.iter().rev().fold(0, push),
         (Endian::Big, _) => bytes.iter().fold(0, push),
     };

@@ -88,7 +88,7 @@ pub fn is_intact(plan: &Update, write: impl FnOnce(Target) -> Result<()>) -> boo
     let mut out = Output::new(true, 0);
     out.has_updated_nested = true;
     let target = Target { out: &mut out, room: None, mounting: plan.mounting, wanted_sum: None };
-    !plan.is_table() && !plan.has_changed_any() && write(target).is_ok()
+    !plan.is_table() && !plan.is_modified && write(target).is_ok()
 }
 
 /// The sum that the checksum `field` must hold; `None` if it is to stay as it is.

@@ -44,7 +44,9 @@ impl<T: Encode> Form for Nested<T> {
         let mounting = self.mounting(slot);
         let is_exact = out.is_exact;
         out.is_exact &= !out.has_updated_nested;
-        value.write(Target { out, room: slot.room, mounting, wanted_sum: None }, &self.args)?;
+        // A value that has just been updated must not be filled up to the room that it had.
+        let room = if out.has_updated_nested { None } else { slot.room };
+        value.write(Target { out, room, mounting, wanted_sum: None }, &self.args)?;
         out.is_exact = is_exact;
         Ok(Fit::Padded)
     }

@@ -91,7 +91,7 @@ fn damage_is_an_error_with_its_position_and_field() {
 }
 
 #[test]
-fn a_struct_longer_than_the_first_window_is_read_whole() {
+fn a_large_struct_is_read_whole() {
     let content = Vec::from_iter((0..100_000).map(|at| at as u8));
     assert_eq!(owned::Data::read(&mut Cursor::new(&content)).unwrap().content, content);
     let value = Some(AttributeValue::Data(owned::Data { content, ..Default::default() }));
@@ -180,6 +180,17 @@ fn runs_give_the_header_its_numbers() {
 }
 
 #[test]
+fn a_value_that_was_read_with_a_warning_survives_a_change_elsewhere() {
+    let mut unmarked = sample("boot_sector");
+    unmarked[510..512].fill(0);
+    let mut boot = owned::BootSector::read(&mut Cursor::new(&unmarked)).unwrap();
+    boot.sectors += 8;
+    assert_eq!(bytes(&boot)[48..], unmarked[48..512]);
+    boot.end_marker = 7;
+    assert_eq!(refusal(&boot), "end_marker: expected end_marker == 0xAA55, found 7");
+}
+
+#[test]
 fn parameters_are_named_arguments() {
     let content = bytes(name_of(&mut record()));
     let value = AttributeValue::read_args(
@@ -212,6 +223,19 @@ fn serde_spells_values_as_machine_output_does() {
     let error =
         serde_json::from_value::<FileName>(json!({ "parent": { "sequence": 65536 } })).unwrap_err();
     assert_eq!(error.to_string(), "parent: sequence: 65536 does not fit: it holds 0 to 65535");
+}
+
+#[test]
+fn what_the_previous_release_serialised_is_written_back() {
+    let saved = std::fs::read_to_string("../released/76c15ac-serde.json").unwrap();
+    let saved: serde_json::Map<String, serde_json::Value> = serde_json::from_str(&saved).unwrap();
+    assert!(saved.len() > 5);
+    for (sample, form) in saved {
+        let dump = std::fs::read(format!("../samples/{sample}.hex")).unwrap();
+        let record: FileRecord = serde_json::from_value(form.clone()).unwrap();
+        assert!(bytes(&record) == ntfs_hexdump::parse(&dump).unwrap(), "{sample}");
+        assert_eq!(serde_json::to_string(&record).unwrap(), form.to_string());
+    }
 }
 
 /// The types that cannot be written in the way under test, with the reasons.

@@ -105,7 +105,14 @@ impl Satisfier<'_, '_> {
             (Operator::Equal, Term::Binary(Operator::Rem, dividend, divisor))
                 if other == number(0) && **dividend == inverter.variable.term() =>
             {
-                set(call(Function::Align, (**dividend).clone(), (**divisor).clone()))
+                let up = call(Function::Align, (**dividend).clone(), (**divisor).clone());
+                if !self.subject.is_signed(&inverter.variable) {
+                    return set(up);
+                }
+                // Rounding away from zero keeps a sign that another rule has picked.
+                let is_negative = binary(Operator::Less, (**dividend).clone(), number(0));
+                let down = terms::align_down((**dividend).clone(), (**divisor).clone());
+                set(Term::If(is_negative.into(), down.into(), up.into()))
             }
             _ => match goal(operator, other) {
                 Some(goal) if is_invertible(inverter, own, &goal) => inverter.solve(own, &goal),

@@ -141,6 +141,7 @@ impl<'m> Planner<'m> {
             steps.extend(self.measure(field));
         }
         steps.extend(self.size(field));
+        steps.extend(self.default_by_place(field));
         steps.push(Step::Place);
         steps
     }

@@ -26,6 +26,18 @@ impl Planner<'_> {
         steps
     }
 
+    /// Meets a constraint that speaks of the field's own place, once that is known.
+    pub(super) fn default_by_place(&self, field: &Field) -> Vec<Step> {
+        let Some(valid) = field.valid.as_ref().filter(|valid| valid.term.uses_places()) else {
+            return Vec::new();
+        };
+        let permission = &|variable: &Variable, _| {
+            (variable.path[0].name == field.name && !self.shapes_layout(variable))
+                .then_some((0, Change::Default))
+        };
+        Satisfier { subject: self.subject, permission }.satisfy(&valid.term)
+    }
+
     fn uses_absent(&self, term: &Term) -> bool {
         self.subject.all_variables(term).iter().any(|variable| variable.path[0].may_be_absent)
     }

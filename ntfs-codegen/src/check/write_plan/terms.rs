@@ -93,25 +93,6 @@ pub(super) fn parts(term: &Term, joint: Operator) -> Vec<&Term> {
     }
 }
 
-/// A copy in which `replace` has had its say on each term, the outermost first.
-pub(super) fn rewrite(term: &Term, replace: &mut impl FnMut(&Term) -> Option<Term>) -> Term {
-    if let Some(replacement) = replace(term) {
-        return replacement;
-    }
-    let mut inner = |term: &Term| rewrite(term, replace);
-    match term {
-        Term::Not(term) => Term::Not(inner(term).into()),
-        Term::Binary(operator, left, right) => {
-            Term::Binary(*operator, inner(left).into(), inner(right).into())
-        }
-        Term::Call(function, args) => Term::Call(*function, args.iter().map(inner).collect()),
-        Term::If(test, then, otherwise) => {
-            Term::If(inner(test).into(), inner(then).into(), inner(otherwise).into())
-        }
-        other => other.clone(),
-    }
-}
-
 pub(super) fn branch(test: Term, then: Vec<Step>, otherwise: Vec<Step>) -> Vec<Step> {
     match (&then[..], &otherwise[..]) {
         ([], []) => Vec::new(),

@@ -54,7 +54,7 @@ impl<'m> Subject<'m> {
         let mut left = MAX_EXPANSIONS;
         loop {
             let before = left;
-            expanded = terms::rewrite(&expanded, &mut |term| {
+            expanded = expanded.rewrite(&mut |term| {
                 let value = self.derivation(term)?;
                 left = left.checked_sub(1)?;
                 Some(value.clone())
@@ -108,7 +108,7 @@ impl<'m> Subject<'m> {
     /// All that a term reads, derived fields of nested structs too.
     pub(super) fn paths(self, term: &Term) -> Vec<Variable> {
         let mut found = Vec::new();
-        terms::rewrite(term, &mut |term| {
+        term.rewrite(&mut |term| {
             if let Some(path) = term.path()
                 && path[0].index.is_none()
             {
@@ -191,7 +191,7 @@ impl Rules {
 /// Whether a comparison holds while its one variable is zero, as far as that is plain to see.
 pub(super) fn holds_at_zero(subject: Subject, rule: &Term) -> bool {
     let at_zero = |term: &Term| {
-        let zeroed = terms::rewrite(term, &mut |term| match term {
+        let zeroed = term.rewrite(&mut |term| match term {
             Term::NumberField(_) | Term::BitField(..) => subject.variable(term).map(|_| number(0)),
             _ => None,
         });

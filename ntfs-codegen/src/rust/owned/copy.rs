@@ -33,7 +33,7 @@ pub(super) fn of_struct(model: &Model, found: &Struct) -> TokenStream {
             impl<'a> rt::RecordView<'a> for super::#view {
                 #[inline]
                 fn copy_restored<'c>(from: &mut rt::Copier<'c>, args: &'c Self::Args) -> Option<#owned> {
-                    rt::decode_and_copy::<super::#owned>(from, *args)
+                    <super::#owned as rt::View>::decode_owned(from, *args)
                 }
             }
         }
@@ -42,7 +42,7 @@ pub(super) fn of_struct(model: &Model, found: &Struct) -> TokenStream {
         impl<'a> rt::View<'a> for super::#view {
             type Owned = #owned;
 
-            #[inline]
+            #[inline(always)]
             fn copy(&self, _scope: &mut rt::Copier<'a>, _args: Self::Args) -> Option<#owned> {
                 let Self { #(#names,)* .. } = *self;
                 #(let #params = _args;)*
@@ -112,26 +112,26 @@ fn field(model: &Model, found: &Struct, index: usize, is_leading_in_order: bool)
         return quote!(#name: _scope.plain(#label, #start, #size, #name));
     }
     if !field.may_be_absent() {
-        let value = value(&site, stored, quote!(#name));
+        let value = value(&site, stored, quote!(#name), quote!(&self.#name));
         return quote!(#name: #value);
     }
-    let value = value(&site, stored, quote!(_value));
-    quote!(#name: match #name { Some(_value) => Some(#value), None => None })
+    let value = value(&site, stored, quote!(*_value), quote!(_value));
+    quote!(#name: match &self.#name { Some(_value) => Some(#value), None => None })
 }
 
-fn value(site: &Site, stored: &Stored, view: TokenStream) -> TokenStream {
+fn value(site: &Site, stored: &Stored, view: TokenStream, borrowed: TokenStream) -> TokenStream {
     let field = site.field;
     let label = &field.name;
     let offset = &site.emitter.offset;
     match &field.ty {
-        _ if field.is_list() => quote!(_scope.list(#label, #offset, &#view)?),
-        _ if field.is_lazy() => quote!(_scope.lazy(#label, #offset, &#view)?),
+        _ if field.is_list() => quote!(_scope.list(#label, #offset, #borrowed)?),
+        _ if field.is_lazy() => quote!(_scope.lazy(#label, #offset, #borrowed)?),
         _ if stored.record == Some(RecordForm::Protected) => {
-            quote!(_scope.record(#label, #offset, &#view)?)
+            quote!(_scope.record(#label, #offset, #borrowed)?)
         }
         Type::Struct(_) | Type::Choice(_) => {
             let args = arguments(site.model, field, stored, &site.emitter).unwrap_or(quote!(()));
-            quote!(_scope.nested(#label, #offset, &#view, #args)?)
+            quote!(_scope.nested(#label, #offset, #borrowed, #args)?)
         }
         Type::Bytes | Type::Padding | Type::Slack => quote!(_scope.bytes(#label, #offset, #view)),
         Type::Text { ends_at_nul: false, .. } => quote!(_scope.text(#label, #offset, #view)),

@@ -1,9 +1,12 @@
 //! The module `owned`: for each view a type without a lifetime, which binrw reads and writes.
 
+mod assignment;
+mod choice_encode;
 mod choices;
 mod copy;
 mod forms;
 mod read_directives;
+mod steps;
 mod structs;
 mod types;
 mod update;

@@ -8,6 +8,9 @@ use ntfs_model::{Literal, Member, Model, Operator, Stored, Struct, Term, Type};
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 
+/// A count up to this may be allocated before its bytes are known to be there.
+const SMALL: usize = 4096;
+
 /// Whether no offset is stored, so that binrw can read the struct from front to back.
 pub(super) fn is_sequential(found: &Struct) -> bool {
     let mut stored = found.fields.iter().flat_map(|field| &field.stored);
@@ -120,7 +123,7 @@ fn value(site: &Site, stored: &Stored, index: usize) -> Option<TokenStream> {
     let is_certain = !field.may_be_absent();
     let is_leading = Some(index) <= site.found.last_fixed();
     let bytes = |unit: usize| match (stored.fixed_size, &stored.size) {
-        (Some(size), _) if is_leading => Some(number(size)),
+        (Some(size), _) if is_leading && size <= SMALL => Some(number(size)),
         (_, size) => {
             let size = site.argument(&size.as_ref()?.term);
             let unit = number(unit);

@@ -79,7 +79,8 @@ fn signature(field: &Field) -> Option<&Term> {
     let is_own = matches!(&**own, Term::NumberField(path) | Term::Field(path) if path.len() == 1 && path[0].index.is_none());
     let is_literal =
         matches!(**value, Term::Number(_) | Term::Text(_) | Term::Bytes(_) | Term::Guid(_));
-    (is_own && is_literal).then_some(value)
+    // A zero in a field that is not essential may have been read so.
+    (is_own && is_literal && field.essential).then_some(value)
 }
 
 fn of_field(
@@ -114,14 +115,11 @@ fn of_field(
     }
     if let Some(measure) = measures.iter().find(|measure| measure.variable == *label) {
         native_size(model, field).filter(|_| matches!(field.ty, Type::Integer(_)))?;
-        let value = measured_value(found, measure)?;
+        let emitter = measuring(found, measure)?;
+        let value = Some(emitter.term(measure.value)).filter(|value| !may_fail(value))?;
         let measured = &found.fields[measure.measured].name;
         let ty = super::types::field_type(model, field);
-        let check = check(
-            &site,
-            quote!(&(#value)),
-            Some(quote!(let #name = &rt::saturate::<#ty>(#value);)),
-        )?;
+        let check = check(&site, Written::Measured(measure.value, &emitter))?;
         return Some(
             quote!(#check #[bw(try_map = |_| rt::measure::<#ty>(#label, #measured, #value))]),
         );
@@ -133,7 +131,8 @@ fn of_field(
     });
     let value =
         default.as_ref().map_or(quote!(#name), |default| quote!(&rt::or_default(#name, #default)));
-    let check = check(&site, quote!(#name), default.as_ref().map(|_| quote!(let #name = #value;)))?;
+    let check =
+        check(&site, if default.is_some() { Written::OrDefault } else { Written::AsGiven })?;
     let conversion = match conversion(&site, stored, index, is_measured, &value)? {
         Some(bytes) => Some(quote!(#[bw(try_map = |#name| #bytes)])),
         None => default.map(|default| quote!(#[bw(map = |#name| rt::or_default(#name, #default))])),
@@ -161,7 +160,8 @@ fn fits_by_type(site: &Site) -> Option<bool> {
     })
 }
 
-fn measured_value(found: &Struct, measure: &Measure) -> Option<TokenStream> {
+/// The emitter for the value of a field that measures another.
+fn measuring(found: &Struct, measure: &Measure) -> Option<Emitter> {
     let measured = &found.fields[measure.measured];
     let name = ident(&measured.name);
     let size = match &measured.ty {
@@ -177,33 +177,42 @@ fn measured_value(found: &Struct, measure: &Measure) -> Option<TokenStream> {
         }
         _ => return None,
     };
-    let emitter =
-        Emitter { names: Names::Borrowed, facts: vec![(Fact::Size, size)], ..Emitter::default() };
-    Some(emitter.term(measure.value)).filter(|value| !may_fail(value))
+    Some(Emitter { names: Names::Borrowed, facts: vec![(Fact::Size, size)], ..Emitter::default() })
 }
 
-/// Checks the field's `valid`, if that is about the field alone. `binding` gives it the value that
-/// is written, and `shown` is what a message quotes.
-fn check(
-    site: &Site,
-    shown: TokenStream,
-    binding: Option<TokenStream>,
-) -> Option<Option<TokenStream>> {
-    let Some(valid) = &site.field.valid else { return Some(None) };
+/// The value that is written for a field.
+enum Written<'w> {
+    AsGiven,
+    /// A field that was left out gets a value that meets its constraint.
+    OrDefault,
+    Measured(&'w Term, &'w Emitter),
+}
+
+/// The directive for the field's `valid`, if it has one. `None` if that is about other fields too.
+fn check(site: &Site, written: Written) -> Option<TokenStream> {
+    let Some(valid) = &site.field.valid else { return Some(TokenStream::new()) };
     let label = &site.field.name;
-    let test = site.emitter.term(&valid.term);
+    let name = ident(label);
+    let source = &valid.source;
     let is_single = !site.field.is_list() && !site.field.is_nested();
-    if valid.needs() != [label] || valid.term.uses_places() || may_fail(&test) || !is_single {
+    if valid.needs() != [label] || valid.term.uses_places() || !is_single {
         return None;
     }
-    let test = match binding {
-        Some(binding) => quote!(({ #binding #test })),
-        None => test,
+    let (test, shown) = match written {
+        Written::AsGiven => (site.emitter.term(&valid.term), quote!(#name)),
+        Written::OrDefault => {
+            let test = site.emitter.term(&valid.term);
+            (quote!(rt::is_left_out(#name) || #test), quote!(#name))
+        }
+        Written::Measured(value, emitter) => {
+            let test = valid.term.rewrite(&mut |term| term.path().map(|_| value.clone()));
+            let value = emitter.term(value);
+            (emitter.term(&test), quote!(&(#value)))
+        }
     };
-    let source = &valid.source;
-    Some(Some(quote! {
+    (!may_fail(&test)).then(|| quote! {
         #[bw(assert(#test || rt::is_excused(_kept, #label, #shown), rt::broken(#label, #source, #shown)))]
-    }))
+    })
 }
 
 /// What makes bytes of `value`, unless binrw does that by its type. `None` if no directive can.
@@ -238,7 +247,7 @@ fn conversion(
             Some(Some(quote!(rt::to_narrow::<_, #size>(#label, #value, #form))))
         }
         Type::Runs | Type::Struct(_) | Type::Choice(_) => None,
-        _ if stored.fixed_size.is_some() || stored.size.is_none() || takes_rest => {
+        _ if stored.fixed_size.is_some() || stored.size.is_none() => {
             let size = option(stored.fixed_size.map(number));
             Some(Some(quote!(rt::to_field(#label, #value, #form, #size, _kept))))
         }

@@ -1,6 +1,7 @@
 //! Every type decodes alike through generated code, the interpreter and its owned type, and is
 //! written back as it was: every example and sample, whole and with seeded damage.
 
+mod edits;
 mod writing;
 
 use fastrand::Rng;
@@ -67,12 +68,16 @@ fn compare(
         Vec::from_iter(topics.flat_map(|topic| topic.examples).map(|example| example.1))
     };
     let mut outcomes = [0; 2];
+    let mut edits = 0;
     for compiled in catalog.iter() {
         let interpreted = interpreter.find(compiled.name()).unwrap();
         assert!(compiled.names().eq(interpreted.names()));
         let samples = samples.iter().map(Vec::as_slice);
         let mut own = examples(Some(compiled.name()));
         own.extend(samples.clone().filter(|bytes| compiled.recognizes(bytes)));
+        for bytes in &own {
+            edits += owned_types.check_edits(&interpreter, compiled, bytes);
+        }
         if own.is_empty() {
             own = examples(None);
         }
@@ -89,6 +94,7 @@ fn compare(
         }
     }
     assert!(outcomes.iter().all(|count| *count > 100), "sound and damaged: {outcomes:?}");
+    assert!(edits >= 10, "{edits}");
     let topics = interpreter.reference(&[]);
     for topic in reference {
         let other = topics.iter().find(|other| other.name == topic.name).unwrap();

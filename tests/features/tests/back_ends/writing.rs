@@ -1,5 +1,6 @@
 //! The two ways from bytes back to bytes: through an owned type, and through a tree in JSON.
 
+use crate::edits::check_edits;
 use ntfs_interpret::Interpreter;
 use ntfs_runtime::rt::owned::{OwnedStruct, Visitor};
 use ntfs_runtime::{Damage, Inspection, Node, Type};
@@ -8,17 +9,34 @@ use std::collections::BTreeMap;
 use std::io::Cursor;
 
 #[derive(Default)]
-pub(crate) struct OwnedTypes(BTreeMap<&'static str, fn(&[u8])>);
+pub(crate) struct OwnedTypes(BTreeMap<&'static str, Checks>);
+
+struct Checks {
+    round_trip: fn(&[u8]),
+    edits: fn(&Interpreter, &[u8]) -> usize,
+}
 
 impl Visitor for OwnedTypes {
     fn visit<T: OwnedStruct>(&mut self) {
-        self.0.insert(T::layout().name(), check_owned::<T>);
+        self.0.insert(
+            T::layout().name(),
+            Checks { round_trip: check_owned::<T>, edits: check_edits::<T> },
+        );
     }
 }
 
 impl OwnedTypes {
     pub(crate) fn check(&self, layout: &Type, bytes: &[u8]) {
-        self.0[layout.name()](bytes);
+        (self.0[layout.name()].round_trip)(bytes);
+    }
+
+    pub(crate) fn check_edits(
+        &self,
+        interpreter: &Interpreter,
+        layout: &Type,
+        bytes: &[u8],
+    ) -> usize {
+        (self.0[layout.name()].edits)(interpreter, bytes)
     }
 }
 
@@ -48,7 +66,7 @@ fn check_owned<T: OwnedStruct>(bytes: &[u8]) {
     }
 }
 
-fn to_json(all: &Inspection, node: &Node) -> serde_json::Value {
+pub(crate) fn to_json(all: &Inspection, node: &Node) -> serde_json::Value {
     let mut object =
         json!({ "name": node.name, "offset": node.range.start, "size": node.range.len() });
     let children = Vec::from_iter(node.children.iter().map(|child| to_json(all, child)));

@@ -1,112 +1,34 @@
-//! A field tree as JSON has it, back to bytes.
-//!
-//! Each value is first put where the tree says that it was. That gives back damaged structures too.
-//! If those bytes do not decode to the tree, it has been edited, and is laid out anew.
+//! Puts each value of a field tree, as JSON has it, where the tree says that it was.
 
-use super::content::{Content, Origin};
-use super::forms::Single;
-use super::job::{Encoded, Job};
-use super::keep::draft_of;
-use crate::budget::Budget;
 use crate::leaf::Leaf;
 use crate::plan::{Field, Kind, Plan};
-use ntfs_runtime::rt::owned::{Result, bytes_of};
+use crate::write::{Job, stored_bytes};
+use ntfs_runtime::rt::owned::Result;
 use ntfs_runtime::rt::{FixupHeader, Own, OwnFields};
-use ntfs_runtime::{Catalog, Damage, Draft, EncodeError, Inspection, Node, Role, Run, Value};
+use ntfs_runtime::{Damage, Draft, EncodeError, Node, Role, Run, Value};
 use std::ops::Range;
 
 /// As much as `ntfs decode` takes.
 const MAX_BYTES: usize = 16 << 20;
 const GAP: &str = "(gap)";
 
-pub(crate) fn encode_tree(job: Job, tree: &Draft) -> Result<Encoded> {
-    let mut canvas = Canvas { job, bytes: Vec::new(), records: Vec::new() };
-    let root = canvas.root(tree)?;
-    let (restored, mut bytes) = (canvas.bytes.clone(), canvas.bytes);
-    for Protection { header, range, tails } in canvas.records.iter().rev() {
+/// A tree as nodes, and the bytes that its values give in their places.
+pub(super) struct Placed {
+    pub root: Node,
+    /// With fixups undone.
+    pub restored: Vec<u8>,
+    pub bytes: Vec<u8>,
+}
+
+pub(super) fn write_in_place(job: Job, tree: &Draft) -> Result<Placed> {
+    let mut placer = Placer { job, bytes: Vec::new(), records: Vec::new() };
+    let root = placer.root(tree)?;
+    let mut bytes = placer.bytes.clone();
+    for Protection { header, range, tails } in placer.records.iter().rev() {
         let end = range.end.min(bytes.len());
         header.protect(&mut bytes[range.start.min(end)..end], tails.as_deref());
     }
-    let inspection = inspect(job, &root, &bytes);
-    let mut notes = Vec::new();
-    let Err(edited) = compare(&root, &inspection.root, "", &mut notes) else {
-        return Ok(Encoded { bytes, inspection, notes });
-    };
-    if let Some((path, _)) = root.walk().find(|(_, node)| node.damage.is_some()) {
-        let damaged = if path.is_empty() { &root.name } else { &*path };
-        return Err(EncodeError::new(format!("since {damaged} is damaged, nothing can be moved or recomputed, and this does not decode as it is given")).below(&edited));
-    }
-    if !root.is_list {
-        return job.update(&draft_of(job.plan, &root, &restored));
-    }
-    let (mut bytes, mut notes) = (Vec::new(), Vec::new());
-    for element in &root.children {
-        let Some(plan) = element.type_name.and_then(|name| job.interpreter.plan(name)) else {
-            bytes.extend(Draft::Value(element.value.clone()).to_bytes().map_err(EncodeError::new)?);
-            continue;
-        };
-        bytes.resize(bytes.len().next_multiple_of(plan.shape().align), 0);
-        let one = Job { plan, ..job }
-            .update(&draft_of(plan, element, &restored))
-            .map_err(|error| error.below(&element.name))?;
-        notes.extend(one.notes.iter().map(|note| format!("{}.{note}", element.name)));
-        bytes.extend(one.bytes);
-    }
-    Ok(Encoded { inspection: inspect(job, &root, &bytes), bytes, notes })
-}
-
-/// The pages of a log are of several types.
-fn inspect(job: Job, root: &Node, bytes: &[u8]) -> Inspection {
-    let mut names = Vec::from_iter(
-        root.children.iter().filter(|_| root.is_list).filter_map(|child| child.type_name),
-    );
-    names.sort_unstable();
-    names.dedup();
-    let types = Vec::from_iter(names.into_iter().filter_map(|name| job.interpreter.find(name)));
-    (types.len() > 1)
-        .then(|| Catalog(types.leak()).inspect(bytes))
-        .flatten()
-        .unwrap_or_else(|| job.inspect(bytes))
-}
-
-/// The error is the path of the first node that the bytes do not show.
-fn compare(
-    given: &Node,
-    found: &Node,
-    path: &str,
-    notes: &mut Vec<String>,
-) -> std::result::Result<(), String> {
-    let is_stored = |node: &&Node| node.role != Role::Derived && node.role != Role::Gap;
-    let (own, others) =
-        (given.children.iter().filter(is_stored), found.children.iter().filter(is_stored));
-    let is_moved = given.range != found.range && !given.range.is_empty();
-    if given.value != found.value
-        || has_new_fault(Some(given), found)
-        || is_moved
-        || own.clone().count() != others.clone().count()
-    {
-        return Err(path.to_owned());
-    }
-    for now in found.children.iter().filter(|child| child.role == Role::Derived) {
-        let before = given.find(&now.name);
-        if has_new_fault(before, now) {
-            return Err(now.path_below(path));
-        }
-        if let Some(before) = before.filter(|before| before.value != now.value) {
-            notes.push(format!(
-                "{} is now {}, not {}",
-                now.path_below(path),
-                now.value,
-                before.value
-            ));
-        }
-    }
-    own.zip(others).try_for_each(|(own, other)| compare(own, other, &own.path_below(path), notes))
-}
-
-fn has_new_fault(given: Option<&Node>, found: &Node) -> bool {
-    found.damage.is_some() && given.is_none_or(|given| given.damage.is_none())
-        || found.warning.is_some() && given.is_none_or(|given| given.warning.is_none())
+    Ok(Placed { root, restored: placer.bytes, bytes })
 }
 
 struct Protection {
@@ -115,7 +37,7 @@ struct Protection {
     tails: Option<Vec<u8>>,
 }
 
-struct Canvas<'c> {
+struct Placer<'c> {
     job: Job<'c>,
     /// With fixups undone.
     bytes: Vec<u8>,
@@ -146,7 +68,7 @@ fn blank(tree: &Draft) -> Result<Node> {
     Ok(node)
 }
 
-impl Canvas<'_> {
+impl Placer<'_> {
     fn root(&mut self, tree: &Draft) -> Result<Node> {
         let mut root = blank(tree)?;
         self.bytes.resize(root.range.end, 0);
@@ -154,10 +76,10 @@ impl Canvas<'_> {
             return self.nested(self.job.plan, None, tree);
         }
         root.is_list = true;
-        root.children = self.each_child(tree, |canvas, child| {
+        root.children = self.each_child(tree, |placer, child| {
             let name: String = member(child, "type")?;
-            let plan = canvas.job.interpreter.plan(&name);
-            canvas.nested(plan.unwrap_or(canvas.job.plan), None, child).map(Some)
+            let plan = placer.job.interpreter.plan(&name);
+            placer.nested(plan.unwrap_or(placer.job.plan), None, child).map(Some)
         })?;
         Ok(root)
     }
@@ -200,10 +122,10 @@ impl Canvas<'_> {
         };
         let (mut node, slot) = (blank(tree)?, self.records.len());
         node.type_name = Some(case.name());
-        node.children = self.each_child(tree, |canvas, child| {
+        node.children = self.each_child(tree, |placer, child| {
             let name: String = member(child, "name")?;
             match case.field(&name) {
-                Some(field) => canvas.field(field, child).map(Some),
+                Some(field) => placer.field(field, child).map(Some),
                 // A program may have added what it derives.
                 None if child.get("size") == Some(&Draft::Value(Value::Unsigned(0))) => Ok(None),
                 None => Err(EncodeError::new(format!("{} has no such field", case.name()))),
@@ -230,11 +152,11 @@ impl Canvas<'_> {
         }
         let mut node = blank(tree)?;
         node.is_list = !is_array;
-        node.children = self.each_child(tree, |canvas, child| {
+        node.children = self.each_child(tree, |placer, child| {
             match member::<String>(child, "name")?.as_str() {
-                "stamp" => canvas.stamp(child),
-                "saved" | "end_marker" => canvas.bytes_leaf(child),
-                _ => canvas.single(field, child),
+                "stamp" => placer.stamp(child),
+                "saved" | "end_marker" => placer.bytes_leaf(child),
+                _ => placer.single(field, child),
             }
             .map(Some)
         })?;
@@ -260,9 +182,7 @@ impl Canvas<'_> {
             kind => {
                 let leaf = Leaf::parse(kind, value).map_err(EncodeError::new)?;
                 node.value = leaf.value(kind);
-                let origin = Origin { is_table: true, steps: Budget::default() };
-                let form = Single::Leaf(field, true, origin);
-                bytes = bytes_of(&Content::Leaf(leaf), &form, Some(node.range.len())).ok();
+                bytes = stored_bytes(field, leaf, node.range.len());
             }
         }
         self.put(&node, node.stored.as_deref().or(bytes.as_deref()).unwrap_or_default());

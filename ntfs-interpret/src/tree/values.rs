@@ -20,7 +20,7 @@ pub(super) fn draft_of(plan: &'static Plan, node: &Node, bytes: &[u8]) -> Draft 
     }
     for (before, gap) in gaps(node) {
         let field = before.map_or("".into(), |before| before.name.clone());
-        keeper.kept.insert(field, KeptPart::Gap, gap);
+        keeper.kept.insert(field, KeptPart::Gap, &gap);
     }
     entries.push((KEPT.into(), keeper.kept.to_draft()));
     let table = Draft::Table(entries);
@@ -36,11 +36,11 @@ impl Keeper<'_> {
     fn field(&mut self, field: &'static Field, node: &Node) -> Draft {
         let name = field.model.name.as_str();
         if node.warning.is_some() {
-            self.kept.insert(name, KeptPart::Excuse, node.value.to_string().into_bytes());
+            self.kept.insert(name, KeptPart::Excuse, node.value.to_string().as_bytes());
         }
         if matches!(field.kind, Kind::Fixups) {
             if let Some(tails) = &node.stored {
-                self.kept.insert(name, KeptPart::Spelling, tails.clone());
+                self.kept.insert(name, KeptPart::Spelling, tails);
             }
             let part = |part: &Node| (part.name.clone(), Draft::Value(part.value.clone()));
             return Draft::Table(node.children.iter().map(part).collect());
@@ -56,7 +56,7 @@ impl Keeper<'_> {
             let index = before.and_then(|before| before.name.trim_matches(['[', ']']).parse().ok());
             let is_tail = before.map(|before| &before.name) == last.map(|last| &last.name);
             let part = index.filter(|_| !is_tail).map_or(KeptPart::Tail, KeptPart::ElementGap);
-            self.kept.insert(name, part, gap);
+            self.kept.insert(name, part, &gap);
         }
         if let (Kind::Runs, Some(last)) = (field.kind, last) {
             self.keep_spelling(name, KeptPart::Spelling, node.range.start..last.range.end);
@@ -79,7 +79,7 @@ impl Keeper<'_> {
     /// The writer uses a spelling only while it still stands for the value.
     fn keep_spelling(&mut self, field: &'static str, part: KeptPart, range: Range<usize>) {
         if let Some(bytes) = self.bytes.get(range) {
-            self.kept.insert(field, part, bytes.to_vec());
+            self.kept.insert(field, part, bytes);
         }
     }
 }
