@@ -1,6 +1,8 @@
 //! Times the generated types beside hand-written ones, on the records of an extracted $MFT.
 //!
-//! usage: cargo run --release --manifest-path benches/Cargo.toml -- MFT
+//! usage: cargo run --release --manifest-path benches/Cargo.toml -- MFT [WORK]
+//!
+//! WORK is a part of the name of one row, to profile that alone.
 
 mod by_hand;
 
@@ -15,7 +17,7 @@ const RECORD_SIZE: usize = 1024;
 const ROUNDS: usize = 31;
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
-    let path = std::env::args().nth(1).ok_or("usage: ntfs-benches MFT")?;
+    let path = std::env::args().nth(1).ok_or("usage: ntfs-benches MFT [WORK]")?;
     let mft = std::fs::read(path)?;
     let is_intact = |bytes: &&[u8]| owned::FileRecord::read(&mut Cursor::new(bytes)).is_ok();
     let records: Vec<&[u8]> = mft.chunks_exact(RECORD_SIZE).filter(is_intact).collect();
@@ -31,12 +33,18 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
 fn file_names(record: &[u8]) -> Vec<Vec<u8>> {
     let restored = Restored::new::<FileRecord>(record.to_vec());
     let Ok(record) = restored.decode::<FileRecord>() else { return Vec::new() };
-    let names = record.attributes.iter().flatten().filter(|own| own.r#type == AttributeType::FILE_NAME);
+    let names =
+        record.attributes.iter().flatten().filter(|own| own.r#type == AttributeType::FILE_NAME);
     names.filter_map(|name| Some(name.value?.bytes().to_vec())).collect()
 }
 
 fn compare_names(names: &[Vec<u8>]) -> binrw::BinResult<()> {
-    compare("Read owned::FileName", names.len(), || read_all::<owned::FileName>(names), || read_all::<by_hand::FileName>(names));
+    compare(
+        "Read owned::FileName",
+        names.len(),
+        || read_all::<owned::FileName>(names),
+        || read_all::<by_hand::FileName>(names),
+    );
 
     let mut ours = Vec::new();
     let mut theirs = Vec::new();
@@ -49,7 +57,12 @@ fn compare_names(names: &[Vec<u8>]) -> binrw::BinResult<()> {
         ours.push(own);
         theirs.push(other);
     }
-    compare("Write it, after a change of name", names.len(), || write_all(&ours), || write_all(&theirs));
+    compare(
+        "Write it, after a change of name",
+        names.len(),
+        || write_all(&ours),
+        || write_all(&theirs),
+    );
     Ok(())
 }
 
@@ -62,7 +75,12 @@ fn compare_records(records: &[&[u8]]) -> binrw::BinResult<()> {
             }
         }
     };
-    compare("Read owned::FileRecord", records.len(), || read_all::<owned::FileRecord>(records), peer);
+    compare(
+        "Read owned::FileRecord",
+        records.len(),
+        || read_all::<owned::FileRecord>(records),
+        peer,
+    );
 
     let mut values = Vec::new();
     for bytes in records {
@@ -113,16 +131,25 @@ fn written<T: for<'a> BinWrite<Args<'a> = ()>>(value: &T) -> binrw::BinResult<Ve
 
 /// Prints the round with the middle ratio, and the range of the middle half of all rounds.
 fn compare(work: &str, count: usize, ours: impl Fn(), peer: impl Fn()) {
+    if std::env::args().nth(2).is_some_and(|wanted| !work.contains(&wanted)) {
+        return;
+    }
     let nanoseconds_each = |run: &dyn Fn()| {
         let start = Instant::now();
         run();
         start.elapsed().as_secs_f64() * 1e9 / count as f64
     };
-    let mut rounds: Vec<(f64, f64)> = (0..ROUNDS).map(|_| (nanoseconds_each(&ours), nanoseconds_each(&peer))).collect();
+    let mut rounds: Vec<(f64, f64)> =
+        (0..ROUNDS).map(|_| (nanoseconds_each(&ours), nanoseconds_each(&peer))).collect();
     let ratio = |(ours, peer): (f64, f64)| ours / peer;
     rounds.sort_by(|first, second| ratio(*first).total_cmp(&ratio(*second)));
     let middle = rounds[ROUNDS / 2];
     let low = ratio(rounds[ROUNDS / 4]);
     let high = ratio(rounds[ROUNDS * 3 / 4]);
-    println!("{work:<46} {:>5.0} ns {:>5.0} ns {:>6.2}  {low:.2}-{high:.2}", middle.0, middle.1, ratio(middle));
+    println!(
+        "{work:<46} {:>5.0} ns {:>5.0} ns {:>6.2}  {low:.2}-{high:.2}",
+        middle.0,
+        middle.1,
+        ratio(middle)
+    );
 }
