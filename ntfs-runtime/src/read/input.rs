@@ -111,6 +111,11 @@ impl<'a> Input<'a> {
 
     #[inline]
     pub(crate) fn decode<T: Decode<'a>>(self, args: T::Args) -> Result<T, Damage> {
+        self.decode_in_line(args)
+    }
+
+    #[inline(always)]
+    pub(crate) fn decode_in_line<T: Decode<'a>>(self, args: T::Args) -> Result<T, Damage> {
         match self.quick_in_line(args.clone()) {
             Some((value, _)) => Ok(value),
             None => self.decode_damaged(args),

@@ -22,9 +22,10 @@ pub struct Lazy<'a, T: Decode<'a>> {
 
 impl<'a, T: Decode<'a>> Lazy<'a, T> {
     /// Decodes it.
-    #[inline]
+    // In a function of its own, a choice's case is stored straight into the result.
+    #[inline(never)]
     pub fn get(&self) -> Result<T, Damage> {
-        Input::new(self.bytes).decode(self.args.clone())
+        Input::new(self.bytes).decode_in_line(self.args.clone())
     }
 
     /// Decodes what can be decoded as `L`, for a caller that knows which case of a choice it holds.
