@@ -146,6 +146,10 @@ impl Struct {
         Some(self.fields.iter().rposition(|field| used.contains(&field.name)).unwrap_or(0))
     }
 
+    pub fn needs_no_arguments(&self) -> bool {
+        self.params.iter().all(|param| param.default.is_some())
+    }
+
     pub fn field(&self, name: &str) -> Option<&Field> {
         self.fields.iter().find(|field| field.name == name)
     }

@@ -3,7 +3,7 @@
 //! The checker inverts the schema's expressions once, into these steps. The generator prints them
 //! and the interpreter executes them. No step is trusted: the writer checks the result.
 
-use crate::{Access, Term};
+use crate::{Access, Expression, Term};
 use std::ops::RangeInclusive;
 
 #[derive(Clone, Debug, Default)]
@@ -104,8 +104,8 @@ pub enum Step {
     FixLength,
     /// Checks that the fields fit the length, which these variables give.
     End(Vec<String>),
-    /// Checks the convention with this index, which uses these variables.
-    Convention(usize, Vec<String>),
+    /// Checks a convention, which uses these variables.
+    Convention(Expression, Vec<String>),
     /// Sums up the bytes for this field's checksum. The steps store the sum.
     Checksum(Vec<Step>),
 }

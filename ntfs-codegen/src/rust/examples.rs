@@ -20,7 +20,7 @@ pub(super) fn tests(model: &Model, has_owned: bool) -> TokenStream {
                 ::ntfs_runtime::example_tests!(#module, #ty, #bytes, &[#(#expect),*], #damage);
             });
             let test = format_ident!("{module}_is_written_back");
-            modules.extend(has_owned.then(|| {
+            modules.extend((has_owned && found.needs_no_arguments()).then(|| {
                 quote! {
                     #[test]
                     fn #test() {

@@ -35,6 +35,9 @@ impl Record {
                 out.length(value, &length.source);
             }
         }
+        for rule in found.conventions.iter().filter(|_| origin.is_table) {
+            out.convention(Seen::values(self, arguments).holds(&rule.term))?;
+        }
         out.end()?;
         for ((field, cell), range) in found.fields.iter().zip(&self.cells).zip(ranges) {
             if let (Some(checksum), Some(Leaf::Number(stored))) =

@@ -70,11 +70,10 @@ impl Job<'_> {
                 plan.state(&param.model.name);
             }
         }
-        let as_it_stands =
-            if is_table { None } else { rt::write_alone(&content, &args, true).ok() };
-        let bytes = match as_it_stands {
-            Some(bytes) => bytes,
-            None => rt::update_and_write(&mut content, &mut args, plan)?,
+        content.derive_left_out();
+        let bytes = match rt::write_alone(&content, &args, true) {
+            Ok(bytes) => bytes,
+            Err(_) => rt::update_and_write(&mut content, &mut args, plan)?,
         };
         let names = self.plan.params.iter().map(|param| param.model.name.as_str());
         let arguments = Vec::from_iter(names.zip(args.values.iter().map(Leaf::argument)));

@@ -35,6 +35,26 @@ impl Arguments {
 }
 
 impl Content {
+    /// Gives the derived fields that were left out their values, where those need no arguments.
+    pub(super) fn derive_left_out(&mut self) {
+        match self {
+            Self::List(elements) => elements.iter_mut().for_each(Self::derive_left_out),
+            Self::Record(record) => {
+                for (index, field) in record.plan.fields().iter().enumerate() {
+                    record.cells[index].content.derive_left_out();
+                    if field.model.value.is_some()
+                        && !field.model.is_derived_from_places()
+                        && record.cells[index].original.is_none()
+                        && let Some(value) = Seen::values(record, &[]).derive(index)
+                    {
+                        record.cells[index].content = value.map_or(Self::Absent, Self::Leaf);
+                    }
+                }
+            }
+            _ => {}
+        }
+    }
+
     /// Runs some of the steps of its struct's plan, and hands up the arguments that those need.
     fn execute(
         &mut self,

@@ -54,8 +54,8 @@ impl Executor<'_, '_> {
                 }
             }
             Step::Fill => {
-                self.record.cells[self.index].content =
-                    Content::of_field(field, &Draft::NONE, self.origin)?;
+                let blank = Content::of_field(field, &Draft::NONE, self.origin)?;
+                self.record.cells[self.index].content = self.plan.added(blank);
             }
             Step::Extend | Step::Select(_) | Step::Measure(_) | Step::Prepare => {
                 self.with_form(step)?
@@ -74,8 +74,7 @@ impl Executor<'_, '_> {
                 let source = self.found.length.as_ref().map_or("", |length| &length.source);
                 self.plan.end(length(), source, &names(variables), &mut self.record.kept)?;
             }
-            Step::Convention(index, variables) => {
-                let rule = &self.found.conventions[*index];
+            Step::Convention(rule, variables) => {
                 if !self.plan.convention(
                     self.seen().holds(&rule.term),
                     &rule.source,

@@ -235,7 +235,8 @@ impl<F: Load> ListOf<F> {
             elements.push(element);
             // The input may end before the last element's padding.
             let padded = start + (input.position - start).next_multiple_of(self.element.align());
-            input.keep_more_if(padded != input.position);
+            // Only the view knows what an element without bytes means for its list.
+            input.keep_more_if(padded != input.position || input.position == here);
             while input.position < padded && input.reaches(input.position + 1) {
                 input.position += 1;
             }

@@ -81,6 +81,11 @@ impl Writer<'_> {
         }
     }
 
+    /// Calls for an update of a struct from a table, if it breaks a convention as it stands.
+    pub fn convention(&self, holds: Option<bool>) -> Result<()> {
+        if holds == Some(false) { self.target.out.refuse_if_exact() } else { Ok(()) }
+    }
+
     /// Checks a field's `valid`. A value that broke it when it was read may be written back.
     #[inline(always)]
     pub fn constraint(

@@ -74,9 +74,7 @@ pub(super) fn settle<T: Encode>(
         value.write(Target { out: &mut out, room: None, mounting, wanted_sum: None }, args)?;
         Ok(out.bytes.len())
     };
-    if !plan.is_table()
-        && let Ok(size) = measure(value, args, true)
-    {
+    if let Ok(size) = measure(value, args, true) {
         return Ok(size);
     }
     let size = value.update(&mut plan, args).and_then(|()| measure(value, args, false));
@@ -88,7 +86,7 @@ pub fn is_intact(plan: &Update, write: impl FnOnce(Target) -> Result<()>) -> boo
     let mut out = Output::new(true, 0);
     out.has_updated_nested = true;
     let target = Target { out: &mut out, room: None, mounting: plan.mounting, wanted_sum: None };
-    !plan.is_table() && !plan.is_modified && write(target).is_ok()
+    !plan.is_modified && write(target).is_ok()
 }
 
 /// The sum that the checksum `field` must hold; `None` if it is to stay as it is.

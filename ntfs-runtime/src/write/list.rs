@@ -74,12 +74,7 @@ impl<F: Form> ListOf<F> {
             Some(size) if size != length => return Err(wrong_size(length, "", Some(size as i128))),
             _ => {}
         }
-        match self.repeat {
-            Repeat::Terminator(marker) if out.bytes[start..].starts_with(marker) => {
-                Err(EncodeError::new("it would be read as the end of the list"))
-            }
-            _ => Ok(()),
-        }
+        Ok(())
     }
 
     /// Ends a list without a size, behind which the next field begins at a multiple of `align`.
@@ -113,6 +108,9 @@ impl<F: Form> Form for ListOf<F> {
                 out.bytes.resize(start + length.next_multiple_of(align), 0);
             }
         };
+        let marker = if let Repeat::Terminator(marker) = self.repeat { marker } else { &[] };
+        // The elements that begin like the end marker, as far as they go, and where they begin.
+        let mut suspects = Vec::new();
         let mut has_ended = false;
         for (index, element) in elements.iter().enumerate() {
             if has_ended {
@@ -123,9 +121,16 @@ impl<F: Form> Form for ListOf<F> {
             let before = out.bytes.len();
             let own = self.element_slot(slot, index, before - start);
             self.write_element(element, out, own).map_err(|error| error.below_element(index))?;
+            if !marker.is_empty()
+                && out.bytes[before..].iter().zip(marker).all(|(own, end)| own == end)
+            {
+                suspects.push((index, before));
+            }
             has_ended = self.element.is_last(element) || out.bytes.len() == before;
         }
         match self.repeat {
+            // An element that is the last ends a list before its count does.
+            Repeat::Count(count) if has_ended && count > elements.len() as u64 => {}
             Repeat::Count(count) if count != elements.len() as u64 => {
                 let (found, source) = (elements.len(), self.count_source);
                 let reason = format!("it has {found} elements, which `{source}` must say");
@@ -140,6 +145,13 @@ impl<F: Form> Form for ListOf<F> {
                 out.bytes.extend_from_slice(marker);
             }
             _ => {}
+        }
+        if let Some((index, _)) =
+            suspects.iter().find(|(_, at)| out.bytes[*at..].starts_with(marker))
+        {
+            return Err(
+                EncodeError::new("it would be read as the end of the list").below_element(*index)
+            );
         }
         let padded = (out.bytes.len() - start).next_multiple_of(align);
         let is_open = matches!(self.repeat, Repeat::ToEnd) && !has_ended;

@@ -52,8 +52,7 @@ impl<'s> Update<'s> {
         }
     }
 
-    /// Whether the values come from a table of fields.
-    pub fn is_table(&self) -> bool {
+    pub(super) fn is_table(&self) -> bool {
         self.session.is_table
     }
 
@@ -107,6 +106,12 @@ impl<'s> Update<'s> {
             }
             Err(_) => {}
         }
+    }
+
+    /// The value of a field that was absent and must be there.
+    pub fn added<T>(&mut self, value: T) -> T {
+        self.is_modified = true;
+        value
     }
 
     /// Whether a step has changed any of these variables.

@@ -2,7 +2,7 @@
 
 use ntfs_codegen::Schema;
 use ntfs_feature_tests::corners::owned::{
-    Falling, Growing, HiveCell, Negative, Nested, Short, Square,
+    Falling, Growing, HiveCell, Located, Marked, Negative, Nested, Short, Square,
 };
 use ntfs_interpret::{EncodeError, Interpreter};
 use ntfs_runtime::rt::owned::OwnedStruct;
@@ -60,6 +60,25 @@ fn values_that_are_given_may_break_a_convention() {
     let layout = interpreter.find("HiveCell").unwrap();
     let encoded = interpreter.encode(layout, &serde_json::from_value(fields).unwrap(), &[]);
     assert_eq!(encoded.unwrap().notes, ["HiveCell breaks its convention `size < 0`"]);
+}
+
+#[test]
+fn the_conventions_of_a_header_hold_for_what_is_computed_in_it() {
+    assert_eq!(
+        encode::<Located>(json!({ "text": "abcde" })).unwrap(),
+        b"\x08\x05\x08\0\0\0\0\0abcde"
+    );
+}
+
+#[test]
+fn elements_must_not_add_up_to_the_end_marker() {
+    let refusal = encode::<Marked>(json!({ "values": [2, 1] })).unwrap_err();
+    assert_eq!(refusal, "values[1]: it would be read as the end of the list");
+}
+
+#[test]
+fn a_field_that_its_place_calls_for_is_added() {
+    assert_eq!(encode::<Marked>(json!({ "values": [1, 2] })).unwrap(), [1, 2, 1, 1, 0]);
 }
 
 #[test]

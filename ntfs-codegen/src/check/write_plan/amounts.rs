@@ -68,10 +68,10 @@ impl<'m> Planner<'m> {
         let variables = self.free_variables(amount);
         let Some(first) = variables.first() else { return self.settle(amount, &[], Vec::new()) };
         let with_gap = binary(Operator::Add, least.clone(), gap);
-        let has_rules = !self.subject.rules(first).all.is_empty();
+        let has_rules = !self.rules(first).all.is_empty();
         let goal = Goal::at_least(if has_rules { least } else { with_gap.clone() });
         let solve = |variable: &Variable, change| {
-            let rules = self.subject.rules(variable);
+            let rules = self.rules(variable);
             let mut steps = self.pick_branch(&term, variable, &rules.all);
             let inverter = Inverter::new(self.subject, variable.clone(), change);
             steps.extend(Inverter { rules, ..inverter }.solve(&term, &goal));

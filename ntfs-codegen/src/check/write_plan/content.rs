@@ -121,7 +121,10 @@ impl<'m> Planner<'m> {
         let Some(stored) = &field.stored else { return false };
         let arguments = stored.args.iter().map(|(_, argument)| argument);
         let mut needed = arguments.chain(stored.count()).chain(&stored.element_size);
-        !field.is_nested() || needed.any(|expression| expression.term.uses_places())
+        let is_added_late = field.condition.is_some() && self.early_condition(field).is_none();
+        !field.is_nested()
+            || is_added_late
+            || needed.any(|expression| expression.term.uses_places())
     }
 
     /// Updates the nested values, whose needs may change any other field.

@@ -152,6 +152,18 @@ impl<'m> Inverter<'m> {
             },
             Term::Call(function @ (Function::Min | Function::Max | Function::Align), args) => {
                 match (self.is_in(&args[0]), self.is_in(&args[1])) {
+                    (true, false)
+                        if *function == Function::Align && goal.bound != Bound::AtMost =>
+                    {
+                        // The least value that is rounded up to the goal.
+                        let rounded = call(Function::Align, goal.value.clone(), args[1].clone());
+                        let below = binary(Operator::Sub, rounded, args[1].clone());
+                        self.invert(
+                            &args[0],
+                            &Goal::at_least(binary(Operator::Add, below, number(1))),
+                            1,
+                        )
+                    }
                     (true, false) => self.invert(&args[0], goal, unit),
                     (false, true) if *function != Function::Align => {
                         self.invert(&args[1], goal, unit)

@@ -24,7 +24,7 @@ impl<'m> Planner<'m> {
         let mut steps = Vec::new();
         if self.subject.found.fixups.is_some() || variables.is_empty() {
             // A record is as large as its volume says. Only one without any size gets the least.
-            if variables.iter().any(|variable| self.subject.rules(variable).all.is_empty()) {
+            if variables.iter().any(|variable| self.rules(variable).all.is_empty()) {
                 let settled = self.settled.clone();
                 steps.extend(self.place_fields());
                 let reach = fact(Fact::Reach);
@@ -117,6 +117,7 @@ impl<'m> Planner<'m> {
             if field.stored.is_none() {
                 continue;
             }
+            steps.extend(self.presence_by_place(index));
             let mut own = self.place(field);
             if is_inner {
                 own.pop();

@@ -3,6 +3,7 @@
 mod amounts;
 mod conditions;
 mod content;
+mod headers;
 mod invert;
 mod layout;
 mod rules;
@@ -12,7 +13,7 @@ mod variables;
 use amounts::{Amount, amounts_of};
 use ntfs_model::{Change, Field, Model, Step, Struct, Term, Type, Variable, WritePlan};
 use std::collections::BTreeMap;
-use variables::Subject;
+use variables::{Rules, Subject};
 
 type Plans = BTreeMap<String, WritePlan>;
 
@@ -40,7 +41,8 @@ fn plan_with_nested(model: &Model, name: &str, plans: &mut Plans) {
         };
         nested.into_iter().for_each(|name| plan_with_nested(model, name, plans));
     }
-    let plan = Planner::new(Subject { model, found }, plans).plan();
+    let header_rules = &headers::header_rules(model, found);
+    let plan = Planner::new(Subject { model, found, header_rules }, plans).plan();
     plans.insert(name.to_owned(), plan);
 }
 
@@ -49,7 +51,10 @@ struct Planner<'m> {
     plans: &'m Plans,
     /// Every size, count, offset and length, with its variables.
     amounts: Vec<(Amount<'m>, Vec<Variable>)>,
-    /// The variables that decide whether fields are there, or that are handed down.
+    /// The rules on single variables.
+    single_rules: Vec<(Variable, &'m Term)>,
+    /// The variables that decide whether fields are there, or which rule applies, or that are
+    /// handed down.
     tested: Vec<Variable>,
     /// The variables of all the struct's expressions.
     read: Vec<Variable>,
@@ -70,11 +75,17 @@ impl<'m> Planner<'m> {
             let tests = field.condition.iter().chain(arguments.filter(|_| field.is_nested()));
             tested.extend(tests.flat_map(|test| subject.all_variables(&test.term)));
         }
+        for (only, rule) in subject.single_rules() {
+            tested.extend(
+                subject.all_variables(rule).into_iter().filter(|variable| *variable != only),
+            );
+        }
         let read = expressions(found).flat_map(|term| subject.paths(term)).collect();
         let mut planner = Self {
             subject,
             plans,
             amounts: Vec::new(),
+            single_rules: subject.single_rules(),
             tested,
             read,
             chosen: Vec::new(),
@@ -104,9 +115,13 @@ impl<'m> Planner<'m> {
         steps.extend(self.followers());
         steps.extend(self.update_headers());
         steps.extend(self.has_derived().then_some(Step::Derive));
-        for (index, convention) in self.subject.found.conventions.iter().enumerate() {
-            let variables = self.subject.all_variables(&convention.term);
-            steps.push(Step::Convention(index, variables.iter().map(Variable::name).collect()));
+        let of_headers = self.subject.header_rules.iter().filter(|own| own.is_convention);
+        for rule in self.subject.found.conventions.iter().chain(of_headers.map(|own| &own.rule)) {
+            let variables = self.subject.all_variables(&rule.term);
+            steps.push(Step::Convention(
+                rule.clone(),
+                variables.iter().map(Variable::name).collect(),
+            ));
         }
         steps.extend(self.checksums());
 
@@ -120,6 +135,14 @@ impl<'m> Planner<'m> {
     fn may_stay_as_it_is(&self) -> bool {
         let moves = |(amount, _): &(Amount, _)| matches!(amount.key, "offset" | "length");
         self.subject.found.fields.iter().any(Field::is_nested) && self.amounts.iter().any(moves)
+    }
+
+    fn rules(&self, variable: &Variable) -> Rules {
+        let mut rules = Rules::default();
+        for (_, rule) in self.single_rules.iter().filter(|(own, _)| own == variable) {
+            rules.add(rule, &variable.term());
+        }
+        rules
     }
 
     fn has_derived(&self) -> bool {

@@ -80,7 +80,8 @@ impl Planner<'_> {
                 ))
             };
             let satisfier = Satisfier { subject: self.subject, permission };
-            let mut own = testable_condition(field).map_or(Vec::new(), |test| self.make_true(test));
+            let mut own =
+                self.early_condition(field).map_or(Vec::new(), |test| self.make_true(test));
             if field.ty == ntfs_model::Type::Bool {
                 let (yes, no) = (value.term.clone(), not(value.term.clone()));
                 let (yes, no) = (satisfier.satisfy(&yes), satisfier.satisfy(&no));
@@ -102,17 +103,44 @@ impl Planner<'_> {
             let mut paths = self.subject.paths(part).into_iter();
             paths.any(|own| own.path.len() > 1 && own.path[0].may_be_absent)
         };
+        let stored = self.subject.found.fields.iter().filter(|field| field.stored.is_some());
+        let tests =
+            Vec::from_iter(stored.filter_map(|field| Some((field, self.early_condition(field)?))));
         let mut steps = Vec::new();
-        for field in self.subject.found.fields.iter().filter(|field| field.stored.is_some()) {
-            let Some(test) = testable_condition(field) else { continue };
-            let parts = terms::parts(test, Operator::Both).into_iter();
+        for alike in tests.chunk_by(|first, second| first.1 == second.1) {
+            let parts = terms::parts(alike[0].1, Operator::Both).into_iter();
             let parts = parts.filter(|part| reaches_in(part) == headers_are_there);
-            steps.extend(when(
-                present(field),
-                parts.flat_map(|part| self.make_true(part)).collect(),
-            ));
+            let own = parts.flat_map(|part| self.make_true(part)).collect();
+            let is_given =
+                terms::any_of(&Vec::from_iter(alike.iter().map(|(field, _)| present(field))));
+            steps.extend(is_given.map_or(Vec::new(), |is_given| when(is_given, own)));
         }
         steps
+    }
+
+    /// A field's condition, if that can be evaluated before the fields have their places.
+    pub(super) fn early_condition<'f>(&self, field: &'f Field) -> Option<&'f Term> {
+        let test = &field.condition.as_ref()?.term;
+        let is_late = |term: &Term| {
+            let read = term.path().and_then(|path| self.subject.found.field(&path[0].name));
+            read.is_some_and(Field::is_derived_from_places)
+        };
+        let expanded = self.subject.expand(test);
+        (!expanded.uses_places() && !expanded.any(&is_late)).then_some(test)
+    }
+
+    /// Adds an absent field that its place calls for.
+    pub(super) fn presence_by_place(&self, index: usize) -> Vec<Step> {
+        let field = &self.subject.found.fields[index];
+        match (&field.condition, &field.stored) {
+            (Some(test), Some(stored))
+                if !stored.optional && self.early_condition(field).is_none() =>
+            {
+                let steps = vec![Step::Field(index, when(test.term.clone(), vec![Step::Fill]))];
+                when(not(present(field)), steps)
+            }
+            _ => Vec::new(),
+        }
     }
 
     fn make_true(&self, condition: &Term) -> Vec<Step> {
@@ -125,38 +153,45 @@ impl Planner<'_> {
 
     /// Adds the absent fields that must be there, unless an offset can say that they are not.
     pub(super) fn presence_of_absent(&self) -> Vec<Step> {
-        let mut steps = Vec::new();
+        let mut steps = self.optional_fields();
         for (index, field) in self.subject.found.fields.iter().enumerate() {
-            let Some(stored) = &field.stored else { continue };
-            let fill = vec![Step::Field(index, vec![Step::Fill])];
-            let own = match testable_condition(field) {
-                _ if stored.optional => match self.is_followed(index) {
-                    Some(test) => when(test, fill),
-                    None => continue,
-                },
-                Some(test) => [self.withdraw(test), when(test.clone(), fill)].concat(),
-                None => continue,
-            };
-            steps.extend(when(not(present(field)), own));
+            let is_optional = field.stored.as_ref().is_none_or(|stored| stored.optional);
+            if let (Some(test), false) = (self.early_condition(field), is_optional) {
+                let own = [self.withdraw(test), when(test.clone(), fill(index))].concat();
+                steps.extend(when(not(present(field)), own));
+            }
         }
         steps
     }
 
-    /// The condition under which a later field keeps this optional one from being left out.
-    fn is_followed(&self, index: usize) -> Option<Term> {
-        let field = &self.subject.found.fields[index];
-        // What an offset locates may lie past the end, wherever the later fields are.
-        let offset = field.stored.as_ref()?.computed_offset();
-        if offset.is_some_and(|offset| !offset.term.uses_places()) {
-            return None;
+    /// Adds the optional fields that a later one keeps from being left out, from the last to the
+    /// first.
+    fn optional_fields(&self) -> Vec<Step> {
+        let mut steps = Vec::new();
+        let mut later = Vec::new();
+        for (index, field) in self.subject.found.fields.iter().enumerate().rev() {
+            let Some(stored) = field.stored.as_ref().filter(|_| field.may_be_absent()) else {
+                continue;
+            };
+            // What an offset locates may lie past the end, wherever the later fields are.
+            let is_located =
+                stored.computed_offset().is_some_and(|offset| !offset.term.uses_places());
+            if stored.optional && !is_located {
+                let condition = self.early_condition(field).cloned();
+                if let Some(is_followed) = terms::any_of(&later) {
+                    let tests = [is_followed].into_iter().chain(condition.clone());
+                    let test = tests
+                        .fold(not(present(field)), |all, test| binary(Operator::Both, all, test));
+                    steps.extend(when(test, fill(index)));
+                }
+                // From now on it is there whenever one of those is.
+                if condition.is_none() {
+                    later.clear();
+                }
+            }
+            later.push(present(field));
         }
-        let later = self.subject.found.fields[index + 1..].iter();
-        let later = later.filter(|later| later.stored.is_some() && later.may_be_absent());
-        let any = terms::any_of(&Vec::from_iter(later.map(present)))?;
-        Some(match testable_condition(field) {
-            Some(test) => binary(Operator::Both, any, test.clone()),
-            None => any,
-        })
+        steps
     }
 
     /// Makes a condition false by an offset that is out of date, as far as its rules allow.
@@ -169,7 +204,7 @@ impl Planner<'_> {
         let mut steps = tries.find(|steps| !steps.is_empty()).unwrap_or_default();
         let permission = &|_: &Variable, _| Some((0, Change::Default));
         for variable in self.subject.variables(test).iter().filter(|own| self.is_offset(own)) {
-            if let Some(least) = self.subject.rules(variable).least {
+            if let Some(least) = self.rules(variable).least {
                 let rule = binary(Operator::AtLeast, variable.term(), terms::number(least));
                 steps.extend(Satisfier { subject: self.subject, permission }.satisfy(&rule));
             }
@@ -193,7 +228,17 @@ impl Planner<'_> {
             if !computed.is_empty() {
                 let changed = fact(Fact::Changed(computed));
                 let (stale, unset) = (satisfy(Change::Replace), satisfy(Change::Default));
+                if stale.is_empty() {
+                    continue;
+                }
                 steps.extend(terms::branch(changed, stale, unset));
+                // What has followed must still meet its own rules.
+                let permission = &|_: &Variable, _| Some((0, Change::Default));
+                for follower in variables.iter().filter(|variable| !self.shapes_layout(variable)) {
+                    for own in self.rules(follower).all {
+                        steps.extend(Satisfier { subject: self.subject, permission }.satisfy(&own));
+                    }
+                }
             }
         }
         steps
@@ -208,11 +253,10 @@ impl Planner<'_> {
     }
 }
 
-pub(super) fn present(field: &Field) -> Term {
-    Term::Present(field.name.clone())
+fn fill(index: usize) -> Vec<Step> {
+    vec![Step::Field(index, vec![Step::Fill])]
 }
 
-/// Only the finished bytes show whether a condition on places holds.
-fn testable_condition(field: &Field) -> Option<&Term> {
-    field.condition.as_ref().map(|test| &test.term).filter(|test| !test.uses_places())
+pub(super) fn present(field: &Field) -> Term {
+    Term::Present(field.name.clone())
 }

@@ -1,5 +1,6 @@
 //! Finds what an expression lets a writer change, and what the schema asks of each such variable.
 
+use super::headers::HeaderRule;
 use super::terms::{self, constant, number};
 use ntfs_model::{Field, Integer, Model, Operator, Struct, Term, Variable};
 
@@ -11,6 +12,7 @@ const MAX_EXPANSIONS: usize = 4;
 pub(super) struct Subject<'m> {
     pub model: &'m Model,
     pub found: &'m Struct,
+    pub header_rules: &'m [HeaderRule],
 }
 
 /// What `valid` and `conventions` say of one variable alone.
@@ -141,18 +143,24 @@ impl<'m> Subject<'m> {
         let constraints = fields
             .filter_map(|(index, field): (_, &Field)| Some((Some(index), field.valid.as_ref()?)));
         let mut rules = Vec::new();
-        for (index, rule) in conventions.chain(constraints) {
+        for (index, rule) in conventions
+            .chain(constraints)
+            .chain(self.header_rules.iter().map(|own| (None, &own.rule)))
+        {
             let parts = terms::parts(&rule.term, Operator::Both).into_iter();
             rules.extend(parts.filter(|part| !part.uses_places()).map(|part| (index, part)));
         }
         rules
     }
 
-    pub(super) fn rules(self, variable: &Variable) -> Rules {
-        let mut rules = Rules::default();
+    /// The rules that only one variable can meet, each with that variable.
+    pub(super) fn single_rules(self) -> Vec<(Variable, &'m Term)> {
+        let mut rules = Vec::new();
         for (_, rule) in self.all_rules() {
-            if self.mentions(rule, variable) && self.all_variables(rule) == [variable.clone()] {
-                rules.add(rule, &variable.term());
+            if let [only] = &self.variables(&self.expand(rule))[..]
+                && self.mentions(rule, only)
+            {
+                rules.push((only.clone(), rule));
             }
         }
         rules
@@ -160,7 +168,7 @@ impl<'m> Subject<'m> {
 }
 
 impl Rules {
-    fn add(&mut self, rule: &Term, variable: &Term) {
+    pub(super) fn add(&mut self, rule: &Term, variable: &Term) {
         self.all.push(rule.clone());
         self.has_others |= self.add_simple(rule, variable).is_none();
     }

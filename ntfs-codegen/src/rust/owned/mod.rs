@@ -32,6 +32,11 @@ pub(super) fn items(model: &Model, owned_types: OwnedTypes) -> Vec<TokenStream> 
         pub use ::ntfs_runtime::rt::binrw;
         use ::ntfs_runtime::{Bytes, FileTime, Guid, Text, rt::owned as rt};
     };
+    let visited = model
+        .structs
+        .values()
+        .filter(|found| found.needs_no_arguments())
+        .map(|found| ident(&found.heading.name));
     let serde = (owned_types == OwnedTypes::WithSerde)
         .then(|| quote!(rt::serde_by_value_tree!(#(#structs,)* #(#choices,)* #(#scalars,)*);));
     let rest = quote! {
@@ -39,7 +44,7 @@ pub(super) fn items(model: &Model, owned_types: OwnedTypes) -> Vec<TokenStream> 
 
         #[doc(hidden)]
         pub fn visit_all(visitor: &mut impl rt::Visitor) {
-            #(visitor.visit::<#structs>();)*
+            #(visitor.visit::<#visited>();)*
         }
     };
     std::iter::once(preamble)

@@ -76,10 +76,11 @@ impl<'m> Printer<'m> {
                 quote!(#announce #steps)
             }
             Step::Requested(_) => TokenStream::new(),
-            Step::Fill if matches!(field.ty, Type::Choice(_)) && !field.is_list() => {
-                self.with_form(|form| quote!(self.#name = Some(rt::Form::blank(&#form)?);))
-            }
-            Step::Fill => quote!(self.#name = Some(Default::default());),
+            Step::Fill if matches!(field.ty, Type::Choice(_)) && !field.is_list() => self
+                .with_form(
+                    |form| quote!(self.#name = Some(_plan.added(rt::Form::blank(&#form)?));),
+                ),
+            Step::Fill => quote!(self.#name = Some(_plan.added(Default::default()));),
             Step::Extend | Step::Select(_) | Step::Measure(_) | Step::Prepare => {
                 self.with_form(|form| self.use_form(step, form))
             }
@@ -103,9 +104,9 @@ impl<'m> Printer<'m> {
                 let source = found.length.as_ref().map(|length| &length.source);
                 quote!(_plan.end(#length, #source, &[#(#variables),*], &mut self._kept)?;)
             }
-            Step::Convention(index, variables) => {
-                let holds = self.0.argument(&found.conventions[*index].term);
-                let source = &found.conventions[*index].source;
+            Step::Convention(rule, variables) => {
+                let holds = self.0.argument(&rule.term);
+                let source = &rule.source;
                 quote!(_plan.convention(#holds, #source, &[#(#variables),*])?;)
             }
             Step::Checksum(steps) => {

@@ -58,7 +58,8 @@ pub(super) fn function(model: &Model, found: &Struct) -> TokenStream {
         quote!(_out.protect(#label, #offset_at, #count_at)?;)
     });
     quote! {
-        /// Writes each field in its place. It fails if the fields do not agree with each other.
+        /// Writes each field in its place, for `to_bytes` or for a struct that holds this one.
+        /// It fails if the fields do not agree with each other.
         #[inline]
         fn write(&self, _target: rt::Target, #pattern: &Self::Args) -> rt::Result<()> {
             let mut _out = _target.begin(&self._kept);

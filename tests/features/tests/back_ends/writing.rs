@@ -27,7 +27,10 @@ impl Visitor for OwnedTypes {
 
 impl OwnedTypes {
     pub(crate) fn check(&self, layout: &Type, bytes: &[u8]) {
-        (self.0[layout.name()].round_trip)(bytes);
+        // A struct that needs arguments is checked inside those that hold it.
+        if let Some(checks) = self.0.get(layout.name()) {
+            (checks.round_trip)(bytes);
+        }
     }
 
     pub(crate) fn check_edits(
@@ -36,7 +39,7 @@ impl OwnedTypes {
         layout: &Type,
         bytes: &[u8],
     ) -> usize {
-        (self.0[layout.name()].edits)(interpreter, bytes)
+        self.0.get(layout.name()).map_or(0, |checks| (checks.edits)(interpreter, bytes))
     }
 }
 
