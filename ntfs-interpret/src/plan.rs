@@ -134,7 +134,6 @@ impl Planner {
         let needs = |expression: &'static Option<model::Expression>| -> Needs {
             expression.as_ref().map_or(&[], |expression| expression.needs().leak())
         };
-        let length_at = owner.length_known_at();
         let fields = owner.fields.iter().enumerate().map(|(index, model)| Field {
             model,
             kind: self.kind(&model.ty),
@@ -142,8 +141,7 @@ impl Planner {
             for_value: model.needs_for_value().leak(),
             for_valid: needs(&model.valid),
             for_checksum: needs(&model.checksum),
-            length: (owner.length.as_ref().filter(|_| length_at == Some(index)))
-                .map(|length| (length, needs(&owner.length))),
+            length: owner.length_behind(index).map(|length| (length, needs(&owner.length))),
         });
         fields.collect()
     }

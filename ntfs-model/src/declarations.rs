@@ -146,6 +146,11 @@ impl Struct {
         Some(self.fields.iter().rposition(|field| used.contains(&field.name)).unwrap_or(0))
     }
 
+    /// The struct's `length`, if it takes effect behind the field at `index`.
+    pub fn length_behind(&self, index: usize) -> Option<&Expression> {
+        if self.length_known_at() == Some(index) { self.length.as_ref() } else { None }
+    }
+
     pub fn needs_no_arguments(&self) -> bool {
         self.params.iter().all(|param| param.default.is_some())
     }
@@ -217,6 +222,15 @@ pub struct Choice {
 }
 
 impl Choice {
+    pub fn param(&self, name: &str) -> Option<&Param> {
+        self.params.iter().find(|param| param.name == name)
+    }
+
+    /// The parameter that holds its tag.
+    pub fn tag_param(&self) -> Option<&Param> {
+        self.param(self.tag.as_ref()?)
+    }
+
     /// The parameters that select a case, for messages.
     pub fn selectors(&self) -> String {
         let names = self.tag.iter().chain(&self.name).map(|name| format!("`{name}`"));

@@ -74,7 +74,7 @@ impl Term {
         self.any(&|term| matches!(term, Self::Remaining | Self::Position | Self::Cursor))
     }
 
-    /// A copy in which `replace` has had its say on each term, the outermost first.
+    /// A copy with each term for which `replace` gives another replaced, the outermost first.
     pub fn rewrite(&self, replace: &mut impl FnMut(&Self) -> Option<Self>) -> Self {
         if let Some(replacement) = replace(self) {
             return replacement;

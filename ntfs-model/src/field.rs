@@ -1,6 +1,6 @@
 //! Fields, and how they are stored.
 
-use crate::{Expression, Integer, Term, Type};
+use crate::{Expression, Integer, Member, Term, Type};
 use std::ops::Range;
 
 #[derive(Debug)]
@@ -62,6 +62,17 @@ pub enum Repeat {
 impl Field {
     pub fn may_be_absent(&self) -> bool {
         self.condition.is_some() || self.stored.as_ref().is_some_and(|stored| stored.optional)
+    }
+
+    /// Whether it is there whenever the next field is. An optional field is there only if the
+    /// optional ones before it are.
+    pub fn is_present_with_next(&self, next_is_optional: bool) -> bool {
+        !self.may_be_absent() || next_is_optional && self.condition.is_none()
+    }
+
+    /// The part of a path that names this field.
+    pub fn member(&self) -> Member {
+        Member { name: self.name.clone(), may_be_absent: self.may_be_absent(), index: None }
     }
 
     pub fn is_list(&self) -> bool {

@@ -36,10 +36,10 @@ impl Spans {
         self.last.start = start;
     }
 
-    /// The one span, if all fields lie back to back from the struct's start.
+    /// Whether all fields lie back to back from the struct's start.
     #[inline(always)]
-    pub(crate) fn only(&self) -> Option<Span> {
-        self.earlier.is_empty().then_some(self.last)
+    pub(crate) fn is_contiguous(&self) -> bool {
+        self.earlier.is_empty()
     }
 
     #[inline(always)]

@@ -82,9 +82,9 @@ impl Checker<'_, '_> {
         optional: bool,
     ) -> Option<Offset> {
         let Some(previous) = owner.last_stored().pop() else { return Some(Offset::Fixed(0)) };
-        // An optional field is present only if the optional ones before it are.
-        let certain = !previous.may_be_absent() || optional && previous.condition.is_none();
-        if let (Some(range), true) = (previous.fixed_range(), certain) {
+        if let Some(range) = previous.fixed_range()
+            && previous.is_present_with_next(optional)
+        {
             return Some(Offset::Fixed(range.end));
         }
         if optional {

@@ -359,10 +359,8 @@ struct Step {
 
 impl Step {
     fn of(field: &Field) -> Self {
-        let member =
-            Member { name: field.name.clone(), may_be_absent: field.may_be_absent(), index: None };
         Self {
-            member,
+            member: field.member(),
             ty: field.ty.clone(),
             essential: field.essential,
             is_list: field.is_list(),

@@ -115,8 +115,7 @@ pub(super) fn pattern(
 
 /// What the cases' patterns are matched with.
 pub(super) fn view_tag(found: &Choice) -> TokenStream {
-    let tag = found.params.iter().find(|param| Some(&param.name) == found.tag.as_ref());
-    match tag.map(|param| (ident(&param.name), &param.ty)) {
+    match found.tag_param().map(|param| (ident(&param.name), &param.ty)) {
         Some((name, Type::Bool)) => quote!(#name),
         Some((name, Type::Guid { .. })) => quote!(&#name.0),
         Some((name, _)) => quote!(rt::int(#name)),
@@ -128,8 +127,7 @@ pub(super) fn view_tag(found: &Choice) -> TokenStream {
 pub(super) fn case_args(model: &Model, choice: &Choice, target: &str) -> TokenStream {
     let args = model.params(target).iter().map(|wanted| {
         let name = ident(&wanted.name);
-        let is_offered = choice.params.iter().any(|param| param.name == wanted.name);
-        if is_offered {
+        if choice.param(&wanted.name).is_some() {
             quote!(#name)
         } else {
             given_or_default(&quote!(rt::Arguments::NONE), wanted)

@@ -74,7 +74,8 @@ pub(crate) fn generate_one(model: &Model, name: &str) -> Option<String> {
         (_, Some(found)) => (owned::choice(model, found), choices::choice(model, found)),
         _ => return model.scalars.get(name).map(|found| format::format(scalars::scalar(found))),
     };
-    let (owned, view) = (format::format(owned), format::format(view));
+    let owned = format::format(owned);
+    let view = format::format(view);
     Some(format!(
         "// In the module `owned`:\n\n{owned}\n// The view, which borrows from its input:\n\n{view}"
     ))

@@ -3,16 +3,16 @@
 
 use super::expression::Emitter;
 use super::fields::{derived_value, field_type, offset_of, place, presence};
-use super::tokens::{args_tuple, ident};
+use super::tokens::{args_pattern, ident};
 use ntfs_model::{Field, Model, Struct};
 use proc_macro2::TokenStream;
 use quote::quote;
 
 pub(super) fn read_intact(model: &Model, found: &Struct, has_origin: bool) -> TokenStream {
     let label = &found.heading.name;
-    let (_, params) = args_tuple(model, &found.params);
+    let params = args_pattern(&found.params);
     let fields = found.fields.iter().enumerate().map(|(index, own)| {
-        let length = found.length.as_ref().filter(|_| found.length_known_at() == Some(index));
+        let length = found.length_behind(index);
         let length = length.map(|length| Emitter::default().term(&length.term)).into_iter();
         let field = field(model, own);
         quote!(#field #(_scope.limit_intact(#length)?;)*)

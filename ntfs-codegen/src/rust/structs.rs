@@ -10,11 +10,9 @@ use proc_macro2::TokenStream;
 use quote::quote;
 
 pub(super) fn structure(model: &Model, found: &Struct, has_owned: bool) -> TokenStream {
-    let (definition, decode, layout) = (
-        definition(model, found, has_owned),
-        decode(model, found, has_owned),
-        layout(model, found),
-    );
+    let definition = definition(model, found, has_owned);
+    let decode = decode(model, found, has_owned);
+    let layout = layout(model, found);
     let stored = stored(model, &found.heading.name);
     let has_fixups = found.fixups.map(|_| has_fixups(model, found));
     quote!(#definition #decode #stored #layout #has_fixups)
@@ -47,10 +45,11 @@ fn definition(model: &Model, found: &Struct, has_owned: bool) -> TokenStream {
         let (name, ty) = (ident(&param.name), rust_type(model, &param.ty, &lifetime));
         quote!(, #name: #ty)
     });
-    let length_at = found.length_known_at();
-    let fields = found.fields.iter().enumerate().map(|(index, field)| {
-        fields::field(model, field, found.length.as_ref().filter(|_| length_at == Some(index)))
-    });
+    let fields = found
+        .fields
+        .iter()
+        .enumerate()
+        .map(|(index, field)| fields::field(model, field, found.length_behind(index)));
     let origin = (has_owned && found.borrows).then(|| {
         let (args, values) = args_tuple(model, &found.params);
         quote!(, #[ntfs(skip)] #[br(calc = rt::Origin::new(_scope, #values))] _origin: rt::Origin<'a, #args>)

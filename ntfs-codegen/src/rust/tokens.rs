@@ -68,8 +68,13 @@ pub(super) fn declared(model: &Model, name: &str, lifetime: &TokenStream) -> Tok
 /// The tuple type in which `params` travel, and the pattern that takes it apart.
 pub(super) fn args_tuple(model: &Model, params: &[Param]) -> (TokenStream, TokenStream) {
     let types = params.iter().map(|param| rust_type(model, &param.ty, &quote!('a)));
+    (quote!((#(#types,)*)), args_pattern(params))
+}
+
+/// The pattern that takes the tuple of arguments apart.
+pub(super) fn args_pattern(params: &[Param]) -> TokenStream {
     let names = params.iter().map(|param| ident(&param.name));
-    (quote!((#(#types,)*)), quote!((#(#names,)*)))
+    quote!((#(#names,)*))
 }
 
 /// A parameter's value when `given`, the runtime's `Arguments`, has none.

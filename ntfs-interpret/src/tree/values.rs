@@ -55,7 +55,10 @@ impl Keeper<'_> {
         for (before, gap) in gaps(node) {
             let index = before.and_then(|before| before.name.trim_matches(['[', ']']).parse().ok());
             let is_tail = before.map(|before| &before.name) == last.map(|last| &last.name);
-            let part = index.filter(|_| !is_tail).map_or(KeptPart::Tail, KeptPart::ElementGap);
+            let part = match index {
+                Some(index) if !is_tail => KeptPart::ElementGap(index),
+                _ => KeptPart::Tail,
+            };
             self.kept.insert(name, part, &gap);
         }
         if let (Kind::Runs, Some(last)) = (field.kind, last) {

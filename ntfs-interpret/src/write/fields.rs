@@ -26,7 +26,7 @@ impl Record {
             if let Some(valid) = &field.model.valid
                 && content.is_present()
             {
-                let leaf = content.leaf().filter(|_| field.model.stored.is_some());
+                let leaf = if field.model.stored.is_some() { content.leaf() } else { None };
                 let shown = leaf.map_or(Draft::NONE, |leaf| Draft::Value(leaf.value(field.kind)));
                 out.constraint(&field.model.name, seen.holds(&valid.term), &valid.source, &shown)?;
             }
@@ -35,8 +35,10 @@ impl Record {
                 out.length(value, &length.source);
             }
         }
-        for rule in found.conventions.iter().filter(|_| origin.is_table) {
-            out.convention(Seen::values(self, arguments).holds(&rule.term))?;
+        if origin.is_table {
+            for rule in &found.conventions {
+                out.convention(Seen::values(self, arguments).holds(&rule.term))?;
+            }
         }
         out.end()?;
         for ((field, cell), range) in found.fields.iter().zip(&self.cells).zip(ranges) {
@@ -54,7 +56,8 @@ impl Record {
     }
 
     fn seen<'r>(&'r self, out: &'r Writer, arguments: &'r [Leaf], own: Range<i128>) -> Seen<'r> {
-        let (start, cursor) = (Some(own.start), own.end);
+        let start = Some(own.start);
+        let cursor = own.end;
         Seen { record: self, arguments, stage: Stage::Writing(out, own), start, cursor }
     }
 

@@ -69,8 +69,8 @@ impl Content {
         record.mark_stated(plan, "");
         record.broken_conventions.clear();
         let arguments = &mut args.for_case(record.plan);
-        let (origin, facts) = (&args.origin, Vec::new());
-        Executor { record, found, arguments, plan, origin, index: 0, facts }
+        let origin = &args.origin;
+        Executor { record, found, arguments, plan, origin, index: 0, facts: Vec::new() }
             .run(steps_of(&found.write_plan))?;
         for (param, value) in record.plan.params.iter().zip(arguments) {
             args.set(&param.model.name, value.clone());
@@ -99,7 +99,8 @@ impl Record {
                 (&field.model.value, &cell.original, cell.is_stated)
                 && cell.content.leaf() != Some(request)
             {
-                let (source, request) = (&value.source, request.argument());
+                let source = &value.source;
+                let request = request.argument();
                 let reason = format!("it is derived, as `{source}`, and cannot be made {request}");
                 return Err(EncodeError::new(reason).below(&field.model.name));
             }

@@ -9,8 +9,8 @@ use crate::read::input::Input;
 use binrw::BinResult;
 use std::io::{self, Read, Seek, SeekFrom};
 
-/// How much is fetched for a value that reads whatever follows it. The same is the largest step of
-/// growth, so that a length alone allocates no more than the stream really holds.
+/// How much is fetched for a value that reads whatever follows it. One read also adds no more than
+/// this or what is there already, so a length alone cannot allocate much more than the stream holds.
 const WINDOW: usize = 4096;
 
 pub(super) trait Source: Read + Seek {}
@@ -95,7 +95,7 @@ impl<'r> Buffer<'r> {
             // A tree is too slow for every step of growth, and tells nothing before the last.
             let found = match reading.copy(bytes, args, false) {
                 Some(found) => Some(Ok(found)),
-                None if is_all || window >= WINDOW => Some(reading.decode::<T>(bytes, args)),
+                None if is_all || window >= WINDOW => Some(reading.decode_by_tree(bytes, args)),
                 None => None,
             };
             let is_settled = match &found {

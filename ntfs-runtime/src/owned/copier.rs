@@ -93,7 +93,7 @@ impl<'a> Copier<'a> {
 
     /// Notes that a field takes `size` bytes from `offset` on.
     #[inline(always)]
-    pub fn claim(&mut self, field: &'static str, offset: i128, size: usize) {
+    pub(super) fn claim(&mut self, field: &'static str, offset: i128, size: usize) {
         let available = self.input.bytes.len();
         let start = usize::try_from(offset).unwrap_or(usize::MAX).min(available);
         self.cursor = start.saturating_add(size).min(available);
@@ -144,7 +144,7 @@ impl<'a> Copier<'a> {
             self.keep_excuses::<V>(args);
         }
         let furthest = self.spans.furthest();
-        if self.spans.only().is_none() {
+        if !self.spans.is_contiguous() {
             self.keep_inner_gaps();
         }
         self.size = self.length.unwrap_or(0).max(furthest.end);

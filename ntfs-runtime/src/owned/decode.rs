@@ -89,6 +89,15 @@ impl Reading {
         if let Some(found) = self.copy(bytes, args, false) {
             return Ok(found);
         }
+        self.decode_by_tree(bytes, args)
+    }
+
+    /// The same for bytes that a quick copy has refused. Their tree tells damage from warnings.
+    pub(crate) fn decode_by_tree<T: Owned>(
+        self,
+        bytes: &[u8],
+        args: &T::Args,
+    ) -> Result<(T, usize), Damage> {
         match self.tree::<T>(bytes, args).first_damage() {
             Some(damage) => Err(damage.clone()),
             None => self.copy(bytes, args, true).ok_or_else(cannot_copy::<T::View<'_>>),

@@ -66,7 +66,7 @@ pub fn measure<T: Scalar>(variable: &str, measured: &str, number: i128) -> Resul
     })
 }
 
-/// The bytes of a text that is as long as it likes.
+/// The bytes of a text whose size follows from its content.
 #[inline]
 pub fn to_text(field: &str, text: &str, encoding: Encoding) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();

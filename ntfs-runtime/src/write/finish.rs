@@ -23,7 +23,7 @@ impl Writer<'_> {
             };
             end = if self.target.mounting.is_window { end.max(length) } else { length };
         }
-        if self.spans.only().is_none() {
+        if !self.spans.is_contiguous() {
             self.rearrange()?;
         }
         if end == furthest.end && gap.is_empty() {

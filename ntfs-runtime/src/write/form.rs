@@ -105,7 +105,6 @@ impl<'k> Slot<'k> {
 }
 
 /// What the updates of one struct and of all that is nested in it share.
-#[derive(Default)]
 pub struct Session {
     /// Whether the values come from a table, in which all that is not stated was left out.
     pub(crate) is_table: bool,

@@ -132,7 +132,8 @@ impl<F: Form> Form for ListOf<F> {
             // An element that is the last ends a list before its count does.
             Repeat::Count(count) if has_ended && count > elements.len() as u64 => {}
             Repeat::Count(count) if count != elements.len() as u64 => {
-                let (found, source) = (elements.len(), self.count_source);
+                let found = elements.len();
+                let source = self.count_source;
                 let reason = format!("it has {found} elements, which `{source}` must say");
                 return Err(EncodeError::new(reason));
             }

@@ -4,7 +4,7 @@ use super::Planner;
 use super::conditions::{MAX_TRIES, Satisfier, first_of};
 use super::invert::{Goal, Inverter};
 use super::terms::{self, binary, fact};
-use ntfs_model::{Change, Expression, Fact, Field, Operator, Step, Term, Variable};
+use ntfs_model::{Change, Expression, Fact, Field, Operator, Step, Term, Type, Variable};
 
 /// A size, count, offset or length, and the field that it belongs to.
 #[derive(Clone, Copy)]
@@ -134,8 +134,8 @@ impl<'m> Planner<'m> {
 
     fn note_limits(&mut self, amount: Amount, free: &[Variable]) {
         let term = self.subject.expand(&amount.expression.term);
-        let mut fields = free.iter().filter(|variable| !self.subject.is_param(variable));
-        let names: Vec<String> = fields.by_ref().map(|own| format!("`{}`", own.name())).collect();
+        let fields = free.iter().filter(|variable| !self.subject.is_param(variable));
+        let names: Vec<String> = fields.map(|own| format!("`{}`", own.name())).collect();
         let reads_content = term.any(&|term| match term {
             Term::NumberField(_) | Term::BitField(..) => self.subject.variable(term).is_none(),
             _ => false,
@@ -181,11 +181,12 @@ fn is_one_to_one(term: &Term) -> bool {
 /// The amounts of a field: its offset first.
 pub(super) fn amounts_of(field: &Field) -> Vec<Amount<'_>> {
     let Some(stored) = &field.stored else { return Vec::new() };
+    let last_vcn = if field.ty == Type::Runs { stored.arg("last_vcn") } else { None };
     let all = [
         ("offset", stored.computed_offset()),
         ("count", stored.count()),
         ("element_size", stored.element_size.as_ref()),
-        ("last_vcn", stored.arg("last_vcn").filter(|_| field.ty == ntfs_model::Type::Runs)),
+        ("last_vcn", last_vcn),
         ("size", stored.size.as_ref()),
     ];
     let amount = |(key, expression): (_, Option<_>)| {

@@ -9,7 +9,7 @@ use ntfs_model::{Change, Function, NewValue, Operator, Step, Term, Variable};
 pub(super) const MAX_TRIES: usize = 4;
 
 /// Says how readily a variable may be changed, and its rank among others; `None` if not at all.
-/// The flag says that a flag would be set, which loses nothing that was given.
+/// The `bool` says that a flag would be set, which loses nothing that was given.
 pub(super) type Permission<'p> = &'p dyn Fn(&Variable, bool) -> Option<(usize, Change)>;
 
 #[derive(Clone, Copy)]
@@ -40,7 +40,7 @@ impl Satisfier<'_, '_> {
                 self.satisfy_expanded(&then),
                 self.satisfy_expanded(&otherwise),
             ),
-            // Each branch of an amount has variables of its own.
+            // Each branch of an `if` has its own variables, so the comparison moves into the branches.
             Term::Binary(operator, left, right) if self.is_open_branch(&left) => {
                 let Term::If(test, then, otherwise) = *left else { return Vec::new() };
                 let compare = |side: Box<Term>| Term::Binary(operator, side, right.clone());
@@ -95,7 +95,8 @@ impl Satisfier<'_, '_> {
             _ if is_number => return inverter.search_until(atom.clone()),
             _ => return Vec::new(),
         };
-        let (own, other) = (&**own, (**other).clone());
+        let own = own.as_ref();
+        let other = other.as_ref().clone();
         match (operator, own) {
             (Operator::Equal, Term::Field(_)) => set(other),
             (Operator::Equal, Term::Flag(..)) => {

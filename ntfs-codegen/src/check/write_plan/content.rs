@@ -1,12 +1,12 @@
 //! The steps that measure what fields hold, and that pass on what nested types need.
 
-use super::Planner;
 use super::amounts::amount;
 use super::conditions::Satisfier;
 use super::invert::{Goal, Inverter};
 use super::rules::present;
 use super::terms::{self, binary, fact, not, number};
-use ntfs_model::{Change, Fact, Field, Member, Operator, Step, Term, Type, Variable};
+use super::{Planner, structs_of};
+use ntfs_model::{Change, Fact, Field, Operator, Step, Term, Type, Variable};
 
 impl<'m> Planner<'m> {
     /// Steps about a field, which run if it is there.
@@ -181,11 +181,7 @@ impl<'m> Planner<'m> {
 
     /// The parameters that updating a value of this type may change.
     fn changed_params(&self, ty: &Type) -> Vec<(String, bool)> {
-        let structs = match ty {
-            Type::Struct(name) => vec![name.as_str()],
-            Type::Choice(name) => self.subject.model.choices[name].variants(),
-            _ => Vec::new(),
-        };
+        let structs = structs_of(self.subject.model, ty);
         let mut changed: Vec<(String, bool)> =
             structs.into_iter().flat_map(|name| self.plans[name].changed_params.clone()).collect();
         changed.sort_by_key(|(name, is_computed)| (name.clone(), !is_computed));
@@ -200,7 +196,7 @@ impl<'m> Planner<'m> {
             if field.checksum.is_none() {
                 continue;
             }
-            let stored = self.subject.expand(&Term::NumberField(path_of(field)));
+            let stored = self.subject.expand(&Term::NumberField(vec![field.member()]));
             let Some(variable) = self.subject.variables(&stored).into_iter().next() else {
                 self.limits.push(format!("the checksum `{}` cannot be stored", field.name));
                 continue;
@@ -223,10 +219,6 @@ pub(super) fn has_fixed_size(field: &Field) -> bool {
     field.stored.as_ref().is_some_and(|stored| stored.fixed_size.is_some())
 }
 
-fn path_of(field: &Field) -> Vec<Member> {
-    vec![Member { name: field.name.clone(), may_be_absent: field.may_be_absent(), index: None }]
-}
-
 fn length_of(field: &Field) -> Term {
-    Term::Length(path_of(field))
+    Term::Length(vec![field.member()])
 }

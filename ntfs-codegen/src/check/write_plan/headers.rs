@@ -2,7 +2,7 @@
 
 use super::amounts::amounts_of;
 use super::variables::Subject;
-use ntfs_model::{Expression, Field, Member, Model, Struct, Term, Type};
+use ntfs_model::{Expression, Field, Model, Struct, Term, Type};
 
 /// A header's convention or constraint, with paths that begin in the struct around it.
 pub(super) struct HeaderRule {
@@ -46,8 +46,7 @@ fn seen_from_outside(header: Subject, field: &Field, term: &Term) -> Option<Term
     if term.uses_places() || term.any(&needs_more) {
         return None;
     }
-    let first =
-        Member { name: field.name.clone(), may_be_absent: field.may_be_absent(), index: None };
+    let first = field.member();
     Some(term.rewrite(&mut |term| {
         let path = [std::slice::from_ref(&first), term.path()?].concat();
         Some(match term {

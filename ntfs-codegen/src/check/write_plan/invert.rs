@@ -141,9 +141,8 @@ impl<'m> Inverter<'m> {
             Term::Binary(operator, left, right) => match (self.is_in(left), self.is_in(right)) {
                 (true, false) => self.invert_left(*operator, left, right, goal, unit),
                 (false, true) if *operator == Operator::Sub => {
-                    let rest = goal.map(|value| binary(Operator::Sub, value, (**left).clone()));
                     let value = binary(Operator::Sub, (**left).clone(), goal.value.clone());
-                    self.invert(right, &Goal { value, ..rest.negated() }, 1)
+                    self.invert(right, &Goal { value, bound: goal.negated().bound }, 1)
                 }
                 (false, true) if is_commutative(*operator) => {
                     self.invert_left(*operator, right, left, goal, unit)

@@ -4,7 +4,7 @@ use super::Planner;
 use super::amounts::{Amount, amount, amounts_of};
 use super::invert::Inverter;
 use super::terms::{fact, number};
-use ntfs_model::{Change, Fact, Field, Group, Repeat, Step, Type, Variable};
+use ntfs_model::{Change, Fact, Field, Group, Step, Type, Variable};
 
 /// When a run of fields is placed.
 #[derive(Clone, Copy, PartialEq)]
@@ -135,7 +135,8 @@ impl<'m> Planner<'m> {
     fn place(&mut self, field: &'m Field) -> Vec<Step> {
         let mut steps = Vec::new();
         if let Some(offset) = amount(field, "offset") {
-            let (reach, gap) = (fact(Fact::Reach), fact(Fact::Gap));
+            let reach = fact(Fact::Reach);
+            let gap = fact(Fact::Gap);
             steps.extend(self.make_room(offset, reach, gap, Change::Compute));
         }
         if self.is_measured_in_place(field) {
@@ -153,7 +154,7 @@ impl<'m> Planner<'m> {
         if size.expression.term.uses_remaining() || field.ty == Type::Fixups {
             return Vec::new();
         }
-        // What only fills a space takes the size that it is given, unless that is a field's own job.
+        // Padding and slack take the size that they are given, unless it can be solved for a field.
         let term = self.subject.expand(&size.expression.term);
         let has_inverse = |variable: Variable| {
             Inverter::new(self.subject, variable, Change::Compute).has_inverse(&term)
@@ -165,11 +166,9 @@ impl<'m> Planner<'m> {
         let repeat = field.stored.as_ref().and_then(|stored| stored.repeat.as_ref());
         // More bytes may follow what shows its own end.
         match (&field.ty, repeat) {
-            (
-                _,
-                Some(Repeat::Count(_) | Repeat::ToEnd | Repeat::ToLast | Repeat::Terminator(_)),
-            )
-            | (Type::Runs, _) => self.make_room(size, content, fact(Fact::Tail), Change::Compute),
+            (_, Some(_)) | (Type::Runs, _) => {
+                self.make_room(size, content, fact(Fact::Tail), Change::Compute)
+            }
             (Type::Text { ends_at_nul: true, .. } | Type::Struct(_) | Type::Choice(_), _) => {
                 self.make_room(size, content, number(0), Change::Compute)
             }

@@ -34,16 +34,22 @@ fn plan_with_nested(model: &Model, name: &str, plans: &mut Plans) {
     }
     let found = &model.structs[name];
     for field in &found.fields {
-        let nested = match &field.ty {
-            Type::Struct(name) => vec![name.as_str()],
-            Type::Choice(name) => model.choices[name].variants(),
-            _ => continue,
-        };
-        nested.into_iter().for_each(|name| plan_with_nested(model, name, plans));
+        for nested in structs_of(model, &field.ty) {
+            plan_with_nested(model, nested, plans);
+        }
     }
     let header_rules = &headers::header_rules(model, found);
     let plan = Planner::new(Subject { model, found, header_rules }, plans).plan();
     plans.insert(name.to_owned(), plan);
+}
+
+/// The structs that a value of this type can be.
+fn structs_of<'m>(model: &'m Model, ty: &'m Type) -> Vec<&'m str> {
+    match ty {
+        Type::Struct(name) => vec![name.as_str()],
+        Type::Choice(name) => model.choices[name].variants(),
+        _ => Vec::new(),
+    }
 }
 
 struct Planner<'m> {
@@ -71,21 +77,22 @@ impl<'m> Planner<'m> {
         let mut tested = Vec::new();
         for field in &found.fields {
             let Some(stored) = &field.stored else { continue };
-            let arguments = stored.args.iter().map(|(_, argument)| argument);
-            let tests = field.condition.iter().chain(arguments.filter(|_| field.is_nested()));
-            tested.extend(tests.flat_map(|test| subject.all_variables(&test.term)));
+            let mut tests = Vec::from_iter(&field.condition);
+            if field.is_nested() {
+                tests.extend(stored.args.iter().map(|(_, argument)| argument));
+            }
+            tested.extend(tests.iter().flat_map(|test| subject.all_variables(&test.term)));
         }
-        for (only, rule) in subject.single_rules() {
-            tested.extend(
-                subject.all_variables(rule).into_iter().filter(|variable| *variable != only),
-            );
+        let single_rules = subject.single_rules();
+        for (only, rule) in &single_rules {
+            tested.extend(subject.all_variables(rule).into_iter().filter(|other| other != only));
         }
         let read = expressions(found).flat_map(|term| subject.paths(term)).collect();
         let mut planner = Self {
             subject,
             plans,
             amounts: Vec::new(),
-            single_rules: subject.single_rules(),
+            single_rules,
             tested,
             read,
             chosen: Vec::new(),
@@ -127,7 +134,8 @@ impl<'m> Planner<'m> {
 
         let mut changed_params = Vec::new();
         self.find_changed_params(&steps, &mut changed_params);
-        let (end_list, continue_list) = (self.last(true), self.last(false));
+        let end_list = self.last(true);
+        let continue_list = self.last(false);
         WritePlan { steps, end_list, continue_list, changed_params, limits: self.limits }
     }
 

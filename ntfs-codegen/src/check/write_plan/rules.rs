@@ -83,8 +83,8 @@ impl Planner<'_> {
             let mut own =
                 self.early_condition(field).map_or(Vec::new(), |test| self.make_true(test));
             if field.ty == ntfs_model::Type::Bool {
-                let (yes, no) = (value.term.clone(), not(value.term.clone()));
-                let (yes, no) = (satisfier.satisfy(&yes), satisfier.satisfy(&no));
+                let yes = satisfier.satisfy(&value.term);
+                let no = satisfier.satisfy(&not(value.term.clone()));
                 own.extend(terms::branch(fact(Fact::Request), yes, no));
             } else {
                 let is_met = binary(Operator::Equal, value.term.clone(), fact(Fact::Request));
@@ -170,9 +170,10 @@ impl Planner<'_> {
         let mut steps = Vec::new();
         let mut later = Vec::new();
         for (index, field) in self.subject.found.fields.iter().enumerate().rev() {
-            let Some(stored) = field.stored.as_ref().filter(|_| field.may_be_absent()) else {
+            let Some(stored) = &field.stored else { continue };
+            if !field.may_be_absent() {
                 continue;
-            };
+            }
             // What an offset locates may lie past the end, wherever the later fields are.
             let is_located =
                 stored.computed_offset().is_some_and(|offset| !offset.term.uses_places());
@@ -227,7 +228,8 @@ impl Planner<'_> {
             };
             if !computed.is_empty() {
                 let changed = fact(Fact::Changed(computed));
-                let (stale, unset) = (satisfy(Change::Replace), satisfy(Change::Default));
+                let stale = satisfy(Change::Replace);
+                let unset = satisfy(Change::Default);
                 if stale.is_empty() {
                     continue;
                 }

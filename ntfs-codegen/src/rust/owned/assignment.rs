@@ -26,7 +26,8 @@ pub(super) fn set(
     };
     let search = |function: TokenStream, term, range: &std::ops::RangeInclusive<i128>| {
         let now = emitter.term(&variable.term());
-        let (least, most) = (number(*range.start()), number(*range.end()));
+        let least = number(*range.start());
+        let most = number(*range.end());
         let candidate = in_whole(quote!(_candidate));
         let result = emitter.term(term);
         in_whole(quote! {

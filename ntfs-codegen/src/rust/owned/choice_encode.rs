@@ -1,20 +1,20 @@
 //! How an owned choice is written and updated: by the case that it holds.
 
-use super::types::{args_pattern, args_type, default_of, literal};
-use crate::rust::tokens::ident;
-use ntfs_model::{Choice, Literal, Model, Param};
+use super::types::{args_type, default_of, literal};
+use crate::rust::tokens::{args_pattern, ident};
+use ntfs_model::{Choice, Literal, Model};
 use proc_macro2::TokenStream;
 use quote::quote;
-
-fn is_offered(found: &Choice, wanted: &Param) -> bool {
-    found.params.iter().any(|param| param.name == wanted.name)
-}
 
 /// The arguments of a case: those of the choice that have the same name, or else defaults.
 fn args_of_case(model: &Model, found: &Choice, case: &str) -> TokenStream {
     let args = model.params(case).iter().map(|wanted| {
         let name = ident(&wanted.name);
-        if is_offered(found, wanted) { quote!(#name.clone()) } else { default_of(model, wanted) }
+        if found.param(&wanted.name).is_some() {
+            quote!(#name.clone())
+        } else {
+            default_of(model, wanted)
+        }
     });
     quote!((#(#args,)*))
 }
@@ -27,8 +27,11 @@ pub(super) fn encode(model: &Model, found: &Choice) -> TokenStream {
     let cases = Vec::from_iter(labels.iter().map(|label| ident(label)));
     let args = Vec::from_iter(labels.iter().map(|case| args_of_case(model, found, case)));
     let hand_up = labels.iter().map(|case| {
-        let own =
-            model.params(case).iter().enumerate().filter(|(_, wanted)| is_offered(found, wanted));
+        let own = model
+            .params(case)
+            .iter()
+            .enumerate()
+            .filter(|(_, wanted)| found.param(&wanted.name).is_some());
         let own = own.map(|(index, wanted)| (syn::Index::from(index), ident(&wanted.name)));
         TokenStream::from_iter(own.map(|(index, name)| quote!(*#name = _own.#index;)))
     });

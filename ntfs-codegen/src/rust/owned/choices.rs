@@ -1,11 +1,11 @@
 //! An owned choice: an enum of owned structs, which hands each job to the case that it holds.
 
 use super::choice_encode::encode;
-use super::types::{args_pattern, heading, owned_impl, read_whole, write_whole};
+use super::types::{heading, owned_impl, read_whole, write_whole};
 use crate::rust::choices::{case_args, pattern, view_tag};
 use crate::rust::expression::escaped;
-use crate::rust::tokens::{declared, docs, ident};
-use ntfs_model::{Choice, Model, Param, Type};
+use crate::rust::tokens::{args_pattern, declared, docs, ident};
+use ntfs_model::{Choice, Model, Type};
 use proc_macro2::TokenStream;
 use quote::quote;
 
@@ -60,14 +60,10 @@ fn definition(model: &Model, found: &Choice) -> TokenStream {
     }
 }
 
-fn param<'c>(found: &'c Choice, name: &Option<String>) -> Option<&'c Param> {
-    found.params.iter().find(|param| Some(&param.name) == name.as_ref())
-}
-
 fn selected_case(found: &Choice) -> TokenStream {
     let name = ident(&found.heading.name);
     let params = args_pattern(&found.params);
-    let tag = match param(found, &found.tag).map(|param| (ident(&param.name), &param.ty)) {
+    let tag = match found.tag_param().map(|param| (ident(&param.name), &param.ty)) {
         Some((name, Type::Bool)) => quote!(*#name),
         Some((name, Type::Guid { .. })) => quote!(&#name.0),
         Some((name, _)) => quote!(rt::int(*#name)),

@@ -1,10 +1,10 @@
 //! Copies a view into its owned type, field by field.
 
 use super::forms::Site;
-use super::types::{args_pattern, plain_or_optional};
+use super::types::plain_or_optional;
 use crate::rust::expression::Emitter;
 use crate::rust::fields::arguments;
-use crate::rust::tokens::{declared, ident, number, option};
+use crate::rust::tokens::{args_pattern, declared, ident, number, option};
 use ntfs_model::{Field, Model, RecordForm, Stored, Struct, Type};
 use proc_macro2::TokenStream;
 use quote::quote;

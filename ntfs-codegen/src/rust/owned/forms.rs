@@ -199,8 +199,7 @@ pub(super) fn follows_directly(found: &Struct, index: usize) -> bool {
     let field = &found.fields[index];
     let Some(offset) = field.fixed_offset() else { return true };
     let Some(before) = found.stored_before(index).pop() else { return offset == 0 };
-    // An optional field is there only if the optional ones before it are.
     let is_optional = field.stored.as_ref().is_some_and(|stored| stored.optional);
-    let is_certain = !before.may_be_absent() || is_optional && before.condition.is_none();
-    is_certain && before.fixed_range().is_some_and(|range| range.end == offset)
+    before.is_present_with_next(is_optional)
+        && before.fixed_range().is_some_and(|range| range.end == offset)
 }

@@ -4,7 +4,7 @@ use super::forms::{Site, follows_directly, is_plain_struct, native_size};
 use super::types::{imported, may_fail, optional, plain_or_optional};
 use crate::rust::expression::{Emitter, Names, escaped};
 use crate::rust::tokens::{ident, number};
-use ntfs_model::{Literal, Member, Model, Operator, Stored, Struct, Term, Type};
+use ntfs_model::{Literal, Model, Operator, Stored, Struct, Term, Type};
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 
@@ -58,7 +58,9 @@ pub(super) fn of_field(model: &Model, found: &Struct, index: usize) -> TokenStre
     let mut directives = Vec::new();
     if let Some(stored) = &field.stored {
         directives.extend(condition(&site, stored));
-        if let Some(offset) = field.fixed_offset().filter(|_| !follows_directly(found, index)) {
+        if let Some(offset) = field.fixed_offset()
+            && !follows_directly(found, index)
+        {
             let offset = number(offset);
             directives.push(quote!(seek_before = ::std::io::SeekFrom::Start(#offset)));
         }
@@ -77,7 +79,7 @@ pub(super) fn of_field(model: &Model, found: &Struct, index: usize) -> TokenStre
     let own_size = number(field.stored.as_ref().and_then(|stored| stored.fixed_size).unwrap_or(0));
     site.emitter.summer = (quote!(_input), own_size);
     directives.extend(checks(&site));
-    if let Some(length) = found.length.as_ref().filter(|_| found.length_known_at() == Some(index)) {
+    if let Some(length) = found.length_behind(index) {
         let length = site.argument(&length.term);
         let fixed_size = number(found.fixed_size);
         directives.push(quote!(assert(_input.limit(#length, #fixed_size))));
@@ -96,7 +98,7 @@ fn computed(value: TokenStream) -> TokenStream {
 
 fn condition(site: &Site, stored: &Stored) -> Option<TokenStream> {
     let test = site.field.condition.as_ref().map(|test| &test.term);
-    let goes_on = site.field.fixed_offset().filter(|_| stored.optional).map(number);
+    let goes_on = if stored.optional { site.field.fixed_offset().map(number) } else { None };
     let test = match (test, goes_on) {
         (Some(test), None) => computed(site.emitter.term(test)),
         (test, Some(offset)) => {
@@ -160,11 +162,7 @@ fn value(site: &Site, stored: &Stored, index: usize) -> Option<TokenStream> {
 fn checks(site: &Site) -> Vec<TokenStream> {
     let field = site.field;
     let name = ident(&field.name);
-    let own = vec![Member {
-        name: field.name.clone(),
-        may_be_absent: field.may_be_absent(),
-        index: None,
-    }];
+    let own = vec![field.member()];
     let has_sum = field.checksum.as_ref().map(|sum| {
         Term::Binary(Operator::Equal, Term::NumberField(own).into(), sum.term.clone().into())
     });

@@ -122,15 +122,17 @@ impl<'m> Printer<'m> {
         let then = self.steps(then);
         let otherwise = self.steps(otherwise);
         if then.is_empty() {
-            let fails = match may_fail(&holds) {
-                true => [plain_or_optional(holds), quote!(!= Some(true))].into_iter().collect(),
-                false => self.0.emitter.term(&test.clone().negated()),
+            let fails = if may_fail(&holds) {
+                [plain_or_optional(holds), quote!(!= Some(true))].into_iter().collect()
+            } else {
+                self.0.emitter.term(&test.clone().negated())
             };
             return quote!(if #fails { #otherwise });
         }
-        let holds = match may_fail(&holds) {
-            true => [plain_or_optional(holds), quote!(== Some(true))].into_iter().collect(),
-            false => holds,
+        let holds = if may_fail(&holds) {
+            [plain_or_optional(holds), quote!(== Some(true))].into_iter().collect()
+        } else {
+            holds
         };
         if otherwise.is_empty() {
             quote!(if #holds { #then })
@@ -153,9 +155,10 @@ impl<'m> Printer<'m> {
     fn use_form(&self, step: &Step, form: TokenStream) -> TokenStream {
         let field = self.0.field;
         let name = ident(&field.name);
-        let (value, changeable) = match field.may_be_absent() {
-            true => (quote!(self.#name.as_ref()), quote!(self.#name.as_mut())),
-            false => (quote!(&self.#name), quote!(&mut self.#name)),
+        let (value, changeable) = if field.may_be_absent() {
+            (quote!(self.#name.as_ref()), quote!(self.#name.as_mut()))
+        } else {
+            (quote!(&self.#name), quote!(&mut self.#name))
         };
         let is_window = field.stored.as_ref().is_some_and(|stored| stored.size.is_some());
         let is_constant = field.stored.as_ref().is_some_and(|stored| stored.has_constant_count());

@@ -1,7 +1,7 @@
 //! The types and arguments of owned structs and choices, and what the two have in common.
 
 use crate::rust::expression::escaped;
-use crate::rust::tokens::{docs, guid, ident, number, rust_type};
+use crate::rust::tokens::{args_pattern, docs, guid, ident, number, rust_type};
 use ntfs_model::{Field, Heading, Literal, Model, Param, Struct, Type};
 use proc_macro2::{TokenStream, TokenTree};
 use quote::{ToTokens, quote};
@@ -66,12 +66,6 @@ pub(super) fn literal(model: &Model, ty: &Type, value: &Literal) -> TokenStream 
 
 pub(super) fn default_of(model: &Model, param: &Param) -> TokenStream {
     literal(model, &param.ty, &param.default_or_empty())
-}
-
-/// The pattern that takes the tuple of arguments apart.
-pub(super) fn args_pattern(params: &[Param]) -> TokenStream {
-    let names = params.iter().map(|param| ident(&param.name));
-    quote!((#(#names,)*))
 }
 
 /// The parameters of a method that evaluates a struct's expressions.

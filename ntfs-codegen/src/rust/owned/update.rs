@@ -1,8 +1,9 @@
 //! The functions that bring a struct up to date by its write plan.
 
 use super::steps::Printer;
-use super::types::{args_pattern, borrowed_params, optional};
+use super::types::{borrowed_params, optional};
 use super::write::members;
+use crate::rust::tokens::args_pattern;
 use ntfs_model::{Model, Step, Struct};
 use proc_macro2::TokenStream;
 use quote::quote;

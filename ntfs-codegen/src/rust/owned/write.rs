@@ -1,9 +1,9 @@
 //! The function that writes a struct's fields where its expressions put them.
 
 use super::forms::Site;
-use super::types::{args_pattern, borrowed_params, may_fail, optional, plain_or_optional};
+use super::types::{borrowed_params, may_fail, optional, plain_or_optional};
 use crate::rust::expression::{Emitter, Names};
-use crate::rust::tokens::{ident, number};
+use crate::rust::tokens::{args_pattern, ident, number};
 use ntfs_model::{Field, Model, Stored, Struct, Term, Type};
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
@@ -108,12 +108,11 @@ fn field(model: &Model, found: &Struct, index: usize) -> TokenStream {
         let start = &site.emitter.offset;
         quote!(let #range = #start.._out.field_end();)
     });
-    let length =
-        found.length.as_ref().filter(|_| found.length_known_at() == Some(index)).map(|length| {
-            let value = site.argument(&length.term);
-            let source = &length.source;
-            quote!(_out.length(#value, #source);)
-        });
+    let length = found.length_behind(index).map(|length| {
+        let value = site.argument(&length.term);
+        let source = &length.source;
+        quote!(_out.length(#value, #source);)
+    });
     quote!(#before #if_present #range #length)
 }
 

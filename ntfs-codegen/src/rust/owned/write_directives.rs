@@ -114,7 +114,9 @@ fn of_field(
         );
     }
     if let Some(measure) = measures.iter().find(|measure| measure.variable == *label) {
-        native_size(model, field).filter(|_| matches!(field.ty, Type::Integer(_)))?;
+        if native_size(model, field).is_none() || !matches!(field.ty, Type::Integer(_)) {
+            return None;
+        }
         let emitter = measuring(found, measure)?;
         let value = Some(emitter.term(measure.value)).filter(|value| !may_fail(value))?;
         let measured = &found.fields[measure.measured].name;
