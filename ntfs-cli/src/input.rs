@@ -88,8 +88,8 @@ pub(crate) fn read(subject: &Subject) -> Result<Input, Refusal> {
         // What lies past a dump's bytes can only be meant as one of its addresses.
         let is_address = at >= input.bytes.len() as u64 && at >= input.start;
         let skipped = if is_address { at - input.start } else { at };
-        (input.bytes, input.start) =
-            (window(&input.bytes[..], skipped, size)?, input.start.saturating_add(skipped));
+        input.bytes = window(&input.bytes[..], skipped, size)?;
+        input.start = input.start.saturating_add(skipped);
     }
     input.or_empty(subject)
 }
@@ -97,8 +97,8 @@ pub(crate) fn read(subject: &Subject) -> Result<Input, Refusal> {
 /// As much as can be read, since what follows the structure may be unreadable.
 fn from_image(subject: &Subject, start: u64) -> Result<Input, Refusal> {
     let image = Opened::new(&subject.path, &[], &Warnings::new(crate::output::warning))?.image;
-    let (mut bytes, mut filled) =
-        (vec![0; subject.size.unwrap_or(u64::MAX).min(MAX_BYTES as u64) as usize], 0);
+    let mut bytes = vec![0; subject.size.unwrap_or(u64::MAX).min(MAX_BYTES as u64) as usize];
+    let mut filled = 0;
     while filled < bytes.len() {
         match image.read_some(start.saturating_add(filled as u64), &mut bytes[filled..]) {
             Ok(read) => filled += read,
@@ -142,7 +142,8 @@ impl From<Dump> for Input {
                 format!("lines {first}-{last} are no part of the dump, and were skipped")
             }
         });
-        let (notes, layout) = (notes.collect(), dump.comments("as").next().map(str::to_owned));
+        let notes = notes.collect();
+        let layout = dump.comments("as").next().map(str::to_owned);
         let arguments = dump.comments("arg").map(str::to_owned).collect();
         Self { start: dump.start.unwrap_or(0), layout, arguments, notes, bytes: dump.bytes }
     }

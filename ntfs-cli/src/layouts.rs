@@ -80,7 +80,8 @@ pub(crate) fn unknown<S: AsRef<str>>(
     known: impl Iterator<Item = S>,
 ) -> Failure {
     let plain = |name: &str| name.to_lowercase().replace(['$', '_'], "");
-    let (wanted, mut near) = (plain(name), Vec::new());
+    let wanted = plain(name);
+    let mut near = Vec::new();
     for candidate in known {
         let other = plain(candidate.as_ref());
         let distance = strsim::osa_distance(&wanted, &other);

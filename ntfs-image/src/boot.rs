@@ -37,15 +37,18 @@ impl Boot {
 
     /// The bytes of its partition, if the volume has clusters beyond them.
     pub fn too_small_partition(&self) -> Option<u64> {
-        let (room, sector) = (self.partition_end?.saturating_sub(self.offset), self.sector());
+        let room = self.partition_end?.saturating_sub(self.offset);
+        let sector = self.sector();
         (room < sector.clusters.saturating_mul(sector.cluster_size.into())).then_some(room)
     }
 
     /// `image`, with what lies behind a partition that is too small made unreadable.
     pub fn confine(&self, image: &Image) -> Image {
-        match self.partition_end.filter(|_| self.too_small_partition().is_some()) {
-            Some(end) => Image::new(Confined { image: image.clone(), end }),
-            None => image.clone(),
+        match self.partition_end {
+            Some(end) if self.too_small_partition().is_some() => {
+                Image::new(Confined { image: image.clone(), end })
+            }
+            _ => image.clone(),
         }
     }
 

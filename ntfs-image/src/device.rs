@@ -41,7 +41,8 @@ impl<D: ReadAt> Sectors<D> {
 
 /// Finds the end by reads, since asking for it takes a system call that needs `unsafe`.
 fn count_sectors(device: &impl ReadAt, sector_size: u64) -> u64 {
-    let (mut buffer, most) = (vec![0; sector_size as usize], i64::MAX as u64 / sector_size - 1);
+    let mut buffer = vec![0; sector_size as usize];
+    let most = i64::MAX as u64 / sector_size - 1;
     let mut is_there = |sector: u64| {
         sector < most
             && device.read_at(sector * sector_size, &mut buffer).is_ok_and(|read| read > 0)
@@ -98,9 +99,10 @@ mod tests {
         fn read_at(&self, offset: u64, buffer: &mut [u8]) -> io::Result<usize> {
             let range = offset as usize..offset as usize + buffer.len();
             let is_whole = (range.start | range.end).is_multiple_of(self.sector_size);
-            match is_whole && range.end <= self.bytes.len() && !range.contains(&self.bad) {
-                true => self.bytes.read_at(offset, buffer),
-                false => Err(io::ErrorKind::InvalidInput.into()),
+            if is_whole && range.end <= self.bytes.len() && !range.contains(&self.bad) {
+                self.bytes.read_at(offset, buffer)
+            } else {
+                Err(io::ErrorKind::InvalidInput.into())
             }
         }
     }

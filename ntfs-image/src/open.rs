@@ -21,7 +21,8 @@ impl Opened {
     /// Witness image. The parents and extents of a virtual disk are looked for beside the file that
     /// names them, and in `folders`.
     pub fn new(path: &Path, folders: &[PathBuf], warnings: &Warnings) -> Result<Self> {
-        let (first, listed) = (raw::open(path)?, siblings::as_listed(path));
+        let first = raw::open(path)?;
+        let listed = siblings::as_listed(path);
         // A start that cannot be read is reported when the volume is looked for.
         if first.container_at(0).is_ok_and(|format| format == ContainerFormat::EWF) {
             return ewf::open(&listed, &first, warnings);

@@ -52,16 +52,19 @@ pub(crate) fn lookalikes(path: &Path) -> Vec<PathBuf> {
 }
 
 fn differs_by_counter(one: &str, other: &str) -> bool {
-    let (mut one, mut other) = (one.as_bytes(), other.as_bytes());
+    let mut one = one.as_bytes();
+    let mut other = other.as_bytes();
     while let ([a, rest_a @ ..], [b, rest_b @ ..]) = (one, other)
         && a == b
     {
-        (one, other) = (rest_a, rest_b);
+        one = rest_a;
+        other = rest_b;
     }
     while let ([rest_a @ .., a], [rest_b @ .., b]) = (one, other)
         && a == b
     {
-        (one, other) = (rest_a, rest_b);
+        one = rest_a;
+        other = rest_b;
     }
     let is_number = |part: &[u8]| {
         part.len() <= 5 && part.iter().all(|byte| byte.is_ascii_digit() || b"._-".contains(byte))

@@ -46,9 +46,10 @@ impl Survey {
         let start = image.read_up_to(0, BootSector::FIXED_SIZE).unwrap_or_default();
         // Partitioning a disk that was one volume may leave that volume's boot sector around the table.
         let is_volume = Boot::is_volume_start(&start);
-        let tables = match is_volume && !partitions::is_table(&start) {
-            true => partitions::Tables::default(),
-            false => partitions::read(image, warnings)?,
+        let tables = if is_volume && !partitions::is_table(&start) {
+            partitions::Tables::default()
+        } else {
+            partitions::read(image, warnings)?
         };
         let mut survey = Self::default();
         tables.doubts.iter().for_each(|doubt| warnings.warn(doubt));
@@ -77,7 +78,8 @@ impl Survey {
     }
 
     fn add(&mut self, image: &Image, partition: &Partition, warnings: &Warnings) -> Outcome {
-        let (offset, claim) = (partition.place.start, partition.claim);
+        let offset = partition.place.start;
+        let claim = partition.claim;
         self.is_cut_off |= claim != Claim::Nothing && partition.place.end > image.size();
         let (problem, outcome) = match Boot::in_partition(image, partition) {
             Ok(Some(boot)) => {
@@ -129,7 +131,8 @@ impl Survey {
         };
         claimed
             .extend(self.volumes.iter().filter_map(|found| found.boot.as_ref().ok()).map(extent));
-        let (mut from, mut is_complete) = (0, true);
+        let mut from = 0;
+        let mut is_complete = true;
         while from < image.size() {
             if let Some(taken) = claimed.iter().find(|range| range.contains(&from)) {
                 from = taken.end;

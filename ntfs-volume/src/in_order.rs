@@ -100,14 +100,16 @@ pub(crate) fn run<J: Iterator + Send, S, O: Default + Send>(
     work: impl Fn(&mut S, J::Item, &mut O, &dyn Fn(&mut O) -> Result<()>) -> Result<()> + Sync,
     deliver: impl FnMut(&mut O) -> Result<()> + Send,
 ) -> Result<()> {
-    let (jobs, threads) = (Mutex::new(jobs.enumerate()), threads.get().min(MAX_THREADS));
+    let jobs = Mutex::new(jobs.enumerate());
+    let threads = threads.get().min(MAX_THREADS);
     let queue =
         Queue { turn: 0, early: Vec::new(), spare: Vec::new(), failure: None, has_stopped: false };
     let shared =
         Shared { queue: queue.into(), turn_changed: Condvar::new(), deliver: deliver.into() };
     let worker = || {
         let _guard = StopOnPanic(&shared);
-        let (mut state, mut output) = (new_state(), O::default());
+        let mut state = new_state();
+        let mut output = O::default();
         let result = std::iter::from_fn(|| lock(&jobs).next()).try_for_each(|(index, job)| {
             work(&mut state, job, &mut output, &|output| shared.deliver_part(index, output))?;
             shared.finish(index, &mut output, threads)

@@ -11,8 +11,8 @@ const GROUPS: [(&str, &[&str]); 5] = [
 ];
 
 pub(crate) fn with_grouped_help(command: clap::Command) -> clap::Command {
-    let (heading, literal) =
-        (command.get_styles().get_header(), command.get_styles().get_literal());
+    let heading = command.get_styles().get_header();
+    let literal = command.get_styles().get_literal();
     let mut template = "{about-with-newline}\n{usage-heading} {usage}\n".to_owned();
     for (title, names) in GROUPS {
         _ = writeln!(template, "\n{heading}{title}:{heading:#}");

@@ -38,7 +38,8 @@ fn one(source: &Source, listing: &Listing, number: u64, bit: ClusterBit) -> Resu
     let mut table = Table::of::<Cluster>(listing.format, &listing.output, source.files())?;
     table.push(&Cluster { number, bit, owner: owners.next() })?;
     for ClusterOwner { record, in_use, path, .. } in owners {
-        let (path, state) = (path.unwrap_or_default(), if in_use { "live" } else { "deleted" });
+        let path = path.unwrap_or_default();
+        let state = if in_use { "live" } else { "deleted" };
         output::note(&format!("the {state} record {record} names this cluster too: {path}"));
     }
     table.finish().map(|()| Outcome::Done)
@@ -50,7 +51,9 @@ pub(super) fn run(source: &Source, listing: &Listing, cluster: Option<u64>) -> R
         return one(source, listing, cluster, map.cluster(cluster)?);
     }
     let mut table = Table::of::<Extent>(listing.format, &listing.output, source.files())?;
-    let (mut allocated, mut free, mut outcome) = (0, 0, Outcome::Done);
+    let mut allocated = 0;
+    let mut free = 0;
+    let mut outcome = Outcome::Done;
     for extent in map.extents() {
         let Ok(extent) = extent.inspect_err(|error| output::error(&error.to_string())) else {
             outcome = Outcome::Damaged;

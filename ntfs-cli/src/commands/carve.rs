@@ -23,7 +23,8 @@ pub(super) fn run(
     source: &Source,
     Carve { listing, layouts: names, unallocated, schema }: &Carve,
 ) -> Result {
-    let (layouts, mut what) = (Layouts::load(&schema.paths())?, Carving::default());
+    let layouts = Layouts::load(&schema.paths())?;
+    let mut what = Carving::default();
     let usual = what.types.iter().map(|layout| layout.name()).filter(|_| names.is_empty());
     what.types = usual
         .chain(names.iter().map(String::as_str))
@@ -33,7 +34,8 @@ pub(super) fn run(
     let mut table = Table::of::<Carved>(listing.format, &listing.output, source.files())?;
     let bar = (!table.is_on_terminal()).then(|| output::progress_bar(Some(0), "bytes"));
     let progress = |done, all| output::show_progress(bar, done, all);
-    let (mut volumes, mut has_hits) = (BTreeSet::new(), false);
+    let mut volumes = BTreeSet::new();
+    let mut has_hits = false;
     let done = source.carve(&what, progress, |found| {
         volumes.extend(found.volume_offset);
         has_hits = true;

@@ -42,10 +42,11 @@ impl Decoded {
         })?;
         let arguments = layouts.arguments(layout, &given)?;
         let mixed = (named.is_none() && given.is_empty()).then_some(&layouts.catalog);
-        let inspection = match subject.at.is_some() && subject.size.is_none() {
-            true => layout.inspect_first(&input.bytes, &arguments),
-            false => (mixed.and_then(|catalog| catalog.inspect(&input.bytes)))
-                .unwrap_or_else(|| layout.inspect_with(&input.bytes, &arguments)),
+        let inspection = if subject.at.is_some() && subject.size.is_none() {
+            layout.inspect_first(&input.bytes, &arguments)
+        } else {
+            (mixed.and_then(|catalog| catalog.inspect(&input.bytes)))
+                .unwrap_or_else(|| layout.inspect_with(&input.bytes, &arguments))
         };
         Ok(Self {
             section: Section { start: input.start, ..with_sddl(inspection).into() },
@@ -55,7 +56,8 @@ impl Decoded {
 }
 
 pub(super) fn record(source: &Source, file: &str, schema: &SchemaArgs, view: &TreeView) -> Result {
-    let (layouts, volume) = (Layouts::load(&schema.paths())?, source.volume()?);
+    let layouts = Layouts::load(&schema.paths())?;
+    let volume = source.volume()?;
     let parts = volume.inspect_record_by(&layouts.catalog, volume.find_number(file)?)?;
     let sections =
         parts.map(|part| Section { key: part.key, title: part.title, ..part.inspection.into() });

@@ -15,10 +15,8 @@ const MAX_INPUT: u64 = 256 << 20;
 
 pub(super) fn run(args: &Encode) -> Result {
     let refuse = |why: String| Failure::Refused(format!("{}: {why}", input::name(&args.path)));
-    let (layouts, draft) = (
-        Layouts::load(&args.schema.paths())?,
-        read(&args.path).map_err(|error| refuse(error.to_string()))?,
-    );
+    let layouts = Layouts::load(&args.schema.paths())?;
+    let draft = read(&args.path).map_err(|error| refuse(error.to_string()))?;
     let tree_of = tree_type(&draft);
     let name = args.layout.as_deref().or(tree_of).ok_or_else(|| {
         refuse("this is not what `decode --format json` writes; name the type of these fields with --as".into())
@@ -26,7 +24,8 @@ pub(super) fn run(args: &Encode) -> Result {
     if tree_of.is_some() && draft.get("related").is_some() {
         output::note("only the first structure is written, not those in `related`");
     }
-    let (layout, interpreter) = (layouts.named(name)?, layouts.interpreter()?);
+    let layout = layouts.named(name)?;
+    let interpreter = layouts.interpreter()?;
     let arguments = layouts.arguments(layout, &args.arguments)?;
     let encoded = match tree_of {
         Some(_) => interpreter.encode_tree(layout, &draft, &arguments),

@@ -136,7 +136,7 @@ impl Page<'_> {
     }
 
     fn heading(&mut self, text: &str) -> io::Result<()> {
-        writeln!(self.out, "{}", self.out.paint(STRONG, text))
+        writeln!(self.out, "{}", self.out.styled(STRONG, text))
     }
 
     fn list(&mut self) -> io::Result<()> {
@@ -220,8 +220,8 @@ impl Page<'_> {
         writeln!(
             self.out,
             "{}  {}",
-            self.out.paint(style, name),
-            self.out.paint(FAINT, &plain(&facts))
+            self.out.styled(style, name),
+            self.out.styled(FAINT, &plain(&facts))
         )?;
         self.paragraph(member.doc, ["    ", "    "])
     }

@@ -20,9 +20,11 @@ columns!(Extracted, file, text: [record, in_use, size, path, stream, link, damag
 });
 
 pub(super) fn run(source: &Source, args: &Extract) -> Result {
-    let (volume, mut what) = (source.volume()?, Extraction::default());
-    (what.files, what.with_deleted, what.patterns) =
-        (args.files.clone(), args.deleted, args.glob.clone());
+    let volume = source.volume()?;
+    let mut what = Extraction::default();
+    what.files = args.files.clone();
+    what.with_deleted = args.deleted;
+    what.patterns = args.glob.clone();
     let rows = OutputArgs { cells: args.cells, destination: DestinationArgs::default() };
     let mut table = Table::of::<Extracted>(args.format, &rows, source.files())?;
     let folder = NewFolder::create(&args.folder, source.files())?;
@@ -32,7 +34,9 @@ pub(super) fn run(source: &Source, args: &Extract) -> Result {
             "files",
         )
     });
-    let (mut written, mut noted, mut failed) = (0, 0, 0);
+    let mut written = 0;
+    let mut noted = 0;
+    let mut failed = 0;
     let done = volume.extract(&what, &args.folder, |file| {
         bar.inspect(|bar| bar.inc(1));
         written += u64::from(file.output.is_some());

@@ -60,35 +60,35 @@ fn draw(
     writeln!(
         out,
         "{}",
-        out.paint(
+        out.styled(
             STRONG,
             &printable(&format!("{}, ordered by {}", index.name(), index.collation_rule()))
         )
     )?;
     for node in index.nodes() {
         let Ok(node) = node.inspect_err(|error| report(error)) else { continue };
-        let guides = out.paint(FAINT, &"│   ".repeat(node.depth.saturating_sub(1)));
-        let branch = out.paint(FAINT, if node.depth > 0 { "├── " } else { "" });
-        writeln!(out, "{guides}{branch}{}", out.paint(STRONG, &heading(&node)))?;
-        let guides = out.paint(FAINT, &"│   ".repeat(node.depth));
+        let guides = out.styled(FAINT, &"│   ".repeat(node.depth.saturating_sub(1)));
+        let branch = out.styled(FAINT, if node.depth > 0 { "├── " } else { "" });
+        writeln!(out, "{guides}{branch}{}", out.styled(STRONG, &heading(&node)))?;
+        let guides = out.styled(FAINT, &"│   ".repeat(node.depth));
         for item in node.entries.iter().filter(|item| !item.is_end || item.child.is_some()) {
             let child = item.child.map(|vcn| format!("[VCN {vcn}] ")).unwrap_or_default();
             let (fields, damage) = index.fields(item);
             damage.iter().for_each(|damage| report(damage));
             let text = if item.is_end { "(end)".to_owned() } else { entry_text(&fields) };
-            writeln!(out, "{guides}  {}{}", out.paint(ACCENT, &child), printable(&text))?;
+            writeln!(out, "{guides}  {}{}", out.styled(ACCENT, &child), printable(&text))?;
         }
         for damage in &node.damage {
             writeln!(
                 out,
                 "{guides}  {}",
-                out.paint(ERROR, &printable(&format!("damaged: {damage}")))
+                out.styled(ERROR, &printable(&format!("damaged: {damage}")))
             )?;
             report(&format_args!("{}: {damage}", heading(&node)));
         }
     }
     for node in index.free_nodes() {
-        writeln!(out, "{} {}", out.paint(FAINT, "free in $BITMAP:"), heading(&node))?;
+        writeln!(out, "{} {}", out.styled(FAINT, "free in $BITMAP:"), heading(&node))?;
     }
     Ok(())
 }
@@ -99,11 +99,10 @@ fn heading(node: &IndexNode) -> String {
         (Some(vcn), None) => format!("VCN {vcn}"),
         (Some(vcn), Some(cluster)) => format!("VCN {vcn}, cluster {cluster}"),
     };
-    let (kind, count) = (
-        if node.has_children { "inner node" } else { "leaf" },
-        node.entries.iter().filter(|item| !item.is_end).count(),
-    );
-    let (used, room) = (u64::from(node.used_size), u64::from(node.allocated_size));
+    let kind = if node.has_children { "inner node" } else { "leaf" };
+    let count = node.entries.iter().filter(|item| !item.is_end).count();
+    let used = u64::from(node.used_size);
+    let room = u64::from(node.allocated_size);
     let entries = if count == 1 { "entry" } else { "entries" };
     format!(
         "{place}: {kind}, {count} {entries}, {used} of {room} bytes ({}%)",

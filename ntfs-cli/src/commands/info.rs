@@ -43,7 +43,7 @@ pub(super) fn run(source: &Source, listing: &Listing) -> Result {
     let mut out = Destination::open(&listing.output.destination, source.files())?;
     for (name, value) in lines(&info) {
         if let Some(value) = value {
-            writeln!(out, "{} {}", out.paint(FAINT, &format!("{name:13}")), printable(&value))?;
+            writeln!(out, "{} {}", out.styled(FAINT, &format!("{name:13}")), printable(&value))?;
         }
     }
     out.finish().map(|()| Outcome::Done)

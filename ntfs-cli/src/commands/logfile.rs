@@ -40,13 +40,14 @@ columns!(Row<'_, '_>, row, text: [lsn, redo, undo, record, attribute, stream, pa
 impl Row<'_, '_> {
     /// The values below the first of these paths, as `path=value` and joined by `; `.
     fn payload(&self, paths: &[&str]) -> Option<String> {
-        let (tree, mut text) = (self.tree.as_ref()?, String::new());
+        let tree = self.tree.as_ref()?;
+        let mut text = String::new();
         let leaves = paths.iter().find_map(|path| tree.find(path))?.walk();
         for (path, node) in
             leaves.filter(|(_, node)| node.role == Role::Data && node.value != Value::None)
         {
-            let (between, equals) =
-                (if text.is_empty() { "" } else { "; " }, if path.is_empty() { "" } else { "=" });
+            let between = if text.is_empty() { "" } else { "; " };
+            let equals = if path.is_empty() { "" } else { "=" };
             _ = match &node.value {
                 Value::Bytes(bytes) if bytes.len() > SHOWN_BYTES => {
                     write!(
@@ -102,15 +103,16 @@ pub(super) fn run(source: &Source, Logfile { lsn, events, view, .. }: &Logfile) 
     }
     let open = if *events { Table::of::<LogEvent> } else { Table::of::<Row> };
     let mut table = open(view.format, &view.output, source.files())?;
-    match events {
-        true => source.log_events(|event| table.push(event))?,
-        false => source.log_records(|entry| {
+    if *events {
+        source.log_events(|event| table.push(event))?
+    } else {
+        source.log_records(|entry| {
             let operation = entry.record.operation.map(|operation| operation.salvage().0);
             let has_payload = operation.is_none_or(|own| own.redo_data.or(own.undo_data).is_some());
             let tree = (has_payload && view.format != Format::Text)
                 .then(|| LogRecord::inspect(entry.bytes).root);
             table.push(&Row { entry, operation, tree })
-        })?,
+        })?
     }
     table.finish().map(|()| Outcome::Done)
 }

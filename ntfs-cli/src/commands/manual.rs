@@ -22,7 +22,8 @@ pub(super) fn completions(shell: clap_complete::Shell, destination: &Destination
 
 /// One page, with a section for each command.
 pub(super) fn man(destination: &DestinationArgs) -> Result {
-    let (mut top, mut page) = (Command::command().disable_help_subcommand(true), Vec::new());
+    let mut top = Command::command().disable_help_subcommand(true);
+    let mut page = Vec::new();
     top.build();
     let man = Man::new(top.clone());
     man.render_title(&mut page)?;
@@ -30,7 +31,8 @@ pub(super) fn man(destination: &DestinationArgs) -> Result {
     man.render_synopsis_section(&mut page)?;
     push_verbatim(&top, &mut page)?;
     for command in top.get_subcommands() {
-        let (man, mut parts) = (Man::new(command.clone()), Vec::new());
+        let man = Man::new(command.clone());
+        let mut parts = Vec::new();
         man.render_synopsis_section(&mut parts)?;
         man.render_description_section(&mut parts)?;
         man.render_options_section(&mut parts)?;

@@ -51,8 +51,8 @@ fn push_body_lines(file: &FileRow, out: &mut Vec<u8>) {
             &nameless
         }
     };
-    let (deleted, standard) =
-        (if file.in_use { "" } else { " (deleted)" }, file.standard_information);
+    let deleted = if file.in_use { "" } else { " (deleted)" };
+    let standard = file.standard_information;
     let line = Line {
         path,
         stream: file.stream,

@@ -92,8 +92,10 @@ fn options(args: &SourceArgs) -> Options {
         _ => Select::Only,
     };
     let mut options = Options::from(select);
-    (options.shadow, options.inside) = (args.shadow.map(Into::into), args.inside.clone());
-    (options.shadow_storage, options.search) = (args.shadow_storage.clone(), args.search.clone());
+    options.shadow = args.shadow.map(Into::into);
+    options.inside = args.inside.clone();
+    options.shadow_storage = args.shadow_storage.clone();
+    options.search = args.search.clone();
     options
 }
 

@@ -53,7 +53,8 @@ pub(super) fn ls_with_deleted(
     file: Option<&str>,
     recursive: bool,
 ) -> Result {
-    let (volume, shown) = (source.volume()?, [&["in_use"], ListEntry::FOR_PEOPLE].concat());
+    let volume = source.volume()?;
+    let shown = [&["in_use"], ListEntry::FOR_PEOPLE].concat();
     let heading = Heading { names: ListEntry::NAMES, shown: &shown };
     let mut table = Table::new(heading, listing.format, &listing.output, source.files())?;
     volume.list_with_deleted(
@@ -74,10 +75,8 @@ columns!(ShadowCopy, copy, text: [number, created, state, machine, id], {
 });
 
 pub(super) fn shadows(source: &Source, listing: &Listing) -> Result {
-    let (copies, mut table) = (
-        source.shadows()?,
-        Table::of::<ShadowCopy>(listing.format, &listing.output, source.files())?,
-    );
+    let copies = source.shadows()?;
+    let mut table = Table::of::<ShadowCopy>(listing.format, &listing.output, source.files())?;
     copies.iter().try_for_each(|copy| table.push(copy))?;
     table.finish().map(|()| Outcome::Done)
 }
@@ -172,7 +171,8 @@ columns!(Finding, finding, text: [severity, rule, record, message], {
 });
 
 pub(super) fn check(source: &Source, listing: &Listing, with_notes: bool) -> Result {
-    let (mut errors, mut notes) = (0, 0);
+    let mut errors = 0;
+    let mut notes = 0;
     list::<Finding>(source, listing, |table| {
         source.volume()?.check(with_notes, |finding| {
             *if finding.rule.severity() == Severity::Error { &mut errors } else { &mut notes } += 1;

@@ -45,7 +45,9 @@ pub(super) fn run(paths: &[PathBuf], update: bool, schema: &SchemaArgs) -> Resul
         (dump.display().to_string(), verdict)
     });
     let mut out = Destination::open(&DestinationArgs::default(), &[])?;
-    let (mut passed, mut written, mut failed) = (0, 0, 0);
+    let mut passed = 0;
+    let mut written = 0;
+    let mut failed = 0;
     for (name, verdict) in examples.chain(dumps) {
         let (count, word, style, detail) = match verdict {
             Verdict::Passed => (&mut passed, "ok     ", ACCENT, String::new()),
@@ -53,7 +55,7 @@ pub(super) fn run(paths: &[PathBuf], update: bool, schema: &SchemaArgs) -> Resul
             Verdict::Failed(why) => (&mut failed, "FAILED ", ERROR, why),
         };
         *count += 1;
-        writeln!(out, "{} {}", out.paint(style, word), printable(&name))?;
+        writeln!(out, "{} {}", out.styled(style, word), printable(&name))?;
         detail.lines().try_for_each(|line| writeln!(out, "        {}", printable(line)))?;
     }
     let written = if update { format!(", {written} written") } else { String::new() };
@@ -62,7 +64,8 @@ pub(super) fn run(paths: &[PathBuf], update: bool, schema: &SchemaArgs) -> Resul
 }
 
 fn compare(dump: &Path, layouts: &Layouts, update: bool) -> Result<Verdict> {
-    let (snapshot, now) = (Snapshot::of(dump)?, normal(&render(dump, layouts)?));
+    let snapshot = Snapshot::of(dump)?;
+    let now = normal(&render(dump, layouts)?);
     let path = snapshot.path.display().to_string();
     Ok(match &snapshot.text {
         Some(stored) if *stored == now => Verdict::Passed,
@@ -79,7 +82,8 @@ fn compare(dump: &Path, layouts: &Layouts, update: bool) -> Result<Verdict> {
 fn render(dump: &Path, layouts: &Layouts) -> Result<String> {
     let Decoded { section, notes } =
         Decoded::of(&Subject { path: dump.to_owned(), ..Subject::default() }, layouts)?;
-    let (mut faults, mut text) = (Faults::default(), Vec::new());
+    let mut faults = Faults::default();
+    let mut text = Vec::new();
     faults.add(&section);
     tree::write_text(
         std::iter::once(section),

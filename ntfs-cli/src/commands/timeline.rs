@@ -22,11 +22,11 @@ columns!(Moment<'_>, moment, text: [datetime, timestamp_desc, parser, message], 
 });
 
 pub(super) fn run(source: &Source, args: &Timeline) -> Result {
-    let (mut table, mut filter) = (
-        Table::of::<Moment>(args.format, &args.output, source.files())?,
-        TimelineFilter::default(),
-    );
-    (filter.from, filter.to, filter.under) = (args.from, args.to, args.under.clone());
+    let mut table = Table::of::<Moment>(args.format, &args.output, source.files())?;
+    let mut filter = TimelineFilter::default();
+    filter.from = args.from;
+    filter.to = args.to;
+    filter.under = args.under.clone();
     // Each row counts twice: when it is collected, and when it is written.
     let bar = (!table.is_on_terminal()).then(|| output::progress_bar(Some(0), "steps"));
     let collected = |rows| output::show_progress(bar, rows, 2 * rows);

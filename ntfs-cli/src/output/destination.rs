@@ -87,15 +87,17 @@ impl Destination {
     }
 
     fn stdout() -> Self {
-        let (stdout, is_terminal) = (io::stdout(), io::stdout().is_terminal());
+        let stdout = io::stdout();
+        let is_terminal = io::stdout().is_terminal();
         // A larger pipe saves most switches between this program and its reader.
         #[cfg(target_os = "linux")]
         let _ = rustix::pipe::fcntl_setpipe_size(&stdout, 1 << 20);
         let has_colour = AutoStream::choice(&stdout) != ColorChoice::Never;
         // Only a Windows console needs its colours translated; elsewhere bytes pass untouched.
-        let writer: Box<dyn Write + Send> = match has_colour && is_terminal {
-            true => Box::new(AutoStream::always(stdout)),
-            false => Box::new(stdout),
+        let writer: Box<dyn Write + Send> = if has_colour && is_terminal {
+            Box::new(AutoStream::always(stdout))
+        } else {
+            Box::new(stdout)
         };
         Self { is_terminal, has_colour, ..Self::new(writer, None) }
     }
@@ -116,8 +118,8 @@ impl Destination {
         Look { width: self.width(), has_colour: self.has_colour }
     }
 
-    pub(crate) fn paint(&self, style: Style, text: &str) -> String {
-        Look { width: None, has_colour: self.has_colour }.paint(style, text)
+    pub(crate) fn styled(&self, style: Style, text: &str) -> String {
+        Look { width: None, has_colour: self.has_colour }.styled(style, text)
     }
 
     /// Makes the output complete. Without this, no file appears.

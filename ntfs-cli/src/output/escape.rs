@@ -40,9 +40,10 @@ pub(crate) fn printable(text: &str) -> Cow<'_, str> {
     }
     let mut escaped = String::new();
     for character in text.chars() {
-        match is_unsafe(character) {
-            true => Text::escape(character as u16, &mut escaped),
-            false => escaped.push(character),
+        if is_unsafe(character) {
+            Text::escape(character as u16, &mut escaped)
+        } else {
+            escaped.push(character)
         }
     }
     escaped.into()

@@ -74,7 +74,8 @@ pub(super) fn is_sink(path: &Path) -> bool {
 
 /// All the devices and image files on which a folder or device lies.
 fn layers(path: &Path) -> Vec<PathBuf> {
-    let (mut all, mut current) = (Vec::new(), vec![path.to_owned()]);
+    let mut all = Vec::new();
+    let mut current = vec![path.to_owned()];
     for _ in 0..MAX_LAYERS {
         let below = current.iter().flat_map(|path| beneath(path).unwrap_or_default());
         current = below.filter_map(|path| path.canonicalize().ok()).collect();
@@ -89,7 +90,8 @@ fn layers(path: &Path) -> Vec<PathBuf> {
 fn beneath(path: &Path) -> Option<Vec<PathBuf>> {
     use rustix::fs::{major, minor};
     use std::os::unix::fs::MetadataExt;
-    let (found, is_device) = (path.metadata().ok()?, is_storage(path));
+    let found = path.metadata().ok()?;
+    let is_device = is_storage(path);
     let number = if is_device { found.rdev() } else { found.dev() };
     let id = format!("{}:{}", major(number), minor(number));
     let device = |entry: &Path| Some(Path::new("/dev").join(entry.file_name()?));

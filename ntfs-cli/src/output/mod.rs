@@ -31,7 +31,7 @@ pub(crate) struct Look {
 
 impl Look {
     /// `text` in this style, where colour is wanted.
-    pub(crate) fn paint(self, style: Style, text: &str) -> String {
+    pub(crate) fn styled(self, style: Style, text: &str) -> String {
         if self.has_colour && !text.trim().is_empty() {
             format!("{style}{text}{style:#}")
         } else {

@@ -77,7 +77,7 @@ impl Aligner {
         let names: Vec<String> =
             self.columns[..=last_used].iter().map(|column| column.name.clone()).collect();
         self.lay_out(|index, _| names.get(index).map_or(&[], String::as_bytes));
-        writeln!(out, "{}", out.paint(STRONG, &as_text(&self.line)))?;
+        writeln!(out, "{}", out.styled(STRONG, &as_text(&self.line)))?;
         sample.iter().try_for_each(|row| self.write_row(row.as_bytes(), out))
     }
 

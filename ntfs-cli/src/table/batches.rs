@@ -47,7 +47,8 @@ impl Batches {
     }
 
     fn start(&self) -> Option<Writer> {
-        let (sink, (batches, received)) = (self.sink.clone(), sync_channel::<Vec<u8>>(8));
+        let sink = self.sink.clone();
+        let (batches, received) = sync_channel::<Vec<u8>>(8);
         let write_all = move || received.into_iter().try_for_each(|rows| write(&sink, &rows));
         Some(Writer { batches, thread: std::thread::Builder::new().spawn(write_all).ok()? })
     }

@@ -37,7 +37,8 @@ impl Line<'_> {
         // mactime drops a line whose UID is empty.
         let mut mode = *b"|r/rrwxrwxrwx|0|0|";
         if self.is_directory {
-            (mode[1], mode[3]) = (b'd', b'd');
+            mode[1] = b'd';
+            mode[3] = b'd';
         }
         if !self.in_use {
             mode[1] = b'-';
@@ -70,12 +71,13 @@ fn push_name(name: &str, out: &mut Vec<u8>) {
         let mut buffer = [0; 4];
         let bytes = character.encode_utf8(&mut buffer).as_bytes();
         let looks_escaped = matches!(name.as_bytes()[at..], [b'%', high, low, ..] if high.is_ascii_hexdigit() && low.is_ascii_hexdigit());
-        match looks_escaped
+        if looks_escaped
             || character.is_control()
             || matches!(character, '|' | '\u{2028}' | '\u{2029}')
         {
-            true => bytes.iter().for_each(|byte| _ = write!(out, "%{byte:02X}")),
-            false => out.extend_from_slice(bytes),
+            bytes.iter().for_each(|byte| _ = write!(out, "%{byte:02X}"))
+        } else {
+            out.extend_from_slice(bytes)
         }
     }
 }

@@ -133,8 +133,8 @@ impl Encoder {
         if !is_formula && !needs_quotes {
             return out.extend_from_slice(text.as_bytes());
         }
-        let (quote, guard) =
-            (if needs_quotes { "\"" } else { "" }, if is_formula { "'" } else { "" });
+        let quote = if needs_quotes { "\"" } else { "" };
+        let guard = if is_formula { "'" } else { "" };
         _ = write!(out, "{quote}{guard}{}{quote}", text.replace('"', "\"\""));
     }
 }
@@ -161,8 +161,11 @@ impl<'r> Row<'r> {
 
     #[inline(always)]
     pub(crate) fn cell<'c>(&mut self, cell: impl Into<Cell<'c>>) {
-        let (encoder, column, is_hidden) = (self.encoder, self.column, self.hidden & 1 == 1);
-        (self.column, self.hidden) = (column + 1, self.hidden >> 1);
+        let encoder = self.encoder;
+        let column = self.column;
+        let is_hidden = self.hidden & 1 == 1;
+        self.column = column + 1;
+        self.hidden = self.hidden >> 1;
         if is_hidden {
             return;
         }
@@ -195,7 +198,8 @@ impl<'r> Row<'r> {
         if self.is_json {
             self.out.push(b'"');
         }
-        let ([first, last], start) = (self.known_times, self.out.len());
+        let [first, last] = self.known_times;
+        let start = self.out.len();
         if time == first.0 || time == last.0 {
             let known = if time == first.0 { first.1 } else { last.1 };
             // As an array, which needs no call to copy.

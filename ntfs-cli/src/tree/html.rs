@@ -29,7 +29,8 @@ pub(super) fn write(
         })
     };
     let mut sections = sections.peekable();
-    let (style, script) = (include_str!("explorer.css"), include_str!("explorer.js"));
+    let style = include_str!("explorer.css");
+    let script = include_str!("explorer.js");
     write!(
         out,
         r#"<!DOCTYPE html>
@@ -85,8 +86,9 @@ struct Fields<'f> {
 
 impl Fields<'_> {
     fn add(&mut self, node: &Node, path: &str, level: usize, is_in_damage: bool) {
-        let (number, is_leaf, is_damaged) =
-            (self.count, node.children.is_empty(), is_in_damage || node.damage.is_some());
+        let number = self.count;
+        let is_leaf = node.children.is_empty();
+        let is_damaged = is_in_damage || node.damage.is_some();
         self.count += 1;
         let (class, kind) = match node.role {
             _ if node.damage.is_some() || is_damaged && is_leaf => ("damaged", "damaged"),
@@ -108,8 +110,9 @@ impl Fields<'_> {
                 escape(&format!("at offset {}: {}", fault.offset(), fault.problem()))
             )
         });
-        let (start, end, path_text) =
-            (node.range.start, node.range.end, escape(&self.section.path(path)));
+        let start = node.range.start;
+        let end = node.range.end;
+        let path_text = escape(&self.section.path(path));
         self.html += &format!(
             "<div id=\"{}{number}\" role=\"treeitem\" aria-level=\"{level}\"{} style=\"--level:{level}\" data-start=\"{start}\" data-end=\"{end}\" \
              data-path=\"{path_text}\" data-kind=\"{kind}\" data-doc=\"{}\"><i>{start} <small>{start:#04x}</small></i><b class=\"{class}\">{}</b><span>{}</span>{}</div>\n",

@@ -62,7 +62,8 @@ impl Faults {
                 [(&node.damage, &mut self.damage), (&node.warning, &mut self.warnings)]
             {
                 list.extend(fault.iter().map(|fault| {
-                    let (path, offset) = (section.path(&path), fault.offset());
+                    let path = section.path(&path);
+                    let offset = fault.offset();
                     format!("{path} at offset {offset} ({offset:#x}): {}", fault.problem())
                 }));
             }

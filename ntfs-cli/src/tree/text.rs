@@ -34,7 +34,7 @@ pub(crate) fn write(
         Page::new(&section, view, out).write()?;
     }
     let fixups = if view.hex && has_fixups { " Bytes are shown with fixups undone." } else { "" };
-    writeln!(out, "{}", view.look.paint(FAINT, &format!("\n* essential, = derived.{fixups}")))
+    writeln!(out, "{}", view.look.styled(FAINT, &format!("\n* essential, = derived.{fixups}")))
 }
 
 struct Page<'p> {
@@ -62,7 +62,8 @@ impl<'p> Page<'p> {
                 .max()
                 .unwrap_or(0)
         }
-        let (root, width) = (&section.inspection.root, look.width.unwrap_or(usize::MAX).max(40));
+        let root = &section.inspection.root;
+        let width = look.width.unwrap_or(usize::MAX).max(40);
         let number_width = section.inspection.bytes.len().to_string().len().max("size".len());
         let bytes_per_row = if !hex {
             0
@@ -100,14 +101,15 @@ impl<'p> Page<'p> {
     }
 
     fn write(&mut self) -> io::Result<()> {
-        let (root, section) = (&self.section.inspection.root, self.section);
+        let root = &self.section.inspection.root;
+        let section = self.section;
         let kind = format!("{}, {}", root.name, section.extent());
         let title = if section.title.is_empty() {
             kind
         } else {
             format!("{} ({kind})", printable(&section.title))
         };
-        writeln!(self.out, "{}", self.look.paint(STRONG, &title))?;
+        writeln!(self.out, "{}", self.look.styled(STRONG, &title))?;
         let bytes = if self.bytes_per_row == 0 { "" } else { "bytes" };
         let heading = format!(
             "{}  {:2$}  meaning",
@@ -115,13 +117,14 @@ impl<'p> Page<'p> {
             "field",
             self.name_width
         );
-        writeln!(self.out, "{}", self.look.paint(FAINT, &heading))?;
+        writeln!(self.out, "{}", self.look.styled(FAINT, &heading))?;
         root.children.iter().try_for_each(|child| self.node(child, ""))?;
         self.faults(root, "")
     }
 
     fn start(&self, offset: &str, size: &str, bytes: &str) -> String {
-        let (numbers, gap) = (self.number_width, if self.bytes_per_row == 0 { "" } else { " " });
+        let numbers = self.number_width;
+        let gap = if self.bytes_per_row == 0 { "" } else { " " };
         format!(
             "{offset:>0$} {size:>numbers$} {gap}{bytes:1$}",
             numbers + 2,
@@ -167,16 +170,15 @@ impl<'p> Page<'p> {
             _ => (self.offset(node.range.start), node.range.len().to_string()),
         };
         let start = self.start(&offset, &size, &beside.next().unwrap_or_default());
-        let (faint_guides, padding) = (
-            self.look.paint(FAINT, guides),
-            " ".repeat(self.name_width.saturating_sub(name_width)),
-        );
-        let (marker, name) = (self.look.paint(style, marker), self.look.paint(style, &node.name));
+        let faint_guides = self.look.styled(FAINT, guides);
+        let padding = " ".repeat(self.name_width.saturating_sub(name_width));
+        let marker = self.look.styled(style, marker);
+        let name = self.look.styled(style, &node.name);
         let first =
-            if style == FAINT { self.look.paint(FAINT, &first) } else { first.into_owned() };
+            if style == FAINT { self.look.styled(FAINT, &first) } else { first.into_owned() };
         self.line(format!(
             "{}{marker} {faint_guides}{name}{padding}  {first}",
-            self.look.paint(FAINT, &start)
+            self.look.styled(FAINT, &start)
         ))?;
 
         let inner = format!("{guides}│ ");
@@ -189,7 +191,11 @@ impl<'p> Page<'p> {
                 self.start("", "", &bytes.unwrap_or_default()),
                 self.name_width
             );
-            self.line(format!("{}  {}", self.look.paint(FAINT, &start), text.unwrap_or_default()))?;
+            self.line(format!(
+                "{}  {}",
+                self.look.styled(FAINT, &start),
+                text.unwrap_or_default()
+            ))?;
         }
         self.dump(node.range.start, below)?;
         node.children.iter().try_for_each(|child| self.node(child, &inner))?;
@@ -214,8 +220,8 @@ impl<'p> Page<'p> {
             ) {
                 self.line(format!(
                     "{}{}",
-                    self.look.paint(FAINT, &start),
-                    self.look.paint(style, &line)
+                    self.look.styled(FAINT, &start),
+                    self.look.styled(style, &line)
                 ))?;
             }
         }
@@ -236,15 +242,16 @@ impl<'p> Page<'p> {
                     |&byte| if byte.is_ascii_graphic() || byte == b' ' { byte.into() } else { '.' },
                 )
                 .collect();
-            let line = match repeats(index) {
-                true => self.start("", "", "*"),
-                false => self.start(
+            let line = if repeats(index) {
+                self.start("", "", "*")
+            } else {
+                self.start(
                     &self.offset(offset + index * DUMP_ROW),
                     "",
                     &format!("{:47}  {text}", hex_bytes(row)),
-                ),
+                )
             };
-            self.line(self.look.paint(FAINT, line.trim_end()))?;
+            self.line(self.look.styled(FAINT, line.trim_end()))?;
         }
         Ok(())
     }

@@ -84,8 +84,8 @@ fn second_version(bytes: &[u8]) -> Option<Vec<Chunk>> {
 /// Finds the chunks of a damaged SMART table by unpacking them, for they lie back to back behind it.
 pub(super) fn rebuild(file: &Image, table: &Table, geometry: &Geometry) -> Vec<Chunk> {
     let array = EwfTableHeader::FIXED_SIZE as u64 + table.count * size_of::<EwfChunk>() as u64;
-    let (mut offset, mut plain) =
-        (table.copies[0].start + array, vec![0; geometry.chunk_size() as usize]);
+    let mut offset = table.copies[0].start + array;
+    let mut plain = vec![0; geometry.chunk_size() as usize];
     let chunks = (0..table.count).map_while(|_| {
         let packed = file.read_up_to(offset, most_stored(plain.len())).ok()?;
         let size = inflate(&packed, &mut plain)?.packed as u32;
@@ -123,7 +123,7 @@ impl Chunk {
                 .find_map(|length| {
                     let (data, trailer) = stored.split_at_checked(length)?;
                     let sum = EwfChunkTrailer::decode_if_sound(trailer)?.adler32;
-                    data.get(..needed).filter(|_| Checksum::Adler32.of(data) == sum)
+                    if Checksum::Adler32.of(data) == sum { data.get(..needed) } else { None }
                 }),
             Form::Plain | Form::Pattern => stored.get(..needed),
         };

@@ -96,7 +96,8 @@ impl Map {
         }
         let ranges = &self.read_errors.sectors;
         for range in ranges.iter().take(NAMED_READ_ERRORS) {
-            let (count, first) = (range.end - range.start, range.start);
+            let count = range.end - range.start;
+            let first = range.start;
             warnings.warn(format_args!(
                 "E01: {count} sectors from {first} could not be read when the image was made"
             ));
@@ -133,7 +134,9 @@ fn join(
     identity: &Identity,
     warnings: &Warnings,
 ) -> (Vec<Piece>, ReadErrors) {
-    let (mut pieces, mut expected, mut last) = (Vec::new(), 1, Ending::Next);
+    let mut pieces = Vec::new();
+    let mut expected = 1;
+    let mut last = Ending::Next;
     let mut read_errors = ReadErrors::default();
     for (member, segment) in set.members.iter().zip(found) {
         if last == Ending::Done {
@@ -144,7 +147,8 @@ fn join(
             pieces
                 .push(Piece::Break(format!("a later segment is missing: {}", set.name(expected))));
         }
-        (expected, last) = (member.number + 1, Ending::Lost);
+        expected = member.number + 1;
+        last = Ending::Lost;
         let segment = segment.map_err(|error| error.to_string());
         match segment.and_then(|own| objection(&own, member.number, identity).map_or(Ok(own), Err))
         {
@@ -181,8 +185,8 @@ fn check_count(pieces: &mut Vec<Piece>, identity: &Identity) {
             .iter()
             .filter_map(|piece| if let Piece::Table(table) = piece { Some(table) } else { None })
     };
-    let (listed, total) =
-        (tables().map(|table| table.count).sum::<u64>(), identity.geometry.chunks());
+    let listed = tables().map(|table| table.count).sum::<u64>();
+    let total = identity.geometry.chunks();
     let has_break = tables().count() < pieces.len();
     if listed == total
         || listed < total && has_break
@@ -206,9 +210,10 @@ fn place(pieces: Vec<Piece>, total: u64) -> Vec<Placed> {
     let count = |piece: &Piece| if let Piece::Table(table) = piece { table.count } else { 0 };
     let is_break = |piece: &Piece| matches!(piece, Piece::Break(_));
     let hidden = total.saturating_sub(pieces.iter().map(count).sum());
-    let (first_break, last_break) =
-        (pieces.iter().position(is_break), pieces.iter().rposition(is_break));
-    let (mut placed, mut listed) = (Vec::<Placed>::new(), 0);
+    let first_break = pieces.iter().position(is_break);
+    let last_break = pieces.iter().rposition(is_break);
+    let mut placed = Vec::<Placed>::new();
+    let mut listed = 0;
     for (index, piece) in pieces.into_iter().enumerate() {
         let Piece::Table(table) = piece else { continue };
         let first = match table.first_chunk {

@@ -51,7 +51,7 @@ impl Reader {
 
     /// Without an id, only the hash of the whole shows that no segment is from another acquisition.
     fn prove_segments(&mut self) {
-        let stored = self.map.md5.as_ref().filter(|_| self.size() <= MAX_HASHED_SIZE);
+        let stored = if self.size() <= MAX_HASHED_SIZE { self.map.md5.as_ref() } else { None };
         match stored.and_then(|stored| Some(self.md5()? == *stored)) {
             Some(true) => {}
             Some(false) => {
@@ -66,7 +66,8 @@ impl Reader {
     }
 
     fn md5(&self) -> Option<Vec<u8>> {
-        let (mut hash, chunk_size) = (Md5::new(), self.map.geometry.chunk_size());
+        let mut hash = Md5::new();
+        let chunk_size = self.map.geometry.chunk_size();
         let mut plain = vec![0; chunk_size as usize];
         for offset in (0..self.size()).step_by(plain.len()) {
             self.unpack(offset, &mut plain).ok()?;
@@ -77,7 +78,8 @@ impl Reader {
 
     /// The entries of a table; fewer if it is damaged.
     fn entries(&self, index: usize, file: &Image) -> Vec<Chunk> {
-        let (table, geometry) = (&self.map.tables[index].table, &self.map.geometry);
+        let table = &self.map.tables[index].table;
+        let geometry = &self.map.geometry;
         let mut copies =
             table.copies.iter().map(|copy| chunks::entries(file, table, copy, geometry));
         if let Some(Some(entries)) = copies.next() {
@@ -91,7 +93,8 @@ impl Reader {
             None => (Vec::new(), ", and no sound copy of it"),
         };
         if !self.has_warned[index].swap(true, Ordering::Relaxed) {
-            let (name, offset) = (self.segments.name(table.segment), table.copies[0].start);
+            let name = self.segments.name(table.segment);
+            let offset = table.copies[0].start;
             self.warnings
                 .warn(format_args!("E01: {name} has a damaged table at byte {offset}{way_out}"));
         }
@@ -100,7 +103,8 @@ impl Reader {
 
     /// Fills `plain` with the chunk that holds `offset`.
     fn unpack(&self, offset: u64, plain: &mut [u8]) -> Result<()> {
-        let (geometry, tables) = (&self.map.geometry, &self.map.tables);
+        let geometry = &self.map.geometry;
+        let tables = &self.map.tables;
         let number = offset / geometry.chunk_size();
         let byte = |chunk: u64| chunk.saturating_mul(geometry.chunk_size()).min(geometry.size());
         let lost = |why: &dyn std::fmt::Display, end: u64| {
@@ -126,16 +130,18 @@ impl Reader {
 
     /// How many bytes from `offset` on the imager could read.
     fn acquired(&self, offset: u64) -> Result<u64> {
-        let (sector_size, ranges) = (self.map.geometry.sector_size, &self.map.read_errors.sectors);
+        let sector_size = self.map.geometry.sector_size;
+        let ranges = &self.map.read_errors.sectors;
         let Some(range) =
             ranges.get(ranges.partition_point(|range| range.end <= offset / sector_size))
         else {
             return Ok(u64::MAX);
         };
-        let (start, end) =
-            (range.start.saturating_mul(sector_size), range.end.saturating_mul(sector_size));
+        let start = range.start.saturating_mul(sector_size);
+        let end = range.end.saturating_mul(sector_size);
         start.checked_sub(offset).filter(|length| *length > 0).ok_or_else(|| {
-            let (count, first) = (range.end - range.start, range.start);
+            let count = range.end - range.start;
+            let first = range.start;
             let why = format!(
                 "{count} sectors from {first} could not be read when the E01 image was made"
             );
@@ -165,7 +171,8 @@ impl ReadAt for Reader {
 
     fn read_at(&self, offset: u64, buffer: &mut [u8]) -> io::Result<usize> {
         let chunk_size = self.map.geometry.chunk_size();
-        let (number, start) = (offset / chunk_size, (offset % chunk_size) as usize);
+        let number = offset / chunk_size;
+        let start = (offset % chunk_size) as usize;
         let mut wanted = (chunk_size - start as u64)
             .min(self.size().saturating_sub(offset))
             .min(buffer.len() as u64)

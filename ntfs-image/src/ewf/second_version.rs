@@ -32,7 +32,8 @@ pub(super) fn read(file: &Image, index: usize) -> Result<Segment> {
     }
     let mut segment =
         Segment { number: header.segment.into(), set_id: header.set_id, ..Segment::default() };
-    let (mut device, mut case) = (String::new(), String::new());
+    let mut device = String::new();
+    let mut case = String::new();
     for section in sections(file, &mut segment.pieces) {
         match section.kind {
             _ if section.is_encrypted => {
@@ -67,14 +68,16 @@ fn section_before(offset: u64, bytes: &[u8]) -> Option<(Section, u64)> {
 
 /// All sections that can be found, in order. Damage is added to `breaks`.
 fn sections(file: &Image, breaks: &mut Vec<Piece>) -> Vec<Section> {
-    let (mut later, mut end) = (Vec::new(), file.size());
+    let mut later = Vec::new();
+    let mut end = file.size();
     while end > START {
         let offset = end.saturating_sub(DESCRIPTOR);
         let bytes = file.read_up_to(offset, Ewf2Section::FIXED_SIZE).unwrap_or_default();
         let Some((section, _)) = section_before(offset, &bytes) else {
-            breaks.push(Piece::Break(match later.is_empty() {
-                true => format!("is cut off or damaged at byte {end}"),
-                false => format!("has a damaged section before byte {end}"),
+            breaks.push(Piece::Break(if later.is_empty() {
+                format!("is cut off or damaged at byte {end}")
+            } else {
+                format!("has a damaged section before byte {end}")
             }));
             break;
         };

@@ -28,7 +28,8 @@ pub(super) fn read(
     let last = SECTOR_SIZES.map(|size| ((image.size() / size).saturating_sub(1) * size, size));
     // A sound header knows where its backup is; at the end of a larger disk may lie an older one.
     let is_sound = |copy: &Copy| copy.fault.is_none();
-    let places = stated.chain(last.into_iter().filter(|_| !first.as_ref().is_some_and(is_sound)));
+    let fallbacks = if first.as_ref().is_some_and(is_sound) { &[][..] } else { &last };
+    let places = stated.chain(fallbacks.iter().copied());
     let backups = places
         .filter(|(offset, size)| offset > size)
         .filter_map(|(offset, size)| Copy::read(image, offset, size));
@@ -106,15 +107,15 @@ impl Copy {
             },
             is_trusted: fault.is_none(),
         });
-        let (partitions, other_offset) =
-            (partitions.collect(), header.other_sector.saturating_mul(sector_size));
+        let partitions = partitions.collect();
+        let other_offset = header.other_sector.saturating_mul(sector_size);
         Some(Self { sector_size, other_offset, partitions, fault })
     }
 }
 
 fn slots(image: &Image, header: &GptHeader, sector_size: u64) -> Result<Vec<u8>> {
-    let (count, size) =
-        (header.entry_count, u64::from(header.entry_count) * u64::from(header.entry_size));
+    let count = header.entry_count;
+    let size = u64::from(header.entry_count) * u64::from(header.entry_size);
     let limit = |message| Err(Error::new(ErrorKind::Limit, message));
     match count as usize {
         ..=MAX_PARTITIONS if size <= MAX_TABLE_SIZE => {

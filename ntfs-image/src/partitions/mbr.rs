@@ -58,9 +58,10 @@ pub(super) fn read(image: &Image, tables: &mut Tables) -> Result<bool> {
     // The table does not state its sector size, so take the one by which it leads somewhere.
     let leads_somewhere = |size: &u64| {
         primary.iter().filter(|entry| entry.ty != Type::GPT_PROTECTIVE).any(|entry| {
-            match entry.is_link() {
-                true => entries(image, entry.sectors.start * size).is_some(),
-                false => !matches!(Boot::find(image, scaled(&entry.sectors, *size)), Ok(None)),
+            if entry.is_link() {
+                entries(image, entry.sectors.start * size).is_some()
+            } else {
+                !matches!(Boot::find(image, scaled(&entry.sectors, *size)), Ok(None))
             }
         })
     };
@@ -71,9 +72,10 @@ pub(super) fn read(image: &Image, tables: &mut Tables) -> Result<bool> {
             let start = image.read_up_to(partition.place.start, MasterBootRecord::FIXED_SIZE);
             start.is_ok_and(|start| Boot::is_volume_start(&start) && !is_table(&start))
         };
-        match entry.is_link() && !is_volume() {
-            true => follow_chain(image, entry.sectors.start, sector_size, tables)?,
-            false => tables.partitions.push(partition),
+        if entry.is_link() && !is_volume() {
+            follow_chain(image, entry.sectors.start, sector_size, tables)?
+        } else {
+            tables.partitions.push(partition)
         }
     }
     Ok(primary.iter().any(|entry| entry.ty == Type::GPT_PROTECTIVE))
@@ -81,7 +83,8 @@ pub(super) fn read(image: &Image, tables: &mut Tables) -> Result<bool> {
 
 /// Adds the partitions in the chain of an extended partition that begins at sector `first`.
 fn follow_chain(image: &Image, first: u64, sector_size: u64, tables: &mut Tables) -> Result<()> {
-    let (mut visited, mut next) = (Vec::new(), Some(first));
+    let mut visited = Vec::new();
+    let mut next = Some(first);
     while let Some(sector) = next.take() {
         if visited.contains(&sector) {
             tables
@@ -102,9 +105,10 @@ fn follow_chain(image: &Image, first: u64, sector_size: u64, tables: &mut Tables
             break;
         };
         for entry in entries {
-            match entry.is_link() {
-                true => next = Some(first + entry.sectors.start),
-                false => tables.partitions.push(entry.partition(sector, sector_size)),
+            if entry.is_link() {
+                next = Some(first + entry.sectors.start)
+            } else {
+                tables.partitions.push(entry.partition(sector, sector_size))
             }
         }
     }

@@ -73,7 +73,8 @@ impl Volume {
         } else {
             SHADOW_BLOCK_SIZE
         };
-        let (mut next, mut seen) = (first, HashSet::new());
+        let mut next = first;
+        let mut seen = HashSet::new();
         std::iter::from_fn(move || {
             let offset = Some(std::mem::take(&mut next)).filter(|offset| *offset != 0)?;
             if !seen.insert(offset) {

@@ -77,9 +77,10 @@ impl Shadows {
             let found = Survey::of(disk, &Warnings::ignored()).unwrap_or_default().volumes;
             found.into_iter().filter_map(|found| Volume::new(disk, &found.boot.ok()?).ok())
         });
-        let storage = match copies.is_empty() || volume.storage_id == volume.id {
-            true => Some(volume.clone()),
-            false => elsewhere.find(|other| other.id == volume.storage_id),
+        let storage = if copies.is_empty() || volume.storage_id == volume.id {
+            Some(volume.clone())
+        } else {
+            elsewhere.find(|other| other.id == volume.storage_id)
         };
         let stores = storage
             .as_ref()

@@ -34,7 +34,8 @@ impl Reader {
         size: u64,
         entries: &[ShadowCatalogEntry],
     ) -> Result<Self> {
-        let (mut stores, mut overlays) = (Vec::new(), None);
+        let mut stores = Vec::new();
+        let mut overlays = None;
         for entry in entries {
             let store = Store::read(storage, entry.descriptors.unwrap_or(0))?;
             overlays.get_or_insert(store.overlays);
@@ -48,8 +49,8 @@ impl Reader {
         let blocks = |first| {
             storage.chain(first, ShadowBlockKind::BITMAP).map(|block| Ok(block?.offset)).collect()
         };
-        let (bitmaps, overlays) =
-            (firsts.map(blocks).collect::<Result<_>>()?, overlays.unwrap_or_default());
+        let bitmaps = firsts.map(blocks).collect::<Result<_>>()?;
+        let overlays = overlays.unwrap_or_default();
         Ok(Self {
             volume: volume.clone(),
             storage: storage.clone(),
@@ -63,9 +64,13 @@ impl Reader {
 
     /// Windows saves no block that was free when the copy was made, and before.
     fn was_unused(&self, block: u64) -> Result<bool> {
-        let (number, table) = (block / BLOCK, self.tables.of(0, &self.storage.disk));
+        let number = block / BLOCK;
+        let table = self.tables.of(0, &self.storage.disk);
         self.bitmaps.iter().try_fold(true, |unused, blocks| {
-            let Some(at) = blocks.get((number / BITS_IN_BLOCK) as usize).filter(|_| unused) else {
+            if !unused {
+                return Ok(false);
+            }
+            let Some(at) = blocks.get((number / BITS_IN_BLOCK) as usize) else {
                 return Ok(false);
             };
             let start = self.storage.start.saturating_add(*at).saturating_add(HEADER);
@@ -75,7 +80,8 @@ impl Reader {
 
     /// The volume that has the sector at `offset`, and where its block begins there.
     fn locate(&self, offset: u64) -> Result<(&Volume, u64)> {
-        let (block, sector) = (offset - offset % BLOCK, offset % BLOCK / SECTOR);
+        let block = offset - offset % BLOCK;
+        let sector = offset % BLOCK / SECTOR;
         let overlays = self.overlays.get(&block);
         if let Some(overlay) =
             overlays.into_iter().flatten().find(|overlay| overlay.sectors >> sector & 1 == 1)

@@ -42,7 +42,8 @@ pub(super) struct Store {
 impl Store {
     pub(super) fn read(storage: &Volume, first: u64) -> Result<Self> {
         // The original offset of each forwarder whose target has not been overwritten yet, by that target.
-        let (mut store, mut pending) = (Self::default(), HashMap::new());
+        let mut store = Self::default();
+        let mut pending = HashMap::new();
         for block in storage.chain(first, ShadowBlockKind::DESCRIPTORS) {
             let block = block?;
             let entries = block

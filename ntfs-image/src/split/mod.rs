@@ -3,12 +3,12 @@
 //! Nothing in a segment says where it belongs. So if one may be cut off, what follows it is read
 //! only where the backups at the disk's end prove its place.
 
-mod landmarks;
+mod backups;
 mod names;
 
 use crate::pool::Segments;
 use crate::{Error, Image, Opened, ReadAt, Result, Warnings};
-use landmarks::Landmarks;
+use backups::Backups;
 use std::io;
 use std::path::Path;
 use std::sync::Arc;
@@ -41,29 +41,34 @@ struct Set {
 
 impl Set {
     fn arrange(&self, warnings: &Warnings) -> Image {
-        let (joined, last) = (self.padded_to(0), self.sizes.len() - 1);
+        let joined = self.padded_to(0);
+        let last = self.sizes.len() - 1;
         let usual = self.sizes.iter().copied().max().unwrap_or(0);
         let short: Vec<usize> = (0..last).filter(|index| self.sizes[*index] < usual).collect();
         // With only two segments, no other shows what size the first should have.
         if short.is_empty() && last != 1 {
             return joined;
         }
-        let (first_short, last_short) = (*short.first().unwrap_or(&0), *short.last().unwrap_or(&0));
-        let landmarks = Landmarks::of(&joined);
-        let is_proved = |image: &Image, from: u64| landmarks.is_one_in_place(image, from);
+        let first_short = *short.first().unwrap_or(&0);
+        let last_short = *short.last().unwrap_or(&0);
+        let backups = Backups::of(&joined);
+        let is_proved = |image: &Image, from: u64| backups.is_one_in_place(image, from);
         if is_proved(&joined, self.sizes[..=last_short].iter().sum()) {
             return joined;
         }
-        let usual = match landmarks.shortfall(&joined).filter(|_| last == 1) {
+        let shortfall = if last == 1 { backups.shortfall(&joined) } else { None };
+        let usual = match shortfall {
             Some(missing) => self.sizes[0] + missing,
             None if short.is_empty() => return joined,
             None => usual,
         };
-        let (name, size) = (self.segments.name(first_short), self.sizes[first_short]);
+        let name = self.segments.name(first_short);
+        let size = self.sizes[first_short];
         let padded = self.padded_to(usual);
         if is_proved(&padded, usual * (last_short as u64 + 1)) {
             for index in (0..last).filter(|index| self.sizes[*index] < usual) {
-                let (name, size) = (self.segments.name(index), self.sizes[index]);
+                let name = self.segments.name(index);
+                let size = self.sizes[index];
                 warnings.warn(format_args!("{name} is cut off: it has {size} of {usual} bytes"));
             }
             return padded;
@@ -86,7 +91,8 @@ impl Set {
 
     /// Every segment but the last takes at least `least` bytes.
     fn pieces(&self, least: u64) -> Split {
-        let (mut pieces, mut end) = (Vec::new(), 0_u64);
+        let mut pieces = Vec::new();
+        let mut end = 0_u64;
         for (index, size) in self.sizes.iter().copied().enumerate() {
             end = end.saturating_add(size);
             pieces.push(Piece { end, content: Ok(index) });

@@ -42,9 +42,10 @@ enum Start {
 
 fn start_of(image: &Image) -> Option<Start> {
     let sector = image.read_up_to(0, BootSector::FIXED_SIZE).ok()?;
-    match BootSector::TYPE.recognizes(&sector) {
-        true => Some(Start::Volume),
-        false => partitions::is_table(&sector).then_some(Start::Disk),
+    if BootSector::TYPE.recognizes(&sector) {
+        Some(Start::Volume)
+    } else {
+        partitions::is_table(&sector).then_some(Start::Disk)
     }
 }
 
@@ -67,7 +68,10 @@ pub(super) fn segments(
     if scheme != Scheme::Long {
         // Such names are also given to images that are whole.
         let second = numbered.get(1).and_then(|(_, path)| raw::open(path).ok());
-        let Some(second) = second.filter(|_| own == start) else { return Ok(None) };
+        let Some(second) = second else { return Ok(None) };
+        if own != start {
+            return Ok(None);
+        }
         match start_of(first) {
             Some(kind)
                 if start_of(&second).is_some_and(|next| next == kind)

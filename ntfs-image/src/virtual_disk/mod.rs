@@ -64,7 +64,8 @@ pub(crate) fn open(
     let Some(mut link) = open_one(first, Context { related: &mut related, path, warnings })? else {
         return Ok(None);
     };
-    let (mut layers, mut path) = (Vec::new(), path.map(Path::to_owned));
+    let mut layers = Vec::new();
+    let mut path = path.map(Path::to_owned);
     loop {
         let child = name(path.as_deref());
         layers.push((child.clone(), link.layer));

@@ -95,10 +95,12 @@ impl Layer for Clusters {
     }
 
     fn locate(&self, offset: u64) -> Result<Stretch> {
-        let (unit, tables) = (1_u64 << self.cluster_bits, self.tables.of(0, &self.file));
+        let unit = 1_u64 << self.cluster_bits;
+        let tables = self.tables.of(0, &self.file);
         let entry_size = Qcow2Cluster::FIXED_SIZE
             + if self.has_subclusters { Qcow2Subclusters::FIXED_SIZE } else { 0 };
-        let (span, skipped) = (unit * (unit / entry_size as u64), offset % unit);
+        let span = unit * (unit / entry_size as u64);
+        let skipped = offset % unit;
         if offset / span >= self.table_entries {
             return Err(Error::damaged("its table ends before the disk does"));
         }
@@ -121,7 +123,8 @@ impl Layer for Clusters {
         let mut length = unit - skipped;
         if let Some(bits) = cluster.packed_place {
             let shift = 70 - self.cluster_bits;
-            let (start, more_sectors) = (bits & ((1 << shift) - 1), bits >> shift);
+            let start = bits & ((1 << shift) - 1);
+            let more_sectors = bits >> shift;
             let range = start..(start / SECTOR + 1 + more_sectors) * SECTOR;
             return Ok(Stretch {
                 length,
@@ -138,17 +141,16 @@ impl Layer for Clusters {
         // A file that holds only clusters has one at offset 0.
         let has_place =
             cluster.offset != 0 || self.data.is_some() && cluster.place.is_only_use() == 1;
-        let (mut is_zeros, mut is_stored) = (cluster.place.zeros() == 1, has_place);
+        let mut is_zeros = cluster.place.zeros() == 1;
+        let mut is_stored = has_place;
         if self.has_subclusters {
             let at = table.offset
                 + offset % span / unit * entry_size as u64
                 + Qcow2Cluster::FIXED_SIZE as u64;
             let parts: Qcow2Subclusters = tables.entry(at, 0, Qcow2Subclusters::FIXED_SIZE)?;
             let part = unit / u64::from(u32::BITS);
-            (is_zeros, is_stored) = (
-                parts.zeros >> (skipped / part) & 1 == 1,
-                parts.stored >> (skipped / part) & 1 == 1,
-            );
+            is_zeros = parts.zeros >> (skipped / part) & 1 == 1;
+            is_stored = parts.stored >> (skipped / part) & 1 == 1;
             length = part - skipped % part;
         }
         let place = match (is_zeros, is_stored) {

@@ -31,7 +31,8 @@ pub(super) fn has_footer(file: &Image) -> bool {
 }
 
 pub(super) fn open(file: &Image, context: &Context) -> Result<Link> {
-    let (last, first) = (last_sector(file), file.read_up_to(0, VhdFooter::FIXED_SIZE)?);
+    let last = last_sector(file);
+    let first = file.read_up_to(0, VhdFooter::FIXED_SIZE)?;
     let footer = VhdFooter::decode(&last).or_else(|_| {
         VhdFooter::decode(&first).inspect(|_| {
             context.warn("its footer is lost, so it may be cut off; using the copy at its start")
@@ -43,7 +44,8 @@ pub(super) fn open(file: &Image, context: &Context) -> Result<Link> {
         return Ok(Link { layer: Box::new(sectors), id, parent: None });
     }
     let bytes = file.read_exactly(footer.header_offset, VhdHeader::FIXED_SIZE as u64)?;
-    let (header, has_parent) = (VhdHeader::decode(&bytes)?, footer.kind == VhdKind::DIFFERENCING);
+    let header = VhdHeader::decode(&bytes)?;
+    let has_parent = footer.kind == VhdKind::DIFFERENCING;
     let parent = has_parent.then(|| {
         let locators = header
             .locators
@@ -76,19 +78,20 @@ impl Layer for Blocks {
     }
 
     fn locate(&self, offset: u64) -> Result<Stretch> {
-        let (index, within, table) =
-            (offset / self.block_size, offset % self.block_size, self.tables.of(0, &self.file));
+        let index = offset / self.block_size;
+        let within = offset % self.block_size;
+        let table = self.tables.of(0, &self.file);
         if index >= self.blocks {
             return Err(Error::damaged("its table ends before the disk does"));
         }
-        let (block, mut length) = (
-            table.entry::<VhdBlock>(self.table_offset, index, VhdBlock::FIXED_SIZE)?,
-            self.block_size - within,
-        );
-        let (bitmap, mut is_own) = (u64::from(block.sector) * SECTOR, block.is_stored);
+        let block = table.entry::<VhdBlock>(self.table_offset, index, VhdBlock::FIXED_SIZE)?;
+        let mut length = self.block_size - within;
+        let bitmap = u64::from(block.sector) * SECTOR;
+        let mut is_own = block.is_stored;
         if is_own && self.has_parent {
             let (is_set, sectors) = table.bits(bitmap, within / SECTOR, BitOrder::HighestFirst)?;
-            (is_own, length) = (is_set, length.min(sectors * SECTOR - within % SECTOR));
+            is_own = is_set;
+            length = length.min(sectors * SECTOR - within % SECTOR);
         }
         let data = bitmap + (self.block_size / SECTOR).div_ceil(8).next_multiple_of(SECTOR);
         Ok(Stretch {

@@ -46,8 +46,8 @@ impl Zip {
 
     /// The files whose paths pass the test.
     pub fn members(&self, is_wanted: impl Fn(&str) -> bool) -> Result<Vec<ZipMember>> {
-        let (mut buffer, mut members) =
-            (vec![0; rawzip::MAX_CENTRAL_DIRECTORY_RECORD_SIZE], Vec::new());
+        let mut buffer = vec![0; rawzip::MAX_CENTRAL_DIRECTORY_RECORD_SIZE];
+        let mut members = Vec::new();
         let mut entries = self.0.entries(&mut buffer);
         while let Some(entry) = entries
             .next_entry()
@@ -94,7 +94,8 @@ impl ZipMember {
     /// Its bytes, once they have been compared with its checksum. Those of a deflated member lie
     /// in a temporary file.
     pub fn open(&self) -> Result<Image> {
-        let (stored, size) = (self.stored()?, self.entry.uncompressed_size_hint());
+        let stored = self.stored()?;
+        let size = self.entry.uncompressed_size_hint();
         let (image, crc) = match self.method {
             CompressionMethod::DEFLATE => spool::whole(&stored, size)?,
             _ => (stored.clone(), spool::checksum(&stored)?),

@@ -18,12 +18,17 @@ struct Spooled {
 
 /// Hands `take` each block; all but the last are whole.
 fn unpack(packed: &Image, mut take: impl FnMut(&[u8]) -> Result<ControlFlow<()>>) -> Result<()> {
-    let (mut state, mut plain, mut filled) = (Inflate::new(false, WINDOW_BITS), vec![0; BLOCK], 0);
-    let (mut input, mut input_start) = (Vec::new(), 0);
+    let mut state = Inflate::new(false, WINDOW_BITS);
+    let mut plain = vec![0; BLOCK];
+    let mut filled = 0;
+    let mut input = Vec::new();
+    let mut input_start = 0;
     loop {
-        let (taken, given) = (state.total_in(), state.total_out());
+        let taken = state.total_in();
+        let given = state.total_out();
         if taken == input_start + input.len() as u64 {
-            (input, input_start) = (packed.read_up_to(taken, BLOCK)?, taken);
+            input = packed.read_up_to(taken, BLOCK)?;
+            input_start = taken;
         }
         let status = state.decompress(
             &input[(taken - input_start) as usize..],
@@ -64,8 +69,10 @@ pub(super) fn whole(packed: &Image, expected: u64) -> Result<(Image, u32)> {
             std::env::temp_dir().display()
         ))
     };
-    let (mut file, mut sum, mut size, mut blocks) =
-        (tempfile::tempfile().map_err(failed)?, crc32fast::Hasher::new(), 0, Vec::new());
+    let mut file = tempfile::tempfile().map_err(failed)?;
+    let mut sum = crc32fast::Hasher::new();
+    let mut size = 0;
+    let mut blocks = Vec::new();
     unpack(packed, |block| {
         if block.iter().fold(0, |bits, byte| bits | byte) != 0 {
             if (blocks.len() * BLOCK) as u64 >= MAX_SPOOLED_SIZE {

@@ -25,8 +25,8 @@ pub struct ClusterOwner {
 impl Volume {
     /// The attributes that hold `cluster`, the live ones first. This reads the whole $MFT.
     pub fn owners_of(&self, cluster: u64) -> Result<Vec<ClusterOwner>> {
-        let (cluster_size, mut owners) =
-            (self.disk("the size of a cluster")?.cluster_size, Vec::new());
+        let cluster_size = self.disk("the size of a cluster")?.cluster_size;
+        let mut owners = Vec::new();
         self.mft.scan(|number, restored| {
             let record = header(restored).0;
             for attribute in record.attributes.iter().flatten() {

@@ -3,7 +3,7 @@
 //! A file with many hard links is asked about once for each, so its answers are kept.
 
 use crate::fs::file::{Facts, File};
-use crate::fs::key::Key;
+use crate::fs::file_id::FileId;
 use crate::fs::name::name_hash;
 use crate::{Result, Volume};
 use foldhash::HashMap;
@@ -14,7 +14,7 @@ use std::ops::Deref;
 use std::rc::Rc;
 
 /// Stands for one name of one file in one directory.
-pub(super) fn link_hash(file: u64, parent: Key, name: Text) -> u64 {
+pub(super) fn link_hash(file: u64, parent: FileId, name: Text) -> u64 {
     name_hash(
         file ^ (parent.record << 32)
             ^ u64::from(parent.sequence).wrapping_mul(0x9E37_79B9_7F4A_7C15),
@@ -44,18 +44,18 @@ impl Deref for Summary {
 
 impl Summary {
     fn of(file: &File) -> Self {
-        let digest = file.digest();
-        let links = digest.names.iter().map(|name| Link {
+        let parsed = file.parse_attributes();
+        let links = parsed.names.iter().map(|name| Link {
             hash: link_hash(file.number(), name.parent.into(), name.name),
             created: name.created,
         });
         let mut links: SmallVec<[_; 2]> = links.collect();
         links.sort_unstable();
-        Self { facts: file.facts(&digest), links }
+        Self { facts: file.facts(&parsed), links }
     }
 
     /// When the file got this name, if it has it.
-    pub(super) fn named(&self, parent: Key, name: Text) -> Option<FileTime> {
+    pub(super) fn named(&self, parent: FileId, name: Text) -> Option<FileTime> {
         let hash = link_hash(self.number, parent, name);
         let found = self.links.binary_search_by_key(&hash, |link| link.hash);
         found.ok().map(|position| self.links[position].created)
@@ -85,7 +85,7 @@ impl<'v> Summaries<'v> {
     }
 
     /// The files, live or deleted, that have exactly this name in this directory.
-    pub(super) fn files_named(&self, directory: Key, name: Text) -> Vec<Rc<Summary>> {
+    pub(super) fn files_named(&self, directory: FileId, name: Text) -> Vec<Rc<Summary>> {
         let candidates = self.volume.records_maybe_named(directory.record, name);
         let files = candidates.into_iter().filter_map(|number| self.get(number).ok());
         files.filter(|file| file.named(directory, name).is_some()).collect()

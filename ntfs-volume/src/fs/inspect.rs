@@ -111,7 +111,8 @@ fn added_layout(catalog: &Catalog, ty: AttributeType) -> Option<&'static Type> {
 impl File<'_> {
     /// The stream of a system file that has a layout of its own. Any other file may use those names.
     fn stream_part(&self, catalog: &Catalog) -> Option<Part> {
-        let has = |stream: &str| self.digest().streams.iter().any(|own| own.name == stream);
+        let has =
+            |stream: &str| self.parse_attributes().streams.iter().any(|own| own.name == stream);
         let (name, layout) = match self.number() == SystemRecord::UP_CASE.0 {
             true if has(UPCASE_INFO_STREAM) => (UPCASE_INFO_STREAM, UpCaseInfo::TYPE),
             false if has(JOURNAL_SETTINGS_STREAM) && self.path()? == JOURNAL_PATH => {

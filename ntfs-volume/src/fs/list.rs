@@ -1,10 +1,10 @@
 //! The names in one directory.
 
 use crate::fs::file::File;
-use crate::fs::key::Key;
+use crate::fs::file_id::FileId;
 use crate::fs::mft::RecordState;
 use crate::fs::name::push_name;
-use crate::fs::source::{Content, Loose};
+use crate::fs::source::{Content, SystemFile};
 use crate::{Error, ErrorKind, Index, Result, Source, Volume};
 use ntfs_structs::{
     DIRECTORY_INDEX, DirectoryEntry, FileAttributes, FileName, FileReference, IndexKind, Namespace,
@@ -52,7 +52,7 @@ impl ListEntry<'_> {
 
 /// What a directory says of one name.
 pub(crate) struct Child {
-    pub file: Key,
+    pub file: FileId,
     pub name: String,
     pub is_short_name: bool,
     pub is_deleted: bool,
@@ -62,10 +62,10 @@ pub(crate) struct Child {
 
 impl Child {
     pub(crate) fn new(file: FileReference, name: &FileName) -> Self {
-        Self::of_record(Key::from(file), name)
+        Self::of_record(FileId::from(file), name)
     }
 
-    fn of_record(file: Key, own: &FileName) -> Self {
+    fn of_record(file: FileId, own: &FileName) -> Self {
         /// For a few characters that are not ASCII.
         const SPARE: usize = 8;
         let mut name = String::with_capacity(own.name.as_bytes().len() / 2 + SPARE);
@@ -81,13 +81,14 @@ impl Child {
         }
     }
 
-    pub(super) fn deleted(file: Key, own: &FileName) -> Self {
+    pub(super) fn deleted(file: FileId, own: &FileName) -> Self {
         Self { is_deleted: true, is_short_name: false, ..Self::of_record(file, own) }
     }
 
     pub(super) fn entry<'a>(&'a self, path: &'a str) -> ListEntry<'a> {
-        let (name, Key { record, sequence }, is_directory) =
-            (&self.name, self.file, self.is_directory);
+        let name = &self.name;
+        let FileId { record, sequence } = self.file;
+        let is_directory = self.is_directory;
         ListEntry {
             path,
             name,
@@ -125,7 +126,7 @@ impl Source {
         recursive: bool,
         mut visit: impl FnMut(&ListEntry) -> io::Result<()>,
     ) -> Result<()> {
-        let Content::Loose(Loose::Index(IndexKind::DIRECTORY), _) = &self.content else {
+        let Content::SystemFile(SystemFile::Index(IndexKind::DIRECTORY), _) = &self.content else {
             let volume = self.volume()?;
             return volume.list(&volume.find(file.unwrap_or("/"))?, recursive, visit);
         };
@@ -159,14 +160,15 @@ impl Volume {
 
     /// The live names whose parent is this directory, in the order that its index would have.
     pub(crate) fn children_by_reference(&self, directory: &File) -> Vec<Child> {
-        let (own, mut children) = (directory.record(), Vec::new());
+        let own = directory.record();
+        let mut children = Vec::new();
         for file in self.files_claiming(directory.number()).filter(File::in_use) {
             let names = file.names().into_iter();
             let here = names.filter(|name| {
                 name.parent.record == directory.number() && own.answers_to(name.parent.sequence)
             });
             children.extend(here.map(|name| {
-                Child::of_record(Key::of_record(file.number(), &file.record()), &name)
+                Child::of_record(FileId::of_record(file.number(), &file.record()), &name)
             }));
         }
         children.sort_by_cached_key(|child| self.upcase().sort_key(Text::unescape(&child.name)));

@@ -1,7 +1,7 @@
 //! From a path or record number to its file.
 
 use crate::fs::file::File;
-use crate::fs::key::Key;
+use crate::fs::file_id::FileId;
 use crate::fs::list::Child;
 use crate::fs::mft::RecordState;
 use crate::{Error, ErrorKind, Result, Volume};
@@ -50,7 +50,7 @@ impl Volume {
         else {
             return Err(error);
         };
-        let mut alike = self.deleted_children(Key::of_record(folder.number(), &folder.record()));
+        let mut alike = self.deleted_children(FileId::of_record(folder.number(), &folder.record()));
         alike.retain(|child| {
             self.upcase().compare(Text::unescape(&child.name), wanted.iter().copied()).is_eq()
         });
@@ -93,12 +93,14 @@ impl Volume {
     }
 
     fn follow<'p>(&self, steps: impl Iterator<Item = &'p str>) -> Result<File<'_>> {
-        let (mut file, mut path) = (self.file(SystemRecord::ROOT.0)?, String::new());
+        let mut file = self.file(SystemRecord::ROOT.0)?;
+        let mut path = String::new();
         for step in steps.filter(|step| !matches!(*step, "" | ".")) {
             let here = if path.is_empty() { "/" } else { &path };
-            let child = match file.is_directory() {
-                true => self.child_named(&file, step).map_err(|error| error.within(here)),
-                false => Err(Error::not_found(format_args!("{here} is not a directory"))),
+            let child = if file.is_directory() {
+                self.child_named(&file, step).map_err(|error| error.within(here))
+            } else {
+                Err(Error::not_found(format_args!("{here} is not a directory")))
             };
             let child = child.map_err(|error| match file.link() {
                 Some(link) => Error::not_found(format_args!("{here} is {link}")),

@@ -127,7 +127,8 @@ impl Mft {
         numbers.retain(|number| *number < self.slots());
         numbers.sort_unstable();
         numbers.dedup();
-        let (size, mut records) = (self.record_size, HashMap::with_capacity(numbers.len()));
+        let size = self.record_size;
+        let mut records = HashMap::with_capacity(numbers.len());
         for run in numbers.chunk_by(|one, next| one + 1 == *next).filter(|run| run.len() > 1) {
             let mut bytes = vec![0; run.len() * size];
             let read = self.stream.read_at(run[0] * size as u64, &mut bytes).unwrap_or(0);
@@ -192,7 +193,8 @@ impl Mft {
         &self,
         mut visit: impl FnMut(u64, &Restored<&mut [u8]>) -> Result<()>,
     ) -> Result<u64> {
-        let (mut buffer, mut lost) = (ReadBuffer::default(), 0);
+        let mut buffer = ReadBuffer::default();
+        let mut lost = 0;
         for chunk in self.chunks() {
             self.visit_chunk(chunk, Losses::Warned, &mut buffer, |number, slot| {
                 lost += u64::from(!matches!(slot, Slot::Record(_) | Slot::Zeroed));

@@ -2,9 +2,9 @@
 
 pub(crate) mod deleted;
 pub(crate) mod file;
+pub(crate) mod file_id;
 pub(crate) mod index;
 pub(crate) mod inspect;
-pub(crate) mod key;
 pub(crate) mod list;
 mod lookup;
 pub(crate) mod mft;

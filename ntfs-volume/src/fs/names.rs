@@ -2,7 +2,7 @@
 //! deleted, or the index lies in clusters that an extracted $MFT does not have.
 
 use crate::Volume;
-use crate::fs::file::{Digest, File};
+use crate::fs::file::{File, ParsedAttributes};
 use crate::fs::mft::{RecordState, header};
 use crate::fs::name::name_hash;
 use ntfs_structs::Text;
@@ -22,10 +22,11 @@ impl Volume {
         self.names.get_or_init(|| {
             let mut entries = Vec::new();
             self.warnings.ok(self.mft.scan(|number, restored| {
-                let (record, mut digest) = (header(restored).0, Digest::default());
-                digest.add(number, &record, Vec::new());
+                let record = header(restored).0;
+                let mut parsed = ParsedAttributes::default();
+                parsed.add(number, &record, Vec::new());
                 let base = if record.is_extension() { record.base.record } else { number };
-                entries.extend(digest.names.iter().filter_map(|name| {
+                entries.extend(parsed.names.iter().filter_map(|name| {
                     Some([
                         name.parent.record.try_into().ok()?,
                         name_hash(0, name.name) as u32,

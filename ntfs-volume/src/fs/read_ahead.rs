@@ -117,8 +117,8 @@ impl ReadAhead {
         let mft = &self.volume.mft;
         let size = self.block_records * mft.record_size as u64;
         let bytes = block * size..((block + 1) * size).min(mft.stream.size());
-        let (mut files, mut directories) =
-            (Vec::with_capacity(self.block_records as usize), Vec::new());
+        let mut files = Vec::with_capacity(self.block_records as usize);
+        let mut directories = Vec::new();
         _ = mft.visit_chunk(bytes, Losses::Silent, buffer, |number, slot| {
             let known = match &slot {
                 Slot::Record(restored) => Known::of(number, restored),

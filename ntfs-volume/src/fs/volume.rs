@@ -2,7 +2,7 @@
 
 use crate::error::Warnings;
 use crate::fs::deleted::Deleted;
-use crate::fs::file::{Extensions, File, KeptFacts, Numbered};
+use crate::fs::file::{Extensions, File, KeptFacts, NumberedRecord};
 use crate::fs::index::UpCase;
 use crate::fs::mft::{Losses, Mft, Slot, header};
 use crate::fs::names::NameTable;
@@ -40,7 +40,8 @@ pub struct Volume {
 
 impl Volume {
     fn new(stream: Stream, record_size: usize, disk: Option<Disk>) -> Self {
-        let (warnings, mft) = (stream.warnings.clone(), Mft { stream, record_size });
+        let warnings = stream.warnings.clone();
+        let mft = Mft { stream, record_size };
         Self {
             mft,
             disk,
@@ -76,9 +77,11 @@ impl Volume {
             ));
         }
         let sector = boot.sector();
-        let (cluster_size, clusters) = (u64::from(sector.cluster_size), sector.clusters);
-        let (record_size, first, mirror) =
-            (sector.record_size as usize, sector.mft_cluster, sector.mft_mirror_cluster);
+        let cluster_size = u64::from(sector.cluster_size);
+        let clusters = sector.clusters;
+        let record_size = sector.record_size as usize;
+        let first = sector.mft_cluster;
+        let mirror = sector.mft_mirror_cluster;
         let disk = Disk { image: image.clone(), boot: Arc::new(boot), cluster_size, clusters };
         let mut volume = Self::new(Stream::resident(&[], warnings), record_size, Some(disk));
         if let Err(problem) = volume.map_mft(first, Demand::Sound) {
@@ -125,7 +128,7 @@ impl Volume {
             None => {}
         }
         // Each piece of $DATA may map the record that holds the next, so the map grows in rounds.
-        let mut records = vec![Numbered { number: SystemRecord::MFT.0, restored }];
+        let mut records = vec![NumberedRecord { number: SystemRecord::MFT.0, restored }];
         for _ in 0..MAX_ROUNDS {
             let mut file = File::from_records(self, records);
             let stream = file.stream(AttributeType::DATA, "")?;
@@ -146,7 +149,8 @@ impl Volume {
 
     /// Record `number` of a table that lies in one piece from `cluster` on.
     pub(crate) fn read_placed(&self, cluster: u64, number: u64) -> Result<Vec<u8>> {
-        let (disk, size) = (self.disk("$MFTMirr")?, self.mft.record_size);
+        let disk = self.disk("$MFTMirr")?;
+        let size = self.mft.record_size;
         let offset = disk.position(cluster).saturating_add(number * size as u64);
         match disk.image.read_up_to(offset, size)? {
             bytes if bytes.is_empty() => Err(Error::damaged(format_args!(

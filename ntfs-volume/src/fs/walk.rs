@@ -1,7 +1,7 @@
 //! Lists a directory and what is below it.
 
 use crate::fs::file::{Facts, File};
-use crate::fs::key::Key;
+use crate::fs::file_id::FileId;
 use crate::fs::list::{Child, Children, ListEntry};
 use crate::fs::paths::Resolver;
 use crate::fs::read_ahead::ReadAhead;
@@ -25,7 +25,7 @@ struct Walk<'v> {
     has_warned: bool,
     /// How often a directory could not be listed in full.
     losses: usize,
-    entered: HashSet<Key>,
+    entered: HashSet<FileId>,
 }
 
 impl Volume {
@@ -101,7 +101,7 @@ impl File<'_> {
             standard: standard_information,
             damage,
             ..
-        } = self.facts(&self.digest());
+        } = self.facts(&self.parse_attributes());
         let name = path.rsplit('/').next().unwrap_or_default();
         ListEntry {
             path,
@@ -125,7 +125,8 @@ impl<'v> Walk<'v> {
         visit: &mut dyn FnMut(&ListEntry) -> io::Result<()>,
     ) -> Result<()> {
         let mut buffer = ReadBuffer::default();
-        let (volume, mut path) = (self.volume, top.path().unwrap_or_default());
+        let volume = self.volume;
+        let mut path = top.path().unwrap_or_default();
         if let Some(link) = top.link() {
             volume.warnings.warn(format_args!("{path} is {link}"));
         }
@@ -164,7 +165,8 @@ impl<'v> Walk<'v> {
             path.push_str(&child.name);
             let (entry, is_sound) = match ahead.file(child.file.record, &mut buffer) {
                 Some(known) if known.sequence == child.file.sequence => {
-                    let (size, standard_information) = (Some(known.size), Some(known.standard));
+                    let size = Some(known.size);
+                    let standard_information = Some(known.standard);
                     let is_directory = known.is_directory;
                     (
                         ListEntry {
@@ -201,16 +203,19 @@ impl<'v> Walk<'v> {
     }
 
     fn enter(&mut self, directory: &File, depth: usize) -> Result<Children<'v>> {
-        let key = Key::of_record(directory.number(), &directory.record());
-        self.enter_with(key, depth, |walk| match directory.in_use() || !walk.reach.has_deleted {
-            true => walk.volume.children(directory, &mut walk.has_warned),
-            false => Ok(Box::new(std::iter::empty())),
+        let key = FileId::of_record(directory.number(), &directory.record());
+        self.enter_with(key, depth, |walk| {
+            if directory.in_use() || !walk.reach.has_deleted {
+                walk.volume.children(directory, &mut walk.has_warned)
+            } else {
+                Ok(Box::new(std::iter::empty()))
+            }
         })
     }
 
     fn enter_with(
         &mut self,
-        key: Key,
+        key: FileId,
         depth: usize,
         live: impl FnOnce(&mut Self) -> Result<Children<'v>>,
     ) -> Result<Children<'v>> {

@@ -29,7 +29,8 @@ pub(super) fn apply(file: &Image, header: &VhdxHeader, context: &Context) -> Res
         .map_err(|error| error.within("its log"))?;
     // Twice over, so that an entry that wraps around is in one piece.
     let ring = log.repeat(2);
-    let (mut entries, mut budget) = (BTreeMap::new(), MAX_ROUNDS * log.len());
+    let mut entries = BTreeMap::new();
+    let mut budget = MAX_ROUNDS * log.len();
     for at in (0..log.len()).step_by(PAGE) {
         let start =
             VhdxLogEntry::salvage(&ring[at..at + VhdxLogEntry::FIXED_SIZE.min(log.len())]).0;
@@ -72,8 +73,8 @@ pub(super) fn apply(file: &Image, header: &VhdxHeader, context: &Context) -> Res
                 page,
             );
         }
-        (replayed.flushed_size, replayed.size) =
-            (entry.flushed_size, replayed.size.max(entry.file_size));
+        replayed.flushed_size = entry.flushed_size;
+        replayed.size = replayed.size.max(entry.file_size);
     }
     context.warn(format_args!(
         "it was not closed; the {} pending entries of its log are applied in memory",
@@ -105,7 +106,8 @@ fn sequence<'e>(
     head: &VhdxLogEntry,
     ring: usize,
 ) -> Option<Vec<VhdxLogEntry<'e>>> {
-    let (mut at, mut found) = (head.tail as usize, Vec::<VhdxLogEntry>::new());
+    let mut at = head.tail as usize;
+    let mut found = Vec::<VhdxLogEntry>::new();
     while found.last().is_none_or(|last| last.sequence != head.sequence) {
         let follows = |next: &&VhdxLogEntry| {
             found.last().is_none_or(|last| last.sequence.checked_add(1) == Some(next.sequence))

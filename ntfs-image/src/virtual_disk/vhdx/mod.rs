@@ -47,7 +47,8 @@ pub(super) fn open(file: &Image, context: &Context) -> Result<Link> {
     })?;
     let region =
         |part| regions.iter().find(|region| region.part == part).ok_or_else(|| lacks(part));
-    let (metadata, table) = (region(VhdxPart::METADATA)?, *region(VhdxPart::BLOCK_TABLE)?);
+    let metadata = region(VhdxPart::METADATA)?;
+    let table = *region(VhdxPart::BLOCK_TABLE)?;
     let bytes = file.read_exactly(metadata.offset, SLOT)?;
     let items = VhdxMetadata::decode(&bytes)?.items.iter().collect::<Result<Vec<_>, _>>()?;
     if let Some(item) = items
@@ -131,9 +132,11 @@ impl Layer for Blocks {
     }
 
     fn locate(&self, offset: u64) -> Result<Stretch> {
-        let (index, within) = (offset / self.block_size, offset % self.block_size);
+        let index = offset / self.block_size;
+        let within = offset % self.block_size;
         let in_chunk = VHDX_CHUNK_SECTORS * self.sector_size / self.block_size;
-        let (block, mut length) = (self.entry(index + index / in_chunk)?, self.block_size - within);
+        let block = self.entry(index + index / in_chunk)?;
+        let mut length = self.block_size - within;
         let stored = Place::Stored(self.file.clone(), block.offset.saturating_add(within));
         let place = match block.state {
             VhdxBlockState::ABSENT => Place::Parent,

@@ -62,7 +62,9 @@ pub(super) fn open(file: &Image, context: Context) -> Result<Link> {
     }
     // A disk in one file may have been renamed since it named itself.
     let own = (header.is_some() && lines.len() == 1).then(|| file.clone());
-    let (mut extents, mut paths, mut end) = (Vec::new(), Vec::new(), 0_u64);
+    let mut extents = Vec::new();
+    let mut paths = Vec::new();
+    let mut end = 0_u64;
     for line in &lines {
         let path = match (line.kind, &own) {
             (Kind::Zeros, _) | (_, Some(_)) => Ok(Default::default()),
@@ -129,8 +131,9 @@ impl Sparse {
             }
         }
         let header = VmdkHeader::decode(&found)?;
-        let (size, grain, directory) =
-            (bytes(header.sectors), bytes(header.grain_sectors), bytes(header.directory_sector));
+        let size = bytes(header.sectors);
+        let grain = bytes(header.grain_sectors);
+        let directory = bytes(header.directory_sector);
         Ok(Self {
             size,
             grain,
@@ -144,8 +147,9 @@ impl Sparse {
         if offset >= self.size {
             return Err(Error::damaged("an extent is smaller than the descriptor says"));
         }
-        let (index, skipped, span) =
-            (offset / self.grain, offset % self.grain, self.grain * self.table_entries);
+        let index = offset / self.grain;
+        let skipped = offset % self.grain;
+        let span = self.grain * self.table_entries;
         let without_bytes = |pointer: VmdkPointer| match pointer.sector {
             0 => Some(Place::Parent),
             _ => (pointer.is_zeros && self.flags.contains(VmdkFlags::HAS_ZERO_GRAINS))
@@ -195,8 +199,8 @@ impl Layer for Extents {
 
     fn locate(&self, offset: u64) -> Result<Stretch> {
         let index = self.extents.partition_point(|(end, _)| *end <= offset);
-        let ((end, extent), start) =
-            (&self.extents[index], index.checked_sub(1).map_or(0, |before| self.extents[before].0));
+        let (end, extent) = &self.extents[index];
+        let start = index.checked_sub(1).map_or(0, |before| self.extents[before].0);
         let file = || self.own.clone().map_or_else(|| self.files.get(index), Ok);
         let Stretch { length, place } =
             match extent.clone().map_err(|error| Error::unreadable(error, end - offset))? {

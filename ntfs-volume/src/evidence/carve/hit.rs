@@ -1,7 +1,7 @@
 //! Tells a structure from bytes that have its signature by chance, and sums it up.
 
 use super::Carved;
-use crate::fs::file::Digest;
+use crate::fs::file::ParsedAttributes;
 use crate::fs::mft::header;
 use crate::fs::system::is_plausible;
 use ntfs_image::{Boot, Image};
@@ -84,15 +84,16 @@ pub(super) fn judge(
 }
 
 fn file_record(bytes: &[u8], found: &Carved) -> Carved {
-    let (restored, mut digest) = (Restored::new::<FileRecord>(bytes.to_vec()), Digest::default());
+    let (restored, mut parsed) =
+        (Restored::new::<FileRecord>(bytes.to_vec()), ParsedAttributes::default());
     let (record, damage) = header(&restored);
-    digest.add(0, &record, damage);
+    parsed.add(0, &record, damage);
     Carved {
         size: record.allocated_size.into(),
-        name: digest.links().next().map(|link| link.name.to_string()),
+        name: parsed.links().next().map(|link| link.name.to_string()),
         record: record.record_number.map(Into::into),
-        time: digest.standard.map(|standard| standard.modified),
-        damage: digest.damage_text(0),
+        time: parsed.standard.map(|standard| standard.modified),
+        damage: parsed.damage_text(0),
         ..found.clone()
     }
 }

@@ -73,11 +73,10 @@ impl Source {
         progress: impl Fn(u64, u64) + Sync,
         mut visit: impl FnMut(&Carved) -> io::Result<()> + Send,
     ) -> Result<()> {
-        let (search, (image, space)) = (Search::new(&what.types)?, self.bytes_to_search(what)?);
-        let (stream, map) = (
-            Stream::whole(&image, &self.warnings),
-            what.only_unallocated.then(|| self.volume()?.cluster_map()).transpose()?,
-        );
+        let search = Search::new(&what.types)?;
+        let (image, space) = self.bytes_to_search(what)?;
+        let stream = Stream::whole(&image, &self.warnings);
+        let map = what.only_unallocated.then(|| self.volume()?.cluster_map()).transpose()?;
         let ranges: Box<dyn Iterator<Item = Result<Range<u64>>> + Send> = match &map {
             Some(map) => {
                 let disk = self.volume()?.disk("$Bitmap")?;

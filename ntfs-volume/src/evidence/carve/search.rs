@@ -68,7 +68,8 @@ impl Search {
         if !stream.read_lossy(range.start, buffer).is_empty() {
             stream.read_or_warn("the source", range.start, &mut buffer[..length]);
         }
-        let (mut places, mut from) = (Vec::new(), 0);
+        let mut places = Vec::new();
+        let mut from = 0;
         while let Some(found) = self.finder.find(Input::new(buffer).range(from..)) {
             let here =
                 self.signatures.iter().filter(|own| buffer[found.start()..].starts_with(own.bytes));

@@ -66,7 +66,8 @@ impl Claims {
             .as_ref()
             .map(|map| Bitmap { bits: Bits::new(&map.stream), clusters: map.clusters() });
         // How far clusters are claimed so far, and by whom the last.
-        let (mut covered, mut holder) = (0, 0);
+        let mut covered = 0;
+        let mut holder = 0;
         for Claim { first, end, record: number } in self.0 {
             if first < covered {
                 let shared = span(&(first..end.min(covered)));
@@ -79,7 +80,8 @@ impl Claims {
             compare(&mut bitmap, covered..first, None, report)?;
             compare(&mut bitmap, first.max(covered)..end, Some(number), report)?;
             if end > covered {
-                (covered, holder) = (end, number);
+                covered = end;
+                holder = number;
             }
         }
         compare(&mut bitmap, covered..u64::MAX, None, report)

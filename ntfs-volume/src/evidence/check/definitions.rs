@@ -40,7 +40,8 @@ impl Definitions {
         report: &mut Report,
     ) -> Result<()> {
         for attribute in record.attributes.iter().flatten().filter(|_| !self.0.is_empty()) {
-            let (ty, id) = (attribute.r#type, attribute.id);
+            let ty = attribute.r#type;
+            let id = attribute.id;
             let Some(Definition { sizes, must_be_resident }) = self.0.get(&ty) else {
                 report.add(
                     Rule::AttributeType,
@@ -64,7 +65,8 @@ impl Definitions {
             let is_allowed =
                 |size: &u64| sizes.contains(size) || *size == 0 && ty == AttributeType::VOLUME_NAME;
             if let Some(size) = value_size(&attribute).filter(|size| !is_allowed(size)) {
-                let (least, most) = (sizes.start(), sizes.end());
+                let least = sizes.start();
+                let most = sizes.end();
                 report.add(
                     Rule::AttributeSize,
                     number,

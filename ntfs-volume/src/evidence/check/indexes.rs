@@ -50,7 +50,8 @@ impl Walk<'_, '_, '_> {
 
     /// Says whether every entry could be reached.
     fn run(mut self, links: &mut Links) -> Result<bool> {
-        let (mut previous, mut is_whole) = (None::<IndexItem>, true);
+        let mut previous = None::<IndexItem>;
+        let mut is_whole = true;
         for step in self.index.steps() {
             match step {
                 Ok(Step::Node(node)) => {
@@ -61,7 +62,8 @@ impl Walk<'_, '_, '_> {
                     if let Some(previous) =
                         previous.as_ref().filter(|previous| self.is_out_of_order(previous, &item))
                     {
-                        let (key, before) = (self.key_text(&item), self.key_text(previous));
+                        let key = self.key_text(&item);
+                        let before = self.key_text(previous);
                         self.add(
                             Rule::IndexOrder,
                             format_args!("{key} in {} must not follow {before}", Place(item.node)),

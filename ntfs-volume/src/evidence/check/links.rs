@@ -5,7 +5,7 @@
 use super::{Report, Rule};
 use crate::evidence::summary::{Summaries, Summary, link_hash};
 use crate::fs::file::File;
-use crate::fs::key::Key;
+use crate::fs::file_id::FileId;
 use crate::{ErrorKind, Index, IndexItem, Result, Volume};
 use foldhash::HashSet;
 use ntfs_structs::{CollationRule, DirectoryEntry, FileReference, Guid, ObjIdEntry, SystemRecord};
@@ -47,14 +47,14 @@ impl<'v> Links<'v> {
     }
 
     pub(super) fn add_file(&mut self, file: &File) {
-        let (number, digest) = (file.number(), file.digest());
+        let number = file.number();
+        let parsed = file.parse_attributes();
         self.names.extend(
-            digest
-                .names
-                .iter()
-                .map(|name| (link_hash(number, Key::from(name.parent), name.name), number as u32)),
+            parsed.names.iter().map(|name| {
+                (link_hash(number, FileId::from(name.parent), name.name), number as u32)
+            }),
         );
-        self.object_ids.extend(digest.object_id.map(|id| (number, id)));
+        self.object_ids.extend(parsed.object_id.map(|id| (number, id)));
     }
 
     pub(super) fn add_entry(
@@ -84,7 +84,8 @@ impl<'v> Links<'v> {
                 );
             }
         };
-        let (own, name) = (Key::of_record(directory.number(), &directory.record()), cached.name);
+        let own = FileId::of_record(directory.number(), &directory.record());
+        let name = cached.name;
         let file = match referenced(&self.files, reference) {
             Ok(file) => file,
             Err(problem) => {
@@ -122,13 +123,14 @@ impl<'v> Links<'v> {
         let stale: Vec<String> = times
             .chain(size.map(|size| format!("size {}, not {size}", cached.data_size)))
             .collect();
-        match stale.is_empty() {
-            true => Ok(()),
-            false => report.add(
+        if stale.is_empty() {
+            Ok(())
+        } else {
+            report.add(
                 Rule::StaleCopy,
                 reference.record,
                 format_args!("the index entry \"{name}\" has {}", stale.join("; ")),
-            ),
+            )
         }
     }
 
@@ -140,7 +142,7 @@ impl<'v> Links<'v> {
         numbers.dedup();
         for file in numbers.into_iter().filter_map(|number| volume.file(number.into()).ok()) {
             for name in file.names() {
-                if is_listed(link_hash(file.number(), Key::from(name.parent), name.name)) {
+                if is_listed(link_hash(file.number(), FileId::from(name.parent), name.name)) {
                     continue;
                 }
                 let problem = match referenced(&self.files, name.parent) {

@@ -70,9 +70,11 @@ impl Volume {
             self.file(SystemRecord::MFT.0).and_then(|mft| mft.stream(AttributeType::BITMAP, ""));
         let in_use = report.needed(SystemRecord::MFT.0, "the $BITMAP of the $MFT", in_use)?;
         let mut in_use = in_use.as_ref().map(Bits::new);
-        let (mut claims, mut links) = (clusters::Claims::default(), links::Links::new(self));
+        let mut claims = clusters::Claims::default();
+        let mut links = links::Links::new(self);
 
-        let (mut buffer, mut sound) = (ReadBuffer::default(), foldhash::HashSet::default());
+        let mut buffer = ReadBuffer::default();
+        let mut sound = foldhash::HashSet::default();
         for chunk in self.mft.chunks() {
             self.mft.visit_chunk(chunk, Losses::Warned, &mut buffer, |number, slot| {
                 let marked = match in_use.as_mut().map(|bits| bits.get(number)).transpose() {

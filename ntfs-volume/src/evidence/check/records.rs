@@ -1,7 +1,7 @@
 //! Rules for one record, and for the records of one file.
 
 use super::{Report, Rule};
-use crate::fs::file::{File, Numbered};
+use crate::fs::file::{File, NumberedRecord};
 use crate::fs::mft::{RecordState, Slot, header};
 use crate::{Result, Volume};
 use foldhash::HashSet;
@@ -75,7 +75,8 @@ pub(super) fn check_fields(
     report: &mut Report,
 ) -> Result<()> {
     let (record, mut damage) = header(restored);
-    let (mut needs_tree, mut descriptor) = (false, None);
+    let mut needs_tree = false;
+    let mut descriptor = None;
     for attribute in record.attributes {
         match attribute {
             Ok(attribute) => {
@@ -136,7 +137,8 @@ pub(super) fn check_fields(
             base.in_use() && !base.is_extension() && base.sequence == record.base.sequence
         };
         if !matches!(&base, Some(Slot::Record(base)) if is_live(header(base).0)) {
-            let (base, sequence) = (record.base.record, record.base.sequence);
+            let base = record.base.record;
+            let sequence = record.base.sequence;
             report.add(
                 Rule::AttributeList,
                 number,
@@ -151,16 +153,18 @@ pub(super) fn check_fields(
 
 /// Rules that need all records of a file.
 pub(super) fn check_file(file: &File, report: &mut Report) -> Result<()> {
-    let (number, digest) = (file.number(), file.digest());
-    let (links, names) = (usize::from(file.record().link_count), digest.names.len());
-    if links != names && digest.damage.is_empty() {
+    let number = file.number();
+    let parsed = file.parse_attributes();
+    let links = usize::from(file.record().link_count);
+    let names = parsed.names.len();
+    if links != names && parsed.damage.is_empty() {
         report.add(
             Rule::OddField,
             number,
             format_args!("its link count is {links}, but it has {names} names"),
         )?;
     }
-    if digest.has_attribute_list
+    if parsed.has_attribute_list
         && let Some(Some(list)) = report.needed(
             number,
             "its $ATTRIBUTE_LIST",
@@ -169,12 +173,12 @@ pub(super) fn check_file(file: &File, report: &mut Report) -> Result<()> {
     {
         check_list(file, &list, report)?;
     }
-    if digest.damage.is_empty() { check_pieces(file, report) } else { Ok(()) }
+    if parsed.damage.is_empty() { check_pieces(file, report) } else { Ok(()) }
 }
 
 fn check_list(file: &File, list: &[u8], report: &mut Report) -> Result<()> {
     let mut present = HashSet::default();
-    for Numbered { number: holder, restored } in file.records() {
+    for NumberedRecord { number: holder, restored } in file.records() {
         let attributes = header(restored).0.attributes.iter().flatten();
         present.extend(
             attributes
@@ -186,7 +190,9 @@ fn check_list(file: &File, list: &[u8], report: &mut Report) -> Result<()> {
         match entry {
             Ok(entry) if present.remove(&(entry.holder.record, entry.id, entry.r#type)) => {}
             Ok(entry) => {
-                let (ty, id, holder) = (entry.r#type, entry.id, entry.holder.record);
+                let ty = entry.r#type;
+                let id = entry.id;
+                let holder = entry.holder.record;
                 report.add(
                     Rule::AttributeList,
                     file.number(),
@@ -219,7 +225,8 @@ fn check_pieces(file: &File, report: &mut Report) -> Result<()> {
     pieces.sort_by_key(|(piece, header)| (piece.r#type, piece.name.as_bytes(), header.first_vcn));
     let is_same = |a: &Attribute, b: &Attribute| a.r#type == b.r#type && a.name == b.name;
     for stream in pieces.chunk_by(|a, b| is_same(&a.0, &b.0)) {
-        let ((first, sizes), mut next) = (&stream[0], 0);
+        let (first, sizes) = &stream[0];
+        let mut next = 0;
         let mut complain = |problem: std::fmt::Arguments| {
             let name = format!("{} {}", first.r#type, first.name);
             report.add(

@@ -53,7 +53,8 @@ impl Volume {
     ) -> Result<Census> {
         let (directories, extensions) = self.first_pass(threads)?;
         let mut census = Census::default();
-        let (record_size, mut chunks) = (self.mft.record_size as u64, self.mft.chunks());
+        let record_size = self.mft.record_size as u64;
+        let mut chunks = self.mft.chunks();
         in_order::run(
             std::iter::from_fn(|| {
                 Some(Vec::from_iter(chunks.by_ref().take(JOB_CHUNKS))).filter(|job| !job.is_empty())
@@ -90,7 +91,8 @@ impl Volume {
     }
 
     fn first_pass(&self, threads: NonZeroUsize) -> Result<(Directories, Extensions)> {
-        let (mut directories, mut extensions) = (Directories::default(), Vec::new());
+        let mut directories = Directories::default();
+        let mut extensions = Vec::new();
         in_order::run(
             self.mft.chunks(),
             threads,

@@ -2,8 +2,8 @@
 
 use super::TimeHints;
 use super::census::RecordKind;
-use crate::fs::file::{Base, Digest, Extensions, File, Numbered, Reparse};
-use crate::fs::key::Key;
+use crate::fs::file::{Base, Extensions, File, NumberedRecord, ParsedAttributes, Reparse};
+use crate::fs::file_id::FileId;
 use crate::fs::mft::{RecordState, header};
 use crate::fs::name::push_name;
 use crate::fs::paths::{Directories, PathState, USUAL_PATH};
@@ -71,7 +71,7 @@ const CACHED_PARENTS: usize = 512;
 const MAX_CACHED_PATH: usize = 4096;
 
 struct Parent {
-    key: Option<Key>,
+    key: Option<FileId>,
     /// Its path and a `/`, which take `length` bytes; then the name of the current row.
     path: String,
     length: usize,
@@ -87,13 +87,14 @@ impl Parent {
     /// Makes `path` that of the link.
     #[inline]
     fn enter(&mut self, link: &FileName, directories: &Directories, last: &mut u32) {
-        if self.key != Some(Key::from(link.parent)) {
+        if self.key != Some(FileId::from(link.parent)) {
             self.path.clear();
             self.path.reserve(USUAL_PATH);
             (self.state, self.problem) =
-                directories.push_path(Key::from(link.parent), last, &mut self.path);
+                directories.push_path(FileId::from(link.parent), last, &mut self.path);
             self.path.push('/');
-            (self.key, self.length) = (Some(Key::from(link.parent)), self.path.len());
+            self.key = Some(FileId::from(link.parent));
+            self.length = self.path.len();
         }
         self.path.truncate(self.length);
         push_name(link.name, &mut self.path);
@@ -120,7 +121,8 @@ impl<'t> Rows<'t> {
         // Borrowed where it is made, since a record is too large to move for nothing.
         let (record, damage) = &mut restored.salvage::<FileRecord>();
         damage.extend(record.update_sequence.torn());
-        let (record, damage) = (&*record, std::mem::take(damage));
+        let record = &*record;
+        let damage = std::mem::take(damage);
         let mut kind = RecordKind {
             is_extension: record.is_extension(),
             in_use: record.in_use(),
@@ -130,22 +132,22 @@ impl<'t> Rows<'t> {
             return Ok(kind);
         }
         let mut extensions = Vec::new();
-        let mut digest = Digest::default();
-        digest.add(number, record, damage);
-        if digest.has_attribute_list || !kind.in_use || !digest.damage.is_empty() {
+        let mut parsed = ParsedAttributes::default();
+        parsed.add(number, record, damage);
+        if parsed.has_attribute_list || !kind.in_use || !parsed.damage.is_empty() {
             extensions = self
                 .volume
                 .mft
                 .extensions_among(Base { number, record }, self.extensions.claiming(number));
         }
-        for Numbered { number, restored } in &extensions {
+        for NumberedRecord { number, restored } in &extensions {
             let (record, damage) = header(restored);
-            digest.add(*number, &record, damage);
+            parsed.add(*number, &record, damage);
         }
         let is_empty =
-            digest.standard.is_none() && digest.names.is_empty() && digest.streams.is_empty();
-        if !is_empty || kind.in_use || !digest.damage.is_empty() {
-            self.of_file(number, record, &digest, &extensions, |row| {
+            parsed.standard.is_none() && parsed.names.is_empty() && parsed.streams.is_empty();
+        if !is_empty || kind.in_use || !parsed.damage.is_empty() {
+            self.of_file(number, record, &parsed, &extensions, |row| {
                 kind.is_damaged |= row.damage.is_some();
                 visit(row)
             })?;
@@ -158,21 +160,22 @@ impl<'t> Rows<'t> {
         &mut self,
         number: u64,
         record: &FileRecord,
-        digest: &Digest,
-        extensions: &[Numbered],
+        parsed: &ParsedAttributes,
+        extensions: &[NumberedRecord],
         mut visit: impl FnMut(&FileRow) -> Result<()>,
     ) -> Result<()> {
-        let has_named_streams = digest.streams.iter().any(|stream| !stream.name.is_empty());
-        let zone = if has_named_streams { zone_identifier(digest) } else { None };
-        let mut damage = digest.damage_text(number);
-        if digest.has_attribute_list && damage.is_none() {
-            damage = self.lost_extensions(number, digest, extensions);
+        let has_named_streams = parsed.streams.iter().any(|stream| !stream.name.is_empty());
+        let zone = if has_named_streams { zone_identifier(parsed) } else { None };
+        let mut damage = parsed.damage_text(number);
+        if parsed.has_attribute_list && damage.is_none() {
+            damage = self.lost_extensions(number, parsed, extensions);
         }
-        let reparse = match digest.has_non_resident_reparse {
-            true => self.non_resident_reparse(number),
-            false => digest.reparse.as_ref().map(Reparse::of),
+        let reparse = if parsed.has_non_resident_reparse {
+            self.non_resident_reparse(number)
+        } else {
+            parsed.reparse.as_ref().map(Reparse::of)
         };
-        let mut links = digest.links();
+        let mut links = parsed.links();
         let mut link = links.next();
         loop {
             let slot = link.map_or(0, |link| link.parent.record as usize % CACHED_PARENTS);
@@ -186,12 +189,15 @@ impl<'t> Rows<'t> {
                 .zip(problem)
                 .map(|(damage, problem)| format!("{damage}; {problem}"));
             let name = parent.map_or("", |parent| &parent.path[parent.length..]);
-            let path = parent.map(|parent| match number == SystemRecord::ROOT.0 {
-                true => ("/", PathState::Live),
-                false => (parent.path.as_str(), parent.state),
+            let path = parent.map(|parent| {
+                if number == SystemRecord::ROOT.0 {
+                    ("/", PathState::Live)
+                } else {
+                    (parent.path.as_str(), parent.state)
+                }
             });
             let cached_tag =
-                link.and_then(|link| link.reparse_tag).filter(|_| digest.has_non_resident_reparse);
+                link.and_then(|link| link.reparse_tag).filter(|_| parsed.has_non_resident_reparse);
             let row = FileRow {
                 record: number,
                 sequence: record.sequence,
@@ -201,14 +207,14 @@ impl<'t> Rows<'t> {
                 path,
                 name,
                 stream: "",
-                size: digest.size(record.is_directory()),
-                standard_information: digest.standard.as_ref(),
+                size: parsed.size(record.is_directory()),
+                standard_information: parsed.standard.as_ref(),
                 file_name: link,
-                object_id: digest.object_id,
+                object_id: parsed.object_id,
                 reparse_tag: reparse.as_ref().map(|reparse| reparse.tag).or(cached_tag),
                 reparse_target: reparse.as_ref().and_then(|reparse| reparse.target.as_deref()),
                 zone_identifier: zone.as_deref(),
-                time_hints: digest
+                time_hints: parsed
                     .standard
                     .as_ref()
                     .map(|standard| TimeHints::new(standard, link))
@@ -216,7 +222,7 @@ impl<'t> Rows<'t> {
                 damage: both.as_ref().or(damage.as_ref()).or(problem).map(String::as_str),
             };
             visit(&row)?;
-            for named in digest.streams.iter().filter(|stream| !stream.name.is_empty()) {
+            for named in parsed.streams.iter().filter(|stream| !stream.name.is_empty()) {
                 self.stream.clear();
                 named.name.append_to(&mut self.stream);
                 visit(&FileRow { stream: &self.stream, size: Some(named.size), ..row })?;
@@ -232,13 +238,18 @@ impl<'t> Rows<'t> {
     }
 
     #[cold]
-    fn lost_extensions(&self, base: u64, digest: &Digest, found: &[Numbered]) -> Option<String> {
-        let own = Numbered {
+    fn lost_extensions(
+        &self,
+        base: u64,
+        parsed: &ParsedAttributes,
+        found: &[NumberedRecord],
+    ) -> Option<String> {
+        let own = NumberedRecord {
             number: base,
             restored: Restored::new::<FileRecord>(self.volume.mft.read(base).ok()?),
         };
         let records = std::iter::once(own).chain(found.iter().cloned()).collect();
-        File::from_records(self.volume, records).lost_extensions(digest)
+        File::from_records(self.volume, records).lost_extensions(parsed)
     }
 
     #[cold]
@@ -255,8 +266,8 @@ impl<'t> Rows<'t> {
 }
 
 #[cold]
-fn zone_identifier(digest: &Digest) -> Option<String> {
-    let stream = digest.streams.iter().find(|stream| stream.name == ZONE_IDENTIFIER_STREAM)?;
+fn zone_identifier(parsed: &ParsedAttributes) -> Option<String> {
+    let stream = parsed.streams.iter().find(|stream| stream.name == ZONE_IDENTIFIER_STREAM)?;
     let text = match stream.resident? {
         [0xFF, 0xFE, text @ ..] => Text::from_utf16(text),
         [0xEF, 0xBB, 0xBF, text @ ..] | text => Text::from_utf8(text),

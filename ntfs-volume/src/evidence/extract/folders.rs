@@ -89,11 +89,9 @@ impl Folders {
                 self.folder(LONG_PATHS)?;
                 parent = LONG_PATHS;
             }
-            let (top, number, holder) = (
-                self.top.clone(),
-                self.made.len() as u64,
-                self.made.entry(parent.to_owned()).or_default(),
-            );
+            let top = self.top.clone();
+            let number = self.made.len() as u64;
+            let holder = self.made.entry(parent.to_owned()).or_default();
             let wanted = holder.reserve(name, number);
             let (name, ()) = names::create(&wanted, |name| {
                 std::fs::create_dir(top.join(&holder.output).join(name))
@@ -127,7 +125,8 @@ impl Folders {
 
 /// A time that the file system cannot hold is left out.
 pub(super) fn set_time(file: &std::fs::File, time: FileTime) {
-    let (seconds, epoch) = (time.unix_seconds(), SystemTime::UNIX_EPOCH);
+    let seconds = time.unix_seconds();
+    let epoch = SystemTime::UNIX_EPOCH;
     let whole = Duration::from_secs(seconds.unsigned_abs());
     let whole = if seconds < 0 { epoch.checked_sub(whole) } else { epoch.checked_add(whole) };
     let exact = whole.and_then(|whole| {

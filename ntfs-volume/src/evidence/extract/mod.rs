@@ -77,7 +77,8 @@ impl Volume {
         folder: &Path,
         mut visit: impl FnMut(&Extracted) -> io::Result<()> + Send,
     ) -> Result<bool> {
-        let (tops, patterns) = (self.tops(what)?, patterns(what)?);
+        let tops = self.tops(what)?;
+        let patterns = patterns(what)?;
         let (sender, batches) = mpsc::sync_channel::<Vec<Job>>(8);
         let mut planner = Planner {
             folders: Folders::new(folder),
@@ -171,7 +172,8 @@ struct Planner {
 impl Planner {
     /// Says whether nothing was out of reach.
     fn walk(&mut self, top: &File, with_deleted: bool) -> Result<bool> {
-        let (volume, path) = (top.volume, top.path().unwrap_or_default());
+        let volume = top.volume;
+        let path = top.path().unwrap_or_default();
         self.add(&top.entry(&path)).map_err(Error::output)?;
         if !top.is_directory() || top.link().is_some() {
             return Ok(true);
@@ -200,7 +202,9 @@ impl Planner {
         if !self.is_wanted(entry) {
             return Ok(());
         }
-        let (path, record, in_use) = (entry.path.to_owned(), entry.record, entry.in_use);
+        let path = entry.path.to_owned();
+        let record = entry.record;
+        let in_use = entry.in_use;
         let place = self.folders.place(entry);
         self.batch.push(Job {
             row: Extracted { path, record, in_use, ..Extracted::default() },

@@ -2,7 +2,7 @@
 
 use super::folders::{Place, set_time};
 use super::{Extracted, Job, names};
-use crate::fs::file::{File, Numbered};
+use crate::fs::file::{File, NumberedRecord};
 use crate::fs::mft::RecordState;
 use crate::fs::stream::Piece;
 use crate::limits::MAX_HASHED_HOLES;
@@ -36,7 +36,7 @@ pub(super) fn files(volume: &Volume, top: &Path, jobs: Vec<Job>, rows: &mut Vec<
     for job in jobs {
         let number = job.row.record;
         let found = match records.remove(&number) {
-            Some(restored) => Ok(volume.file_in(Numbered { number, restored })),
+            Some(restored) => Ok(volume.file_in(NumberedRecord { number, restored })),
             None => volume.file(number),
         };
         file(found, top, job, rows);
@@ -62,22 +62,22 @@ fn file(
         (Ok(file), Ok(place)) => (file, place),
         (Err(error), _) | (_, Err(error)) => return rows.push(row.fail(&error)),
     };
-    let digest = file.digest();
-    let facts = file.facts(&digest);
+    let parsed = file.parse_attributes();
+    let facts = file.facts(&parsed);
     let row = Extracted { damage: facts.damage, ..row };
-    let has_reparse_point = digest.reparse.is_some() || digest.has_non_resident_reparse;
+    let has_reparse_point = parsed.reparse.is_some() || parsed.has_non_resident_reparse;
     let link = has_reparse_point.then(|| file.link()).flatten();
     let is_packed = has_reparse_point && file.with_wof(|_| ()).is_some();
     // System files such as $Secure have only named streams or indexes.
     let has_content =
-        digest.streams.iter().any(|stream| stream.name.is_empty()) || facts.size.is_none();
+        parsed.streams.iter().any(|stream| stream.name.is_empty()) || facts.size.is_none();
     let unnamed = (link.is_none() && has_content).then(String::new);
     rows.extend(link.map(|link| Extracted {
         link: Some(link.target.unwrap_or_else(|| link.tag.to_string())),
         ..row.clone()
     }));
     // The one stream of $BadClus is a hole as large as the volume.
-    let named = digest
+    let named = parsed
         .streams
         .iter()
         .filter(|stream| !stream.name.is_empty() && row.record != SystemRecord::BAD_CLUS.0);
@@ -86,7 +86,7 @@ fn file(
         .filter(|name| !(is_packed && name == WOF_STREAM));
     for name in unnamed.into_iter().chain(named) {
         let mut row = Extracted { stream: name, ..row.clone() };
-        let written = file.unwarned_content(&row.stream, &digest).and_then(|stream| {
+        let written = file.unwarned_content(&row.stream, &parsed).and_then(|stream| {
             file.reuse(&stream).into_iter().for_each(|reuse| row.note(reuse));
             write(
                 &stream,
@@ -120,8 +120,8 @@ fn write(
         "" => create(&place.name),
         stream => create(&names::harmless(&format!("{}:{stream}", place.name))),
     }?;
-    let (mut output, mut losses) =
-        (Output { file, size: 0, holes: 0, ends_in_hole: false, hash: Sha256::new() }, 0);
+    let mut output = Output { file, size: 0, holes: 0, ends_in_hole: false, hash: Sha256::new() };
+    let mut losses = 0;
     let copied = stream.copy(
         |piece| output.add(piece).map_err(Error::output),
         |loss| {
@@ -149,8 +149,8 @@ fn write(
     {
         name = other;
     }
-    (row.output, row.size) =
-        (Some([place.folder.as_str(), &name].concat()), is_written.then_some(output.size));
+    row.output = Some([place.folder.as_str(), &name].concat());
+    row.size = is_written.then_some(output.size);
     match output.holes {
         ..=MAX_HASHED_HOLES => row.sha256 = is_written.then(|| output.hash.finalize().into()),
         _ => row.note(format_args!(

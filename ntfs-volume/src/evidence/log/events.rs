@@ -128,7 +128,8 @@ pub(super) struct Raw {
 /// All events, in the order of their LSNs.
 pub(super) fn find(log: &Log, geometry: Geometry) -> Vec<Raw> {
     // The open transactions, by their latest records.
-    let (mut open, mut events) = (HashMap::<u64, Transaction>::default(), Vec::new());
+    let mut open = HashMap::<u64, Transaction>::default();
+    let mut events = Vec::new();
     for found in &log.records {
         let bytes = log.read(*found).bytes;
         let record = LogRecord::salvage(&bytes).0;
@@ -161,7 +162,8 @@ fn conclude(transaction: &Transaction, events: &mut Vec<Raw>) {
             record,
             steps: transaction.steps.iter().filter(|step| step.record == record).collect(),
         };
-        let (created, deleted) = (file.created(), file.deleted());
+        let created = file.created();
+        let deleted = file.deleted();
         if created.is_none() && deleted.is_none() {
             events.extend(file.renamed());
         }
@@ -205,7 +207,8 @@ impl OneFile<'_> {
             .map(|(_, time)| (time, TimeSource::JournalRecord));
         let time = journal
             .or(changed.filter(|time| time.is_set()).map(|time| (time, TimeSource::ChangeTime)));
-        let (first_lsn, is_complete) = (self.transaction.first_lsn, self.transaction.has_end);
+        let first_lsn = self.transaction.first_lsn;
+        let is_complete = self.transaction.has_end;
         let sequence = matching!(self, Change::EntryAdded(_, sequence) | Change::EntryRemoved(_, sequence) => *sequence).next().map(|(_, own)| own);
         Raw {
             lsn,

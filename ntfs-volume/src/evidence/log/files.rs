@@ -1,7 +1,7 @@
 //! Which file a record held at an LSN. Operations give only its number, and records are reused.
 
 use super::events::{EventKind, LogEvent, NameSource, Raw};
-use crate::fs::key::Key;
+use crate::fs::file_id::FileId;
 use crate::fs::mft::referenced_sequence;
 use crate::fs::paths::{History, Link};
 use crate::fs::system::log::Log;
@@ -32,8 +32,8 @@ pub(super) struct Files<'v> {
 
 impl<'v> Files<'v> {
     pub(super) fn new(volume: Option<&'v Volume>, log: &Log, events: Vec<Raw>) -> Self {
-        let (mut naming, mut directories) =
-            (HashMap::<u64, Vec<usize>>::default(), History::new(volume));
+        let mut naming = HashMap::<u64, Vec<usize>>::default();
+        let mut directories = History::new(volume);
         for (index, event) in
             events.iter().enumerate().filter(|(_, event)| event.kind != EventKind::TimesChanged)
         {
@@ -43,7 +43,11 @@ impl<'v> Files<'v> {
                     [(event.lsn.saturating_sub(1), &event.old_link), (event.lsn, &event.link)]
                 {
                     link.iter().for_each(|link| {
-                        directories.add(Key { record: event.record, sequence }, lsn, link.clone())
+                        directories.add(
+                            FileId { record: event.record, sequence },
+                            lsn,
+                            link.clone(),
+                        )
                     });
                 }
             }
@@ -63,10 +67,12 @@ impl<'v> Files<'v> {
         }
         let read = || {
             let file = self.volume?.file(number).ok()?;
-            let (record, link) = (
-                file.record(),
-                file.digest().links().next().map(|name| Link::new(name.parent, name.name)),
-            );
+            let record = file.record();
+            let link = file
+                .parse_attributes()
+                .links()
+                .next()
+                .map(|name| Link::new(name.parent, name.name));
             Some(Now {
                 lsn: record.lsn,
                 sequence: referenced_sequence(&record),
@@ -82,10 +88,8 @@ impl<'v> Files<'v> {
     /// have become of a record, unless its sequence number is known.
     fn link(&mut self, number: u64, sequence: Option<u16>, lsn: u64) -> Option<(Link, NameSource)> {
         let stretch = self.gaps.partition_point(|end| *end < lsn);
-        let (start, end) = (
-            stretch.checked_sub(1).map_or(0, |before| self.gaps[before]),
-            self.gaps.get(stretch).copied().unwrap_or(u64::MAX),
-        );
+        let start = stretch.checked_sub(1).map_or(0, |before| self.gaps[before]);
+        let end = self.gaps.get(stretch).copied().unwrap_or(u64::MAX);
         let own = self.naming.get(&number).map_or(&[][..], Vec::as_slice);
         let at = own.partition_point(|index| self.events[*index].lsn < lsn);
         let near = |index: Option<usize>| {
@@ -135,8 +139,9 @@ impl<'v> Files<'v> {
         for index in 0..self.events.len() {
             let Raw { lsn, kind, record, sequence, time, is_complete, .. } = self.events[index];
             let Raw { link, old_link, times, .. } = &self.events[index];
-            let (own, old_link, times) =
-                (link.clone(), old_link.clone(), times.as_deref().copied().unwrap_or_default());
+            let own = link.clone();
+            let old_link = old_link.clone();
+            let times = times.as_deref().copied().unwrap_or_default();
             // Another attribute comes first in an extension record.
             if kind == EventKind::TimesChanged
                 && self.now(record).is_some_and(|now| now.is_extension)

@@ -1,7 +1,7 @@
 //! From the place that an operation gives to the number of its file record.
 
 use crate::Source;
-use crate::fs::source::Loose;
+use crate::fs::source::SystemFile;
 use crate::fs::system::log::Log;
 use ntfs_structs::{
     BootSector, LOG_BLOCK_SIZE, Layout, LogOperation, LogPayload, LogRecord, LogTarget,
@@ -16,8 +16,8 @@ pub(super) struct Geometry {
 impl Geometry {
     /// What the source does not say, the log itself often does.
     pub(super) fn of(source: &Source, log: &Log) -> Self {
-        let (volume, boot) =
-            (source.volume_for_paths(), source.extracted(Loose::Boot).ok().flatten());
+        let volume = source.volume_for_paths();
+        let boot = source.extracted(SystemFile::Boot).ok().flatten();
         let boot = boot.and_then(|stream| {
             BootSector::decode_if_sound(&stream.read_up_to(0, BootSector::FIXED_SIZE).ok()?)
                 .map(|own| own.cluster_size)

@@ -1,8 +1,8 @@
 //! What the operations of one transaction do to file records, without their bytes.
 
 use super::geometry::Geometry;
-use crate::fs::file::Digest;
-use crate::fs::key::Key;
+use crate::fs::file::ParsedAttributes;
+use crate::fs::file_id::FileId;
 use crate::fs::mft::RecordState;
 use crate::fs::paths::Link;
 use crate::fs::system::is_plausible;
@@ -85,7 +85,7 @@ fn name_in(payload: Option<LogPayload>) -> Option<Name> {
     Some((&name).into())
 }
 
-fn entry_in(payload: Option<LogPayload>) -> Option<(Key, Name)> {
+fn entry_in(payload: Option<LogPayload>) -> Option<(FileId, Name)> {
     let LogPayload::LoggedIndexEntry(logged) = payload? else { return None };
     let LoggedEntry::DirectoryEntry(entry) = logged.entry?.get().ok()? else { return None };
     Some((entry.file.into(), (&entry.key?.get().ok()?).into()))
@@ -105,7 +105,8 @@ impl Transaction {
         self.is_undone |= operation.undo == LogCode::COMPENSATION
             && operation.target != ntfs_structs::LogTarget::NONE;
         self.has_end |= operation.redo == LogCode::FORGET_TRANSACTION;
-        let (redo, undo) = (|| payload(operation.redo_data), || payload(operation.undo_data));
+        let redo = || payload(operation.redo_data);
+        let undo = || payload(operation.undo_data);
         let mut push = |record: Option<u64>, change: Option<Change>| {
             let has_room = self.steps.len() < MAX_STEPS;
             self.steps.extend(
@@ -116,7 +117,7 @@ impl Transaction {
                 }),
             );
         };
-        let mut push_entry = |entry: Option<(Key, Name)>, change: fn(Name, u16) -> Change| {
+        let mut push_entry = |entry: Option<(FileId, Name)>, change: fn(Name, u16) -> Change| {
             entry.into_iter().for_each(|(file, name)| {
                 push(Some(file.record), Some(change(name, file.sequence)))
             });
@@ -168,14 +169,14 @@ impl Transaction {
 
 fn written(payload: Option<LogPayload>) -> Option<Change> {
     let LogPayload::LoggedFileRecord(image) = payload? else { return None };
-    let (record, mut digest) =
-        (image.record.get().ok().filter(|record| record.in_use())?, Digest::default());
-    digest.add(0, &record, Vec::new());
+    let record = image.record.get().ok().filter(|record| record.in_use())?;
+    let mut parsed = ParsedAttributes::default();
+    parsed.add(0, &record, Vec::new());
     Some(Change::Written {
         sequence: record.sequence,
         is_base: !record.is_extension(),
         is_directory: record.is_directory(),
-        names: digest.names.iter().map(Name::from).collect(),
-        changed: digest.standard.map(|standard| standard.changed),
+        names: parsed.names.iter().map(Name::from).collect(),
+        changed: parsed.standard.map(|standard| standard.changed),
     })
 }

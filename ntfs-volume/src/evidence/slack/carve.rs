@@ -7,7 +7,7 @@
 //! Windows also moves attributes about in a record, which can leave one over the end of a name.
 
 use super::{Area, overlays};
-use crate::fs::key::Key;
+use crate::fs::file_id::FileId;
 use ntfs_structs::{
     DirectoryEntry, EntryFlags, FILE_NAME_ALIGNMENT, FileName, FileReference, FileTime, Layout,
     Namespace, Text,
@@ -43,7 +43,7 @@ pub(super) struct Carved<'a> {
     /// Where the $FILE_NAME begins in the record.
     pub start: usize,
     pub file: Option<FileReference>,
-    pub parent: Option<Key>,
+    pub parent: Option<FileId>,
     pub times: [FileTime; 4],
     pub size: Option<u64>,
     /// How many units at the end of the name are known to be overwritten.
@@ -66,8 +66,8 @@ impl Carved<'_> {
 
     /// The same without what may belong to something else; `None` if there is no such part.
     pub(super) fn without_contested(&self) -> Option<Self> {
-        let (file, lost_units) =
-            (self.file.filter(|_| !self.is_file_contested), self.contested_units);
+        let file = self.file.filter(|_| !self.is_file_contested);
+        let lost_units = self.contested_units;
         (self.is_file_contested || lost_units > 0).then_some(Self { file, lost_units, ..*self })
     }
 
@@ -91,7 +91,8 @@ impl Carved<'_> {
 
 /// The names in an area, by offset. Of two that overlap, the better is kept.
 pub(super) fn names<'a>(area: &Area<'a>, records: u64) -> Vec<Carved<'a>> {
-    let (start, mut found) = (area.unused.offset(), Vec::<Carved>::new());
+    let start = area.unused.offset();
+    let mut found = Vec::<Carved>::new();
     let Some(last_used) = area.unused.iter().rposition(|byte| *byte != 0) else { return found };
     // The parent and all times but the last may lie under the live entries.
     let [.., last_time] = PLACES.times;
@@ -118,7 +119,8 @@ pub(super) fn names<'a>(area: &Area<'a>, records: u64) -> Vec<Carved<'a>> {
 }
 
 fn candidate<'a>(area: &Area<'a>, at: usize, records: u64) -> Option<Carved<'a>> {
-    let (start, end) = (area.unused.offset(), area.unused.offset() + area.unused.len());
+    let start = area.unused.offset();
+    let end = area.unused.offset() + area.unused.len();
     let name = FileName::decode_if_sound(area.record.get(at..end)?)?;
     if !could_be_name(&name) {
         return None;
@@ -129,7 +131,7 @@ fn candidate<'a>(area: &Area<'a>, at: usize, records: u64) -> Option<Carved<'a>>
     let is_reference =
         |reference: &FileReference| reference.sequence != 0 && reference.record < records;
     let parent =
-        Some(name.parent).filter(|parent| at >= own_from && is_reference(parent)).map(Key::from);
+        Some(name.parent).filter(|parent| at >= own_from && is_reference(parent)).map(FileId::from);
     let is_at_home = parent.is_some() && parent == area.directory;
 
     let entry = at

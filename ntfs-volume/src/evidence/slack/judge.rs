@@ -4,10 +4,10 @@
 //! never just because the name is not found, and never while a file of that name is in the directory.
 
 use super::LeftOverState::{self, Deleted, LiveCopy, Renamed, Unknown};
-use super::births::Births;
 use super::carve::Carved;
+use super::creation_times::CreationTimes;
 use crate::evidence::summary::{Summaries, Summary};
-use crate::fs::key::Key;
+use crate::fs::file_id::FileId;
 use crate::fs::name::name_hash;
 use crate::fs::paths::Resolver;
 use crate::{Index, Volume};
@@ -20,14 +20,14 @@ pub(super) enum Judge<'v> {
     Volume(Box<ByMft<'v>>),
     /// For an extracted $I30: the file behind the hash of each live name, and all those files.
     Index {
-        names: HashMap<u64, Key>,
-        files: HashSet<Key>,
+        names: HashMap<u64, FileId>,
+        files: HashSet<FileId>,
     },
 }
 
 pub(super) struct ByMft<'v> {
     files: Summaries<'v>,
-    births: OnceCell<Births>,
+    creation_times: OnceCell<CreationTimes>,
     paths: RefCell<Resolver<'v>>,
 }
 
@@ -46,18 +46,20 @@ const NAME_IS_CUT: &str = "the end of the name is overwritten";
 
 impl<'v> Judge<'v> {
     pub(super) fn of_volume(volume: &'v Volume) -> Self {
-        let (files, paths) = (Summaries::new(volume), Resolver::new(volume).into());
-        Self::Volume(Box::new(ByMft { files, births: OnceCell::new(), paths }))
+        let files = Summaries::new(volume);
+        let paths = Resolver::new(volume).into();
+        Self::Volume(Box::new(ByMft { files, creation_times: OnceCell::new(), paths }))
     }
 
     /// Also gives the directory that the live entries name as their parent.
-    pub(super) fn of_index(index: &Index) -> (Self, Option<Key>) {
-        let (mut names, mut directory) = (HashMap::default(), None);
+    pub(super) fn of_index(index: &Index) -> (Self, Option<FileId>) {
+        let mut names = HashMap::default();
+        let mut directory = None;
         for item in index.entries().filter_map(|item| index.warnings().ok(item)) {
             if let Ok(DirectoryEntry { file, key: Some(name), .. }) = item.decode() {
                 let name = name.salvage().0;
-                names.insert(name_hash(0, name.name), Key::from(file));
-                directory.get_or_insert(Key::from(name.parent));
+                names.insert(name_hash(0, name.name), FileId::from(file));
+                directory.get_or_insert(FileId::from(name.parent));
             }
         }
         let files = names.values().copied().collect();
@@ -70,7 +72,7 @@ impl<'v> Judge<'v> {
             Self::Index { .. } if found.lost_units > 0 => return Unknown.because(NAME_IS_CUT),
             Self::Index { names, files } => (names, files),
         };
-        match (names.get(&name_hash(0, found.name.name)), found.file.map(Key::from)) {
+        match (names.get(&name_hash(0, found.name.name)), found.file.map(FileId::from)) {
             (Some(live), file) if file.is_none_or(|file| file == *live) => {
                 LiveCopy.because("a live entry has this name")
             }
@@ -110,7 +112,7 @@ impl ByMft<'_> {
     }
 
     /// The files, live or deleted, that have or may have this name.
-    fn bearers(&self, found: &Carved, parent: Key) -> Vec<Rc<Summary>> {
+    fn bearers(&self, found: &Carved, parent: FileId) -> Vec<Rc<Summary>> {
         if found.lost_units == 0 {
             return self.files.files_named(parent, found.name.name);
         }
@@ -121,19 +123,22 @@ impl ByMft<'_> {
     }
 
     /// The name alone proves nothing: its file may have been renamed, and another have come and gone.
-    fn by_creation_time(&self, found: &Carved, parent: Key, free: &[Rc<Summary>]) -> Verdict {
-        let (births, created) =
-            (self.births.get_or_init(|| Births::of(self.files.volume)), found.times[0]);
+    fn by_creation_time(&self, found: &Carved, parent: FileId, free: &[Rc<Summary>]) -> Verdict {
+        let creation_times =
+            self.creation_times.get_or_init(|| CreationTimes::of(self.files.volume));
+        let created = found.times[0];
         let is_same_file = |free: &Summary| {
             let times = [free.named(parent, found.name.name), free.standard.map(|own| own.created)];
-            created.is_set() && times.contains(&Some(created)) && !births.is_of_live_file(created)
+            created.is_set()
+                && times.contains(&Some(created))
+                && !creation_times.is_of_live_file(created)
         };
         match (free.iter().find(|free| is_same_file(free)), free.first()) {
             (Some(free), _) => Deleted.because(format!(
                 "the free record {} has this name and creation time",
                 free.number
             )),
-            _ if births.rules_out(created) => {
+            _ if creation_times.rules_out(created) => {
                 Deleted.because("no live file has this name, or can have had this creation time")
             }
             (None, Some(free)) => Unknown.because(format!(

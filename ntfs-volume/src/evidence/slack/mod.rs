@@ -1,16 +1,16 @@
 //! Recovers the names that indexes and records have left behind.
 
-mod births;
 mod carve;
+mod creation_times;
 mod judge;
 mod overlays;
 
-use crate::fs::file::{File, Numbered};
-use crate::fs::key::Key;
+use crate::fs::file::{File, NumberedRecord};
+use crate::fs::file_id::FileId;
 use crate::fs::mft::{RecordState, header};
 use crate::fs::name::push_name;
 use crate::fs::paths::Resolver;
-use crate::fs::source::{Content, Loose};
+use crate::fs::source::{Content, SystemFile};
 use crate::{Error, ErrorKind, Index, Result, Source, Volume};
 use judge::{Judge, Verdict};
 use ntfs_structs::{
@@ -115,7 +115,7 @@ struct Area<'a> {
     base: u64,
     holder: Option<u64>,
     /// The directory that the entries most likely belong to.
-    directory: Option<Key>,
+    directory: Option<FileId>,
 }
 
 struct Search<'v, V> {
@@ -134,7 +134,7 @@ impl Source {
         file: Option<&str>,
         visit: impl FnMut(&LeftOver) -> io::Result<()>,
     ) -> Result<()> {
-        if let Content::Loose(Loose::Index(IndexKind::DIRECTORY), _) = &self.content {
+        if let Content::SystemFile(SystemFile::Index(IndexKind::DIRECTORY), _) = &self.content {
             let index = self.index(file, None)?;
             let (judge, directory) = Judge::of_index(&index);
             return Search { judge, resolver: None, records: crate::limits::MAX_RECORDS, visit }
@@ -153,7 +153,7 @@ impl Source {
         match file {
             Some(file) => {
                 let file = volume.find(file)?;
-                file.records().iter().try_for_each(|Numbered { number, restored }| {
+                file.records().iter().try_for_each(|NumberedRecord { number, restored }| {
                     search.record(*number, restored.bytes(), &header(restored).0)
                 })?;
                 search.directory(&file)
@@ -179,7 +179,7 @@ impl<V: FnMut(&LeftOver) -> io::Result<()>> Search<'_, V> {
     }
 
     fn record(&mut self, number: u64, bytes: &[u8], record: &FileRecord) -> Result<()> {
-        let directory = record.is_directory().then(|| Key::of_record(number, record));
+        let directory = record.is_directory().then(|| FileId::of_record(number, record));
         let roots = record
             .attributes
             .iter()
@@ -187,7 +187,8 @@ impl<V: FnMut(&LeftOver) -> io::Result<()>> Search<'_, V> {
             .filter(|attribute| attribute.r#type == AttributeType::INDEX_ROOT);
         let in_roots = roots.filter_map(|root| Some(root.value?.salvage_as::<IndexRoot>().0.slack));
         for unused in in_roots.chain([record.slack]) {
-            let (found_in, base) = (FoundIn::RecordSlack, number * bytes.len() as u64);
+            let found_in = FoundIn::RecordSlack;
+            let base = number * bytes.len() as u64;
             self.area(&Area {
                 record: bytes,
                 unused,
@@ -201,7 +202,7 @@ impl<V: FnMut(&LeftOver) -> io::Result<()>> Search<'_, V> {
     }
 
     fn directory(&mut self, file: &File) -> Result<()> {
-        let own = Key::of_record(file.number(), &file.record());
+        let own = FileId::of_record(file.number(), &file.record());
         match file.index(DIRECTORY_INDEX) {
             Ok(index) => self.index(&index, Some(own.record), Some(own), !file.in_use()),
             Err(error) if matches!(error.kind(), ErrorKind::NeedsImage | ErrorKind::NotFound) => {
@@ -218,7 +219,7 @@ impl<V: FnMut(&LeftOver) -> io::Result<()>> Search<'_, V> {
         &mut self,
         index: &Index,
         holder: Option<u64>,
-        directory: Option<Key>,
+        directory: Option<FileId>,
         all_free: bool,
     ) -> Result<()> {
         if let (Some(allocation), Some(holder)) = (index.allocation(), holder) {

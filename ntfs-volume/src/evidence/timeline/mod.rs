@@ -3,7 +3,7 @@
 mod moments;
 mod sorter;
 
-use crate::fs::source::{Content, Loose};
+use crate::fs::source::{Content, SystemFile};
 use crate::{Error, ErrorKind, Result, Source, in_order};
 use moments::Collector;
 use ntfs_structs::{FileTime, IndexKind};
@@ -77,8 +77,9 @@ impl Source {
         progress: impl Fn(u64) + Sync,
         mut visit: impl FnMut(&Moment) -> io::Result<()>,
     ) -> Result<bool> {
-        let (collector, mut sorter, mut is_whole) =
-            (Collector::new(filter), Sorter::default(), true);
+        let collector = Collector::new(filter);
+        let mut sorter = Sorter::default();
+        let mut is_whole = true;
         let mut add = |bytes: &mut Vec<u8>| {
             progress(sorter.add(bytes)?);
             bytes.clear();
@@ -93,9 +94,13 @@ impl Source {
             }
             part => Ok(part.is_some()),
         };
-        let (volume, out) = (self.volume().ok(), &mut Vec::new());
+        let volume = self.volume().ok();
+        let out = &mut Vec::new();
         let has_slack = volume.is_some()
-            || matches!(self.content, Content::Loose(Loose::Index(IndexKind::DIRECTORY), _));
+            || matches!(
+                self.content,
+                Content::SystemFile(SystemFile::Index(IndexKind::DIRECTORY), _)
+            );
         let parts = [
             settle(volume.map(|volume| {
                 let rows = |rows: &[u8], _| {
@@ -107,11 +112,11 @@ impl Source {
                     .map(drop)
             }))?,
             settle(
-                self.may_have(Loose::Journal)
+                self.may_have(SystemFile::Journal)
                     .then(|| self.journal(|entry| add(collector.journal(entry, out)))),
             )?,
             settle(
-                self.may_have(Loose::LogFile)
+                self.may_have(SystemFile::LogFile)
                     .then(|| self.log_events(|event| add(collector.event(event, out)))),
             )?,
             settle(

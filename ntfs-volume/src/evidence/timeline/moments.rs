@@ -233,8 +233,9 @@ impl Collector {
             .as_ref()
             .map(|folder| format!("{}/", folder.trim_end_matches('/')))
             .unwrap_or_default();
-        let (path, place, tags) =
-            (&(folder + &found.name), found.found_in.name(), found.state.name());
+        let path = &(folder + &found.name);
+        let place = found.found_in.name();
+        let tags = found.state.name();
         if self.covers(path) {
             let what = &format!(" (a name left in {}; {})", place.replace('_', " "), found.reason);
             self.push_times(

@@ -79,7 +79,8 @@ impl Sorter {
         self.items.extend(items);
         while let Some((key, length)) = header(&self.items[at..]) {
             self.keys.push((key, at));
-            (at, self.count) = (at + HEADER + length, self.count + 1);
+            at = at + HEADER + length;
+            self.count = self.count + 1;
         }
         Ok(self.count)
     }
@@ -99,10 +100,8 @@ impl Sorter {
     }
 
     fn spill(&mut self) -> io::Result<()> {
-        let (file, start) = (
-            self.file.take().map_or_else(tempfile::tempfile, Ok)?,
-            self.runs.last().map_or(0, |run| run.end),
-        );
+        let file = self.file.take().map_or_else(tempfile::tempfile, Ok)?;
+        let start = self.runs.last().map_or(0, |run| run.end);
         self.runs.push(start..start + self.items.len() as u64);
         let mut out = BufWriter::with_capacity(256 << 10, file);
         self.drain(|_, item| out.write_all(item))?;
@@ -153,21 +152,23 @@ mod tests {
     use proptest::prelude::*;
 
     proptest! {
-        #[test]
-        fn it_sorts_stably_in_any_memory(items in prop::collection::vec((0..20_u64, prop::collection::vec(any::<u8>(), 0..40)), 0..200), memory in 1..9000_usize) {
-            let (mut sorter, mut sorted, mut expected) = (Sorter { memory, ..Sorter::default() }, Vec::new(), items.clone());
-            for (key, bytes) in &items {
-                let mut item = Vec::new();
-                push(*key, &mut item, |out| out.extend(bytes));
-                sorter.add(&item).unwrap();
+            #[test]
+            fn it_sorts_stably_in_any_memory(items in prop::collection::vec((0..20_u64, prop::collection::vec(any::<u8>(), 0..40)), 0..200), memory in 1..9000_usize) {
+    let mut sorter = Sorter { memory, ..Sorter::default() };
+    let mut sorted = Vec::new();
+    let mut expected = items.clone();
+                for (key, bytes) in &items {
+                    let mut item = Vec::new();
+                    push(*key, &mut item, |out| out.extend(bytes));
+                    sorter.add(&item).unwrap();
+                }
+                let keep = |key, bytes: &[u8]| {
+                    sorted.push((key, bytes.to_vec()));
+                    Ok(())
+                };
+                sorter.finish(keep).unwrap();
+                expected.sort_by_key(|(key, _)| *key);
+                prop_assert_eq!(sorted, expected);
             }
-            let keep = |key, bytes: &[u8]| {
-                sorted.push((key, bytes.to_vec()));
-                Ok(())
-            };
-            sorter.finish(keep).unwrap();
-            expected.sort_by_key(|(key, _)| *key);
-            prop_assert_eq!(sorted, expected);
         }
-    }
 }

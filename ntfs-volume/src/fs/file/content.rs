@@ -1,6 +1,6 @@
 //! From a file's attributes to their streams.
 
-use super::{Digest, File, value_size};
+use super::{File, ParsedAttributes, value_size};
 use crate::fs::stream::{Clusters, Disk};
 use crate::limits::MAX_COMPRESSION_UNIT;
 use crate::{Error, ErrorKind, Result, Stream};
@@ -26,12 +26,13 @@ impl File<'_> {
     /// hold only ciphertext or zeros. For a deleted file, clusters that are in use again are warned of.
     pub fn content(&self, name: &str) -> Result<Stream> {
         self.warn_of_damage();
-        self.unwarned_content(name, &self.digest()).inspect(|stream| self.warn_of_reuse(stream))
+        self.unwarned_content(name, &self.parse_attributes())
+            .inspect(|stream| self.warn_of_reuse(stream))
     }
 
     /// For a caller that reports damage and reused clusters itself.
-    pub(crate) fn unwarned_content(&self, name: &str, digest: &Digest) -> Result<Stream> {
-        let may_be_elsewhere = name.is_empty() && !digest.is_ordinary();
+    pub(crate) fn unwarned_content(&self, name: &str, parsed: &ParsedAttributes) -> Result<Stream> {
+        let may_be_elsewhere = name.is_empty() && !parsed.is_ordinary();
         let refuse = |reason: &str| {
             let message =
                 format!("the content of record {} cannot be given: {reason}", self.number());
@@ -120,7 +121,8 @@ impl File<'_> {
         self.visit_attributes(&mut |found| {
             pieces.extend(found.ok().filter(|found| found.r#type == ty).copied())
         });
-        let (wanted, mut names) = (Text::unescape(name), pieces.iter().map(|piece| piece.name));
+        let wanted = Text::unescape(name);
+        let mut names = pieces.iter().map(|piece| piece.name);
         let exact = names.clone().find(|name| name.units().eq(wanted.iter().copied()));
         let alike = |name: &Text| {
             !wanted.is_empty()
@@ -143,7 +145,8 @@ impl File<'_> {
         } else {
             format!("{ty} named \"{name}\"")
         };
-        let (record, number) = (self.record(), self.number());
+        let record = self.record();
+        let number = self.number();
         let (kind, hint) = match self.attributes().find_map(Result::err) {
             Some(damage) => (ErrorKind::Damaged, format!(" that can be read: {damage}")),
             None if !names.is_empty() => {
@@ -161,7 +164,8 @@ impl File<'_> {
     }
 
     fn join(&self, pieces: &[Attribute], view: View) -> Result<Stream> {
-        let (first, warnings) = (&pieces[0], &self.volume.warnings);
+        let first = &pieces[0];
+        let warnings = &self.volume.warnings;
         let place = || format!("the {} of record {}", first.r#type, self.number());
         let Some(header) = first.non_resident_header else {
             return Ok(Stream::resident(
@@ -192,7 +196,8 @@ impl File<'_> {
         // Byte offsets are signed in NTFS, which keeps sums of them from overflowing here.
         let size = header.data_size.min(i64::MAX as u64);
         if view == View::Content {
-            let (initialized, unit_clusters) = (header.initialized_size.min(size), unit_clusters?);
+            let initialized = header.initialized_size.min(size);
+            let unit_clusters = unit_clusters?;
             return Ok(Stream::in_clusters(
                 Clusters { disk, runs, initialized, unit_clusters },
                 size,
@@ -220,10 +225,11 @@ impl File<'_> {
 
     /// Says so if the file is deleted, and other files have clusters of this stream now.
     pub(crate) fn reuse(&self, stream: &Stream) -> Option<String> {
-        let (runs, warnings) =
-            (&stream.stored().clusters().filter(|_| !self.in_use())?.runs, &self.volume.warnings);
+        let runs = &stream.stored().clusters().filter(|_| !self.in_use())?.runs;
+        let warnings = &self.volume.warnings;
         let map = warnings.ok(self.volume.cluster_map())?;
-        let (mut total, mut reused) = (0_u64, 0);
+        let mut total = 0_u64;
+        let mut reused = 0;
         for (lcn, clusters) in runs.iter().filter_map(|run| Some((run.lcn?, run.clusters))) {
             total = total.saturating_add(clusters);
             reused += warnings.ok(map.count_allocated(lcn..lcn.saturating_add(clusters)))?;
@@ -255,7 +261,8 @@ fn unit_clusters(exponent: u8, disk: &Disk) -> Result<u64> {
 
 /// The runs of all pieces that can be trusted.
 fn join_runs(pieces: &[Attribute], disk: &Disk, warn: impl Fn(std::fmt::Arguments)) -> Vec<Run> {
-    let (mut runs, mut stored) = (Vec::<Run>::new(), 0_u64);
+    let mut runs = Vec::<Run>::new();
+    let mut stored = 0_u64;
     // A broken run list is damage of its record, and reported with that.
     for run in pieces.iter().filter_map(|piece| piece.runs).flat_map(|runs| runs.iter().flatten()) {
         stored = stored.saturating_add(disk.stored_bytes(&run));

@@ -1,6 +1,6 @@
 //! Finds the extension records of a file: through its attribute list, or by their base references.
 
-use super::{Digest, File, Numbered};
+use super::{File, NumberedRecord, ParsedAttributes};
 use crate::fs::mft::{Losses, Mft, RecordState, Slot};
 use crate::limits::MAX_EXTENSION_RECORDS;
 use crate::{Error, ErrorKind, Result, Volume};
@@ -62,14 +62,14 @@ impl Volume {
 
 impl Mft {
     /// Record `number`, if it is an extension of `base`. A live file has only live ones.
-    pub(crate) fn extension_of(&self, base: Base, number: u64) -> Result<Numbered> {
+    pub(crate) fn extension_of(&self, base: Base, number: u64) -> Result<NumberedRecord> {
         if let Slot::Record(restored) = Slot::new(self.read(number)?) {
             let record: FileRecord = restored.salvage().0;
             let names_base = record.is_extension()
                 && record.base.record == base.number
                 && base.record.answers_to(record.base.sequence);
             if names_base && record.in_use() == base.record.in_use() {
-                return Ok(Numbered { number, restored });
+                return Ok(NumberedRecord { number, restored });
             }
         }
         Err(Error::damaged(format_args!("record {number} is not one of its extensions")))
@@ -80,7 +80,7 @@ impl Mft {
         &self,
         base: Base,
         candidates: impl Iterator<Item = u64>,
-    ) -> Vec<Numbered> {
+    ) -> Vec<NumberedRecord> {
         let mut found = candidates.filter_map(|number| self.extension_of(base, number).ok());
         let within_limit: Vec<_> = found.by_ref().take(MAX_EXTENSION_RECORDS).collect();
         if found.next().is_some() {
@@ -105,7 +105,9 @@ fn too_many() -> Error {
 
 impl File<'_> {
     pub(super) fn load_extensions(&mut self) {
-        let (volume, number, record) = (self.volume, self.number(), self.record());
+        let volume = self.volume;
+        let number = self.number();
+        let record = self.record();
         let in_use = record.in_use();
         if record.is_extension() || in_use && !has_list(&record) {
             return;
@@ -168,19 +170,21 @@ impl File<'_> {
     }
 
     /// Says so if a live file lacks some of its extension records.
-    pub(crate) fn lost_extensions(&self, digest: &Digest) -> Option<String> {
-        if !digest.has_attribute_list || !self.in_use() {
+    pub(crate) fn lost_extensions(&self, parsed: &ParsedAttributes) -> Option<String> {
+        if !parsed.has_attribute_list || !self.in_use() {
             return None;
         }
         if let Ok(mut holders) = self.listed_holders() {
             let known: foldhash::HashSet<u64> = self.records.iter().map(|own| own.number).collect();
             holders.retain(|number| !known.contains(number));
-            let (first, count) = (holders.first()?, holders.len());
+            let first = holders.first()?;
+            let count = holders.len();
             return Some(format!(
                 "{count} of its extension records are lost, the first is {first}"
             ));
         }
-        let (links, names) = (usize::from(self.record().link_count), digest.names.len());
+        let links = usize::from(self.record().link_count);
+        let names = parsed.names.len();
         (names < links).then(|| format!("only {names} of its {links} names were found"))
     }
 }

@@ -2,7 +2,7 @@
 //!
 //! A file with many hard links is asked about once for each, so its answers are kept.
 
-use super::{Digest, File};
+use super::{File, ParsedAttributes};
 use crate::fs::mft::{RecordState, Slot, header};
 use crate::{Result, Volume};
 use foldhash::HashMap;
@@ -34,32 +34,33 @@ impl Facts {
         number: u64,
         restored: &Restored<impl AsRef<[u8]>>,
     ) -> Option<Self> {
-        let ((record, damage), mut digest) = (header(restored), Digest::default());
-        record.in_use().then(|| digest.add(number, &record, damage))?;
-        (!digest.has_attribute_list && digest.damage.is_empty())
-            .then(|| Self::new(number, &record, &digest))
+        let (record, damage) = header(restored);
+        let mut parsed = ParsedAttributes::default();
+        record.in_use().then(|| parsed.add(number, &record, damage))?;
+        (!parsed.has_attribute_list && parsed.damage.is_empty())
+            .then(|| Self::new(number, &record, &parsed))
     }
 
     #[inline]
-    fn new(number: u64, record: &FileRecord, digest: &Digest) -> Self {
+    fn new(number: u64, record: &FileRecord, parsed: &ParsedAttributes) -> Self {
         Self {
             number,
             sequence: record.sequence,
             in_use: record.in_use(),
             is_directory: record.is_directory(),
             is_extension: record.is_extension(),
-            standard: digest.standard,
-            size: digest.size(record.is_directory()),
-            object_id: digest.object_id,
-            damage: digest.damage_text(number),
+            standard: parsed.standard,
+            size: parsed.size(record.is_directory()),
+            object_id: parsed.object_id,
+            damage: parsed.damage_text(number),
         }
     }
 }
 
 impl File<'_> {
-    pub(crate) fn facts(&self, digest: &Digest) -> Facts {
-        let facts = Facts::new(self.number(), &self.record(), digest);
-        Facts { damage: facts.damage.or_else(|| self.lost_extensions(digest)), ..facts }
+    pub(crate) fn facts(&self, parsed: &ParsedAttributes) -> Facts {
+        let facts = Facts::new(self.number(), &self.record(), parsed);
+        Facts { damage: facts.damage.or_else(|| self.lost_extensions(parsed)), ..facts }
     }
 
     /// Whether reading it again would cost more than keeping what was learnt of it.
@@ -80,7 +81,7 @@ impl Volume {
             return Ok(facts.clone());
         }
         let file = self.file(number)?;
-        let facts = file.facts(&file.digest());
+        let facts = file.facts(&file.parse_attributes());
         if file.is_worth_keeping() {
             kept().insert(number, facts.clone());
         }

@@ -1,14 +1,14 @@
 //! A file: its base record together with its extension records.
 
 mod content;
-mod digest;
 mod extensions;
 mod facts;
+mod parsed;
 mod reparse;
 
-pub(crate) use digest::{Digest, value_size};
 pub(crate) use extensions::{Base, Extension, Extensions};
 pub(crate) use facts::{Facts, KeptFacts};
+pub(crate) use parsed::{ParsedAttributes, value_size};
 pub(crate) use reparse::Reparse;
 
 use crate::fs::mft::{RecordState, Slot, header};
@@ -17,7 +17,7 @@ use ntfs_structs::{Attribute, Damage, FileName, FileRecord, Restored, SystemReco
 
 /// A record with its number.
 #[derive(Clone)]
-pub(crate) struct Numbered {
+pub(crate) struct NumberedRecord {
     pub number: u64,
     pub restored: Restored<Vec<u8>>,
 }
@@ -26,7 +26,7 @@ pub(crate) struct Numbered {
 pub struct File<'v> {
     pub(crate) volume: &'v Volume,
     /// The base record comes first.
-    records: Vec<Numbered>,
+    records: Vec<NumberedRecord>,
     /// The path by which it was found, since a file with hard links has several.
     pub(crate) found_as: Option<String>,
 }
@@ -35,7 +35,7 @@ impl Volume {
     /// The file in a record. For an extension record, that is only the record itself.
     pub fn file(&self, number: u64) -> Result<File<'_>> {
         let problem = match Slot::new(self.read_record(number)?) {
-            Slot::Record(restored) => return Ok(self.file_in(Numbered { number, restored })),
+            Slot::Record(restored) => return Ok(self.file_in(NumberedRecord { number, restored })),
             Slot::Zeroed => "is all zeros",
             Slot::Bad => "is marked BAAD: Windows found it torn",
             Slot::Foreign | Slot::Unreadable => "does not begin with FILE",
@@ -44,7 +44,7 @@ impl Volume {
     }
 
     /// The same for a record that has been read.
-    pub(crate) fn file_in(&self, record: Numbered) -> File<'_> {
+    pub(crate) fn file_in(&self, record: NumberedRecord) -> File<'_> {
         let mut file = File::from_records(self, vec![record]);
         file.load_extensions();
         file
@@ -56,15 +56,15 @@ impl Volume {
 }
 
 impl<'v> File<'v> {
-    pub(crate) fn from_records(volume: &'v Volume, records: Vec<Numbered>) -> Self {
+    pub(crate) fn from_records(volume: &'v Volume, records: Vec<NumberedRecord>) -> Self {
         Self { volume, records, found_as: None }
     }
 
-    pub(crate) fn into_records(self) -> Vec<Numbered> {
+    pub(crate) fn into_records(self) -> Vec<NumberedRecord> {
         self.records
     }
 
-    pub(crate) fn records(&self) -> &[Numbered] {
+    pub(crate) fn records(&self) -> &[NumberedRecord] {
         &self.records
     }
 
@@ -105,20 +105,20 @@ impl<'v> File<'v> {
 
     /// Its names: one for each hard link, and 8.3 aliases.
     pub fn names(&self) -> Vec<FileName<'_>> {
-        self.digest().names.into_vec()
+        self.parse_attributes().names.into_vec()
     }
 
-    pub(crate) fn digest(&self) -> Digest<'_> {
-        let mut digest = Digest::default();
-        for Numbered { number, restored } in &self.records {
+    pub(crate) fn parse_attributes(&self) -> ParsedAttributes<'_> {
+        let mut parsed = ParsedAttributes::default();
+        for NumberedRecord { number, restored } in &self.records {
             let (record, damage) = header(restored);
-            digest.add(*number, &record, damage);
+            parsed.add(*number, &record, damage);
         }
-        digest
+        parsed
     }
 
     pub(crate) fn warn_of_damage(&self) {
-        for (number, damage) in self.digest().damage {
+        for (number, damage) in self.parse_attributes().damage {
             self.volume.warnings.warn(format_args!("record {number}: {damage}"));
         }
     }

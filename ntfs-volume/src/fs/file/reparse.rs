@@ -1,6 +1,6 @@
 //! What a reparse point means for reading a file: it may be a link, or its content may be elsewhere.
 
-use super::{Digest, File};
+use super::{File, ParsedAttributes};
 use crate::Stream;
 use ntfs_structs::{
     AttributeType, FileAttributes, Layout, REPARSE_NAME_SURROGATE, ReparseData, ReparsePoint,
@@ -39,7 +39,7 @@ impl fmt::Display for Reparse {
 const RECALL_FLAGS: [FileAttributes; 2] =
     [FileAttributes::RECALL_ON_DATA_ACCESS, FileAttributes::OFFLINE];
 
-impl Digest<'_> {
+impl ParsedAttributes<'_> {
     /// Whether the file is sound, and has no sign of being a link, packed by WOF or a placeholder.
     pub(super) fn is_ordinary(&self) -> bool {
         let flags = self.standard.map(|own| own.attributes).unwrap_or_default();
@@ -81,7 +81,7 @@ impl File<'_> {
     /// Any driver may keep content elsewhere, so the tag does not decide this. A placeholder has
     /// holes where the content would be, or a flag that has it recalled.
     pub(super) fn why_elsewhere(&self, stream: &Stream) -> Option<String> {
-        let flags = self.digest().standard.map(|own| own.attributes).unwrap_or_default();
+        let flags = self.parse_attributes().standard.map(|own| own.attributes).unwrap_or_default();
         let reparse = self.with_reparse_point(|point| {
             Some(match point.data.salvage().0 {
                 ReparseData::CloudReparse(_) => "it is a cloud file".to_owned(),

@@ -30,9 +30,10 @@ impl UpCase {
             .read_all()?;
         let table: Vec<u16> =
             UpCaseTable::decode(&bytes)?.units.iter().take(UNITS).collect::<Result<_, _>>()?;
-        match table.len() == UNITS && table[usize::from(b'a')] == u16::from(b'A') {
-            true => Ok(Self(table)),
-            false => Err(Error::damaged("it is no table of upper-case forms")),
+        if table.len() == UNITS && table[usize::from(b'a')] == u16::from(b'A') {
+            Ok(Self(table))
+        } else {
+            Err(Error::damaged("it is no table of upper-case forms"))
         }
     }
 

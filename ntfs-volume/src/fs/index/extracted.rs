@@ -47,8 +47,9 @@ pub(super) fn open(stream: &Stream, kind: IndexKind) -> Index<'static> {
         placing: Placing::Extracted(Map::default()),
         warnings: stream.warnings.clone(),
     };
-    let (mut by_vcn, mut children, mut first_keys) =
-        (HashMap::default(), HashSet::default(), Vec::new());
+    let mut by_vcn = HashMap::default();
+    let mut children = HashSet::default();
+    let mut first_keys = Vec::new();
     for &offset in &offsets {
         let Ok(node) = index.read_node(offset, 1) else { continue };
         by_vcn.extend(node.vcn.filter(|vcn| !by_vcn.contains_key(vcn)).map(|vcn| (vcn, offset)));
@@ -68,9 +69,11 @@ pub(super) fn open(stream: &Stream, kind: IndexKind) -> Index<'static> {
 
 /// The offsets of all records, aligned or not, and the size of the largest. Gaps are warned of.
 fn find_records(stream: &Stream) -> (Vec<u64>, u64) {
-    let (mut offsets, mut largest) = (Vec::new(), UPDATE_SEQUENCE_STRIDE);
+    let mut offsets = Vec::new();
+    let mut largest = UPDATE_SEQUENCE_STRIDE;
     // The end of the last record, and whether anything but zeros has come since.
-    let (mut covered, mut has_foreign) = (0, false);
+    let mut covered = 0;
+    let mut has_foreign = false;
     let gap = |from: u64, to: u64| {
         stream.warnings.warn(format_args!("bytes {from}-{} hold no index record", to - 1))
     };
@@ -96,7 +99,8 @@ fn find_records(stream: &Stream) -> (Vec<u64>, u64) {
                 gap(covered, offset);
             }
             offsets.push(offset);
-            (covered, largest) = (offset + size, largest.max(size));
+            covered = offset + size;
+            largest = largest.max(size);
         }
         has_foreign |= is_foreign(covered, length);
     }

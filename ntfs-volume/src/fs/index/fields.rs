@@ -22,12 +22,12 @@ impl Index<'_> {
         }
         if self.rule == CollationRule::FILE_NAME {
             let (entry, mut damage) = DirectoryEntry::salvage(item.bytes());
-            let ((key, in_key), mut name) =
-                (entry.key.unwrap_or_default().salvage(), String::new());
+            let (key, in_key) = entry.key.unwrap_or_default().salvage();
+            let mut name = String::new();
             push_name(key.name, &mut name);
             damage.extend(in_key);
-            let (record, sequence) =
-                (Value::Unsigned(entry.file.record), Value::Unsigned(entry.file.sequence.into()));
+            let record = Value::Unsigned(entry.file.record);
+            let sequence = Value::Unsigned(entry.file.sequence.into());
             let values = [Value::Text(name), record, sequence, Value::Enum(key.namespace.named())];
             return (
                 DIRECTORY_FIELDS.map(String::from).into_iter().zip(values).collect(),
@@ -38,8 +38,8 @@ impl Index<'_> {
             ("index_name", Value::Text(self.name.clone())),
             ("collation_rule", Value::Unsigned(self.rule.0.into())),
         ];
-        let (tree, mut fields) =
-            (IndexEntry::TYPE.inspect_with(item.bytes(), &arguments).root, Vec::new());
+        let tree = IndexEntry::TYPE.inspect_with(item.bytes(), &arguments).root;
+        let mut fields = Vec::new();
         // What every entry has is the tree's business, not the index's content.
         let child_pointer = item.child.and(tree.find("child_vcn")).map(|node| node.range.start);
         let own = tree.children.iter().filter(|node| {

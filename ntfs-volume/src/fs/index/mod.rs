@@ -14,7 +14,7 @@ pub(crate) use walk::Step;
 
 use crate::error::Warnings;
 use crate::fs::file::File;
-use crate::fs::source::{Content, Loose};
+use crate::fs::source::{Content, SystemFile};
 use crate::fs::system::Bits;
 use crate::{Error, ErrorKind, Result, Source, Stream, Volume};
 use ntfs_structs::{
@@ -63,7 +63,7 @@ impl Source {
     /// The index `name` of `file`, or the extracted index that the source is.
     /// By default the file is the root, and the index is the file's only one.
     pub fn index(&self, file: Option<&str>, name: Option<&str>) -> Result<Index<'_>> {
-        if let Content::Loose(found @ Loose::Index(kind), stream) = &self.content {
+        if let Content::SystemFile(found @ SystemFile::Index(kind), stream) = &self.content {
             let index = extracted::open(stream, *kind);
             if file.is_some() || name.is_some_and(|name| !name.eq_ignore_ascii_case(index.name())) {
                 return Err(self.is_not(*found, "a volume to find a file or another index in"));
@@ -115,7 +115,8 @@ impl<'v> Index<'v> {
     fn unopened(volume: &'v Volume, file: &File, name: &str) -> Result<Self> {
         let bytes = file.stream(AttributeType::INDEX_ROOT, name)?.read_all()?;
         let root = IndexRoot::salvage(&bytes).0;
-        let (rule, record_size) = (root.collation_rule, u64::from(root.index_record_size));
+        let rule = root.collation_rule;
+        let record_size = u64::from(root.index_record_size);
         let cluster_size = volume.disk.as_ref().map(|disk| disk.cluster_size);
         let unit = cluster_size.filter(|size| *size <= record_size).unwrap_or(SMALL_INDEX_VCN_UNIT);
         Ok(Self {
@@ -149,7 +150,8 @@ impl<'v> Index<'v> {
         if let Placing::Extracted(map) = &self.placing {
             return Box::new(map.offsets.iter().map(|offset| (*offset, None)));
         }
-        let (size, mut bits) = (self.record_size, self.bitmap.as_ref().map(Bits::new));
+        let size = self.record_size;
+        let mut bits = self.bitmap.as_ref().map(Bits::new);
         Box::new(allocation.stored_chunks(size, size).map(move |slot| {
             (slot.start, bits.as_mut().and_then(|bits| bits.get(slot.start / size).ok()))
         }))

@@ -93,18 +93,17 @@ impl IndexNode {
         list: List<'a, IndexEntry<'a>>,
         mut damage: Vec<Damage>,
     ) -> Self {
-        let (bytes, mut items, mut entries) = (
-            list.bytes(),
-            list.as_list_of::<RawIndexEntry>().iter(),
-            Vec::with_capacity(USUAL_ENTRIES),
-        );
+        let bytes = list.bytes();
+        let mut items = list.as_list_of::<RawIndexEntry>().iter();
+        let mut entries = Vec::with_capacity(USUAL_ENTRIES);
         let shared: Arc<[u8]> = bytes.as_slice().into();
         while let (start, Some(entry)) = (items.offset() - bytes.offset(), items.next()) {
             match entry {
                 Ok(entry) => {
-                    let (child, is_end) = (entry.child_vcn, entry.flags.contains(EntryFlags::LAST));
-                    let (shared, range) =
-                        (shared.clone(), start..start + usize::from(entry.length));
+                    let child = entry.child_vcn;
+                    let is_end = entry.flags.contains(EntryFlags::LAST);
+                    let shared = shared.clone();
+                    let range = start..start + usize::from(entry.length);
                     entries.push(IndexItem { node: vcn, depth, child, is_end, shared, range });
                 }
                 Err(found) => damage.push(found),

@@ -83,7 +83,8 @@ impl Walk {
 /// The entries of an index, with the damage of each node before them.
 fn entries<'v>(index: impl Borrow<Index<'v>>) -> impl Iterator<Item = Result<IndexItem>> {
     let mut walk = Walk { empties_nodes: true, ..Walk::default() };
-    let (mut damage, mut place) = (Vec::<Damage>::new().into_iter(), None);
+    let mut damage = Vec::<Damage>::new().into_iter();
+    let mut place = None;
     std::iter::from_fn(move || {
         loop {
             if let Some(damage) = damage.next() {

@@ -5,7 +5,7 @@
 
 use super::Resolver;
 use crate::Volume;
-use crate::fs::key::Key;
+use crate::fs::file_id::FileId;
 use crate::fs::name::push_name;
 use crate::limits::MAX_PATH_DEPTH;
 use foldhash::HashMap;
@@ -38,18 +38,18 @@ impl PathBasis {
 /// A name in a directory.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Link {
-    pub parent: Key,
+    pub parent: FileId,
     pub name: String,
 }
 
 impl Link {
-    pub(crate) fn new(parent: impl Into<Key>, text: Text) -> Self {
+    pub(crate) fn new(parent: impl Into<FileId>, text: Text) -> Self {
         let mut link = Self::default();
         link.set(parent, text);
         link
     }
 
-    pub(crate) fn set(&mut self, parent: impl Into<Key>, text: Text) {
+    pub(crate) fn set(&mut self, parent: impl Into<FileId>, text: Text) {
         self.parent = parent.into();
         self.name.clear();
         push_name(text, &mut self.name);
@@ -64,10 +64,10 @@ struct Known {
 
 pub(crate) struct History<'v> {
     /// For each directory, its links with the last point at which each was seen.
-    links: HashMap<Key, Vec<(u64, Link)>>,
+    links: HashMap<FileId, Vec<(u64, Link)>>,
     now: Option<Resolver<'v>>,
     is_sorted: bool,
-    cache: HashMap<Key, Known>,
+    cache: HashMap<FileId, Known>,
     cached_bytes: usize,
 }
 
@@ -83,7 +83,7 @@ impl<'v> History<'v> {
     }
 
     /// Notes what a directory was called at a USN or LSN.
-    pub(crate) fn add(&mut self, directory: Key, point: u64, link: Link) {
+    pub(crate) fn add(&mut self, directory: FileId, point: u64, link: Link) {
         let links = self.links.entry(directory).or_default();
         match links.last_mut() {
             Some((last, known)) if *known == link && *last <= point => *last = point,
@@ -124,9 +124,11 @@ impl<'v> History<'v> {
         Some(*basis)
     }
 
-    fn directory(&mut self, mut current: Key, point: u64) -> Known {
-        let (mut steps, mut basis, mut first, mut last) =
-            (Vec::<(Key, String)>::new(), PathBasis::Records, 0, u64::MAX);
+    fn directory(&mut self, mut current: FileId, point: u64) -> Known {
+        let mut steps = Vec::<(FileId, String)>::new();
+        let mut basis = PathBasis::Records;
+        let mut first = 0;
+        let mut last = u64::MAX;
         while current.record != SystemRecord::ROOT.0 {
             let link = match self.links.get(&current) {
                 Some(links) => {

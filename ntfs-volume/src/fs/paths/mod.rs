@@ -7,8 +7,8 @@ pub use history::PathBasis;
 pub(crate) use history::{History, Link};
 pub(crate) use resolver::Resolver;
 
-use crate::fs::file::Digest;
-use crate::fs::key::Key;
+use crate::fs::file::ParsedAttributes;
+use crate::fs::file_id::FileId;
 use crate::fs::mft::RecordState;
 use crate::fs::name::push_name;
 use crate::limits::MAX_PATH_DEPTH;
@@ -45,8 +45,8 @@ impl PathState {
 }
 
 struct Directory {
-    own: Key,
-    parent: Key,
+    own: FileId,
+    parent: FileId,
     /// The place of the parent, once it has been looked up.
     parent_place: Option<u32>,
     /// In [`Directories::names`].
@@ -60,7 +60,7 @@ struct Directory {
 pub(crate) struct Directories {
     /// In the order of their records, which keeps those of one path close together in memory.
     entries: Vec<Directory>,
-    places: HashMap<Key, u32>,
+    places: HashMap<FileId, u32>,
     names: String,
     /// Unknown while record 5 is unreadable; any reference to it is then taken for the root.
     root_sequence: Option<u16>,
@@ -76,12 +76,12 @@ impl Directories {
     }
 
     fn add_names(&mut self, number: u64, record: &FileRecord) {
-        let mut digest = Digest::default();
-        digest.add(number, record, Vec::new());
+        let mut parsed = ParsedAttributes::default();
+        parsed.add(number, record, Vec::new());
         let own = if record.is_extension() {
-            Key::from(record.base)
+            FileId::from(record.base)
         } else {
-            Key::of_record(number, record)
+            FileId::of_record(number, record)
         };
         if own.record == SystemRecord::ROOT.0 && !record.is_extension() {
             self.root_sequence = Some(own.sequence);
@@ -92,11 +92,11 @@ impl Directories {
                 || !record.in_use()
                 || name.attributes.contains(FileAttributes::HAS_NAME_INDEX)
         };
-        if let Some(name) = digest.links().find(is_of_directory) {
+        if let Some(name) = parsed.links().find(is_of_directory) {
             let start = self.names.len();
             push_name(name.name, &mut self.names);
-            let (parent, is_short_name) =
-                (Key::from(name.parent), name.namespace == Namespace::DOS);
+            let parent = FileId::from(name.parent);
+            let is_short_name = name.namespace == Namespace::DOS;
             self.insert(Directory {
                 own,
                 parent,
@@ -119,13 +119,13 @@ impl Directories {
         }
     }
 
-    fn get(&self, directory: Key) -> Option<&Directory> {
+    fn get(&self, directory: FileId) -> Option<&Directory> {
         self.entries.get(*self.places.get(&directory)? as usize)
     }
 
     /// Where a directory is. Files tend to follow their directories in the $MFT, so the places
     /// about the last one that was found are tried before the table, which is seldom in the cache.
-    fn place_near(&self, directory: Key, last: u32) -> Option<u32> {
+    fn place_near(&self, directory: FileId, last: u32) -> Option<u32> {
         const BEFORE: usize = 2;
         const TRIED: usize = 8;
         let first = (last as usize).saturating_sub(BEFORE);
@@ -139,7 +139,8 @@ impl Directories {
         let mut last = 0;
         for place in 0..self.entries.len() {
             let found = self.place_near(self.entries[place].parent, last);
-            (self.entries[place].parent_place, last) = (found, found.unwrap_or(last));
+            self.entries[place].parent_place = found;
+            last = found.unwrap_or(last);
         }
     }
 
@@ -157,7 +158,7 @@ impl Directories {
     }
 
     #[inline]
-    fn is_root(&self, Key { record, sequence }: Key) -> bool {
+    fn is_root(&self, FileId { record, sequence }: FileId) -> bool {
         record == SystemRecord::ROOT.0 && self.root_sequence.is_none_or(|root| root == sequence)
     }
 
@@ -166,20 +167,22 @@ impl Directories {
     /// one call to the next, only for speed.
     pub(crate) fn push_path(
         &self,
-        directory: Key,
+        directory: FileId,
         last: &mut u32,
         out: &mut String,
     ) -> (PathState, Option<String>) {
         /// No real path is this deep, so only from here on is it worth looking for a loop.
         const USUAL_DEPTH: usize = 64;
         let mut chain: SmallVec<[&Directory; 16]> = SmallVec::new();
-        let (mut current, mut problem) = (directory, None);
+        let mut current = directory;
+        let mut problem = None;
         let mut place = self.place_near(directory, *last).inspect(|place| *last = *place);
         while !self.is_root(current) && problem.is_none() {
             let known = place.and_then(|place| self.entries.get(place as usize));
             let Some(entry) = known.or_else(|| self.get(current)) else { break };
             chain.push(entry);
-            (current, place) = (entry.parent, entry.parent_place);
+            current = entry.parent;
+            place = entry.parent_place;
             if chain.len() >= USUAL_DEPTH && chain.len().is_power_of_two()
                 || chain.len() > MAX_PATH_DEPTH
             {

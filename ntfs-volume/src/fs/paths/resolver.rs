@@ -2,8 +2,8 @@
 
 use super::{Directories, Link, USUAL_PATH};
 use crate::Volume;
-use crate::fs::file::{File, Numbered};
-use crate::fs::key::Key;
+use crate::fs::file::{File, NumberedRecord};
+use crate::fs::file_id::FileId;
 use crate::fs::mft::{Slot, header};
 use foldhash::HashSet;
 use ntfs_structs::{FileReference, SystemRecord, Text};
@@ -18,9 +18,9 @@ impl File<'_> {
 pub(crate) struct Resolver<'v> {
     volume: &'v Volume,
     table: Directories,
-    tried: HashSet<Key>,
+    tried: HashSet<FileId>,
     /// The directory of the last link, and its path.
-    last: Option<(Key, String)>,
+    last: Option<(FileId, String)>,
 }
 
 impl<'v> Resolver<'v> {
@@ -29,7 +29,7 @@ impl<'v> Resolver<'v> {
     }
 
     /// The path of a directory, empty for the root.
-    pub(crate) fn directory(&mut self, directory: Key) -> String {
+    pub(crate) fn directory(&mut self, directory: FileId) -> String {
         let mut next = Some(directory);
         while let Some(current) = next.filter(|current| self.tried.insert(*current)) {
             self.load(current);
@@ -41,17 +41,17 @@ impl<'v> Resolver<'v> {
     }
 
     /// The parent and the name that a directory has now.
-    pub(crate) fn link(&mut self, directory: Key) -> Option<(Key, &str)> {
+    pub(crate) fn link(&mut self, directory: FileId) -> Option<(FileId, &str)> {
         if self.tried.insert(directory) {
             self.load(directory);
         }
         self.table.get(directory).map(|entry| (entry.parent, &self.table.names[entry.name.clone()]))
     }
 
-    fn load(&mut self, directory: Key) {
+    fn load(&mut self, directory: FileId) {
         let volume = self.volume;
         let file = volume.file(directory.record).ok();
-        for Numbered { number, restored } in file.iter().flat_map(File::records) {
+        for NumberedRecord { number, restored } in file.iter().flat_map(File::records) {
             self.table.add_record(*number, &header(restored).0);
         }
         if self.table.get(directory).is_some() {
@@ -83,6 +83,6 @@ impl<'v> Resolver<'v> {
         if file.number() == SystemRecord::ROOT.0 {
             return Some("/".to_owned());
         }
-        file.digest().links().next().map(|name| self.path(name.parent, name.name))
+        file.parse_attributes().links().next().map(|name| self.path(name.parent, name.name))
     }
 }

@@ -1,6 +1,6 @@
 //! System files that a triage tool has extracted into a folder or a zip.
 
-use super::{Content, Loose, Options, Select, Source};
+use super::{Content, Options, Select, Source, SystemFile};
 use crate::error::Warnings;
 use crate::limits::MAX_COLLECTION_DEPTH;
 use crate::{Error, Result, Stream};
@@ -12,13 +12,13 @@ use std::path::{Path, PathBuf};
 
 /// How much of a file is looked at before it is needed.
 const START: usize = 1 << 20;
-const MFT: Loose = Loose::Mft { record_size: 0, first: 0 };
+const MFT: SystemFile = SystemFile::Mft { record_size: 0, first: 0 };
 
 /// A file whose name is that of a system file.
 pub(super) struct Member {
     /// From the top of the collection, with `/`.
     path: String,
-    kind: Loose,
+    kind: SystemFile,
     place: Place,
 }
 
@@ -40,26 +40,27 @@ fn plain(name: &str) -> Option<String> {
     name.contains('$').then(|| name.chars().filter(char::is_ascii_alphanumeric).collect())
 }
 
-pub(super) fn kind_by_name(path: &str) -> Option<Loose> {
+pub(super) fn kind_by_name(path: &str) -> Option<SystemFile> {
     match plain(path.rsplit(['/', '\\']).next()?)?.as_str() {
         "mft" => Some(MFT),
-        "j" | "usnjrnl" | "usnjrnlj" => Some(Loose::Journal),
-        "sds" | "secure" | "securesds" => Some(Loose::Sds),
-        "logfile" => Some(Loose::LogFile),
-        "boot" => Some(Loose::Boot),
-        "attrdef" => Some(Loose::AttrDef),
+        "j" | "usnjrnl" | "usnjrnlj" => Some(SystemFile::Journal),
+        "sds" | "secure" | "securesds" => Some(SystemFile::Sds),
+        "logfile" => Some(SystemFile::LogFile),
+        "boot" => Some(SystemFile::Boot),
+        "attrdef" => Some(SystemFile::AttrDef),
         _ => None,
     }
 }
 
 pub(super) fn in_folder(top: &Path, warnings: &Warnings) -> Vec<Member> {
-    let (mut members, mut pending) = (Vec::new(), vec![(top.to_owned(), String::new(), 0)]);
+    let mut members = Vec::new();
+    let mut pending = vec![(top.to_owned(), String::new(), 0)];
     while let Some((folder, prefix, depth)) = pending.pop() {
         let entries = std::fs::read_dir(&folder)
             .inspect_err(|error| warnings.warn(format_args!("{}: {error}", folder.display())));
         for entry in entries.into_iter().flatten().flatten() {
-            let (path, file) =
-                (format!("{prefix}{}", entry.file_name().to_string_lossy()), entry.path());
+            let path = format!("{prefix}{}", entry.file_name().to_string_lossy());
+            let file = entry.path();
             // Links to folders are not followed.
             if entry.file_type().is_ok_and(|found| found.is_dir()) {
                 pending
@@ -111,11 +112,11 @@ impl Member {
     }
 
     /// What `image` is, if that is what the name says.
-    fn confirm(&self, image: &Image) -> Result<Loose> {
+    fn confirm(&self, image: &Image) -> Result<SystemFile> {
         let start = image.read_up_to(0, START)?;
-        let found = match Loose::at_start(&start) {
-            None if BootSector::TYPE.recognizes(&start) => Some(Loose::Boot),
-            None => Loose::further_in(image)?,
+        let found = match SystemFile::at_start(&start) {
+            None if BootSector::TYPE.recognizes(&start) => Some(SystemFile::Boot),
+            None => SystemFile::further_in(image)?,
             found => found,
         };
         found
@@ -138,7 +139,7 @@ impl Member {
 }
 
 impl Drive {
-    fn open(&self, wanted: Loose) -> Result<Option<(Loose, Stream)>> {
+    fn open(&self, wanted: SystemFile) -> Result<Option<(SystemFile, Stream)>> {
         let Some(member) = self.members.iter().find(|member| member.kind == wanted) else {
             return Ok(None);
         };
@@ -148,11 +149,11 @@ impl Drive {
         opened.map(Some).map_err(|error| error.within(&member.path))
     }
 
-    pub(super) fn has(&self, wanted: Loose) -> bool {
+    pub(super) fn has(&self, wanted: SystemFile) -> bool {
         self.members.iter().any(|member| member.kind == wanted)
     }
 
-    pub(super) fn stream(&self, wanted: Loose) -> Result<Option<Stream>> {
+    pub(super) fn stream(&self, wanted: SystemFile) -> Result<Option<Stream>> {
         Ok(self.open(wanted)?.map(|(_, stream)| stream))
     }
 }

@@ -1,7 +1,7 @@
 //! A source that lies in a volume, as a collection does in the VHDX of a triage tool.
 
 use super::collection::{Member, Place, kind_by_name};
-use super::{Loose, Options, Select, Source};
+use super::{Options, Select, Source, SystemFile};
 use crate::error::Warnings;
 use crate::{Error, Result, Stream, Volume};
 use ntfs_image::{Image, ReadAt};
@@ -70,11 +70,12 @@ impl Source {
         // What is wrong with the volume is for the command itself to report.
         let volume =
             Volume::open(&disk.image, (*disk.boot).clone(), &Warnings::new(|_| ())).ok()?;
-        let (mut pending, mut left, mut folders) =
-            (std::collections::VecDeque::from([("/".to_owned(), 0)]), GLANCE, Vec::new());
+        let mut pending = std::collections::VecDeque::from([("/".to_owned(), 0)]);
+        let mut left = GLANCE;
+        let mut folders = Vec::new();
         while let Some((folder, depth)) = pending.pop_front().filter(|_| left > 0) {
             _ = volume.list(&volume.find(&folder).ok()?, false, |entry| {
-                if matches!(kind_by_name(entry.path), Some(Loose::Mft { .. }))
+                if matches!(kind_by_name(entry.path), Some(SystemFile::Mft { .. }))
                     && !is_own(entry.path)
                     && !entry.is_directory
                 {

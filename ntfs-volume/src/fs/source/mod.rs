@@ -2,10 +2,10 @@
 
 mod collection;
 mod inside;
-mod loose;
 mod recognize;
+mod system_file;
 
-pub(crate) use loose::Loose;
+pub(crate) use system_file::SystemFile;
 
 use crate::error::Warnings;
 use crate::{Error, Result, Stream, Volume};
@@ -82,7 +82,7 @@ impl Live {
 
 pub(crate) enum Content {
     Volume(Box<Volume>),
-    Loose(Loose, Stream),
+    SystemFile(SystemFile, Stream),
     /// A collection without a $MFT.
     Others,
     /// Whatever it is; only for a search.
@@ -109,7 +109,8 @@ impl Source {
         options: &Options,
         warn: impl Fn(&str) + Send + Sync + 'static,
     ) -> Result<Self> {
-        let (path, warnings) = (path.as_ref(), Warnings::new(warn));
+        let path = path.as_ref();
+        let warnings = Warnings::new(warn);
         let source =
             Self::open_path(path, options, &warnings).and_then(|source| match &options.inside {
                 Some(inside) => source.open_inside(inside),
@@ -133,7 +134,8 @@ impl Source {
         options: &Options,
         warn: impl Fn(&str) + Send + Sync + 'static,
     ) -> Result<Self> {
-        let (path, warnings) = (path.as_ref(), Warnings::new(warn));
+        let path = path.as_ref();
+        let warnings = Warnings::new(warn);
         let open = || {
             if options.select == Select::Only
                 && options.shadow.is_none()
@@ -162,11 +164,11 @@ impl Source {
     }
 
     /// Whether it has this system file extracted, or is a volume that may have it.
-    pub(crate) fn may_have(&self, wanted: Loose) -> bool {
+    pub(crate) fn may_have(&self, wanted: SystemFile) -> bool {
         match (&self.drive, &self.content) {
             (Some(drive), _) => drive.has(wanted),
             (_, Content::Volume(volume)) => volume.has_image(),
-            (_, Content::Loose(found, _)) => *found == wanted,
+            (_, Content::SystemFile(found, _)) => *found == wanted,
             _ => false,
         }
     }
@@ -249,7 +251,7 @@ impl Source {
     }
 
     /// The error for a call that needs something else than this extracted file.
-    pub(crate) fn is_not(&self, found: Loose, wanted: impl fmt::Display) -> Error {
+    pub(crate) fn is_not(&self, found: SystemFile, wanted: impl fmt::Display) -> Error {
         let error = found.instead_of(wanted);
         match self.files.first() {
             Some(path) => error.within(path.display()),
@@ -267,17 +269,17 @@ impl Source {
     pub fn volume(&self) -> Result<&Volume> {
         match &self.content {
             Content::Volume(volume) => Ok(volume),
-            Content::Loose(found, _) => Err(self.is_not(*found, "a volume or a $MFT")),
+            Content::SystemFile(found, _) => Err(self.is_not(*found, "a volume or a $MFT")),
             Content::Others => Err(Error::source("this collection has no $MFT")),
             Content::Bytes(_) => Err(Error::source("the source was opened as mere bytes")),
         }
     }
 
     /// A system file that was extracted: the source itself, or one of its collection.
-    pub(crate) fn extracted(&self, wanted: Loose) -> Result<Option<Stream>> {
+    pub(crate) fn extracted(&self, wanted: SystemFile) -> Result<Option<Stream>> {
         match (&self.drive, &self.content) {
             (Some(drive), _) => drive.stream(wanted),
-            (_, Content::Loose(found, stream)) if *found == wanted => Ok(Some(stream.clone())),
+            (_, Content::SystemFile(found, stream)) if *found == wanted => Ok(Some(stream.clone())),
             _ => Ok(None),
         }
     }
@@ -285,7 +287,7 @@ impl Source {
     /// The stream of a system file: the source itself if it was extracted, else from the volume.
     pub(crate) fn system_stream(
         &self,
-        wanted: Loose,
+        wanted: SystemFile,
         open: impl FnOnce(&Volume) -> Result<Stream>,
     ) -> Result<Stream> {
         if let Some(drive) = &self.drive {
@@ -296,8 +298,8 @@ impl Source {
         match &self.content {
             Content::Others | Content::Bytes(_) => Err(Error::needs_image(wanted)),
             Content::Volume(volume) => open(volume).map_err(|error| error.within(wanted)),
-            Content::Loose(found, stream) if *found == wanted => Ok(stream.clone()),
-            Content::Loose(found, _) => {
+            Content::SystemFile(found, stream) if *found == wanted => Ok(stream.clone()),
+            Content::SystemFile(found, _) => {
                 Err(self.is_not(*found, format_args!("a volume or {wanted}")))
             }
         }
@@ -305,8 +307,10 @@ impl Source {
 }
 
 impl Content {
-    fn of(found: Loose, stream: Stream) -> Self {
-        let Loose::Mft { record_size, first } = found else { return Self::Loose(found, stream) };
+    fn of(found: SystemFile, stream: Stream) -> Self {
+        let SystemFile::Mft { record_size, first } = found else {
+            return Self::SystemFile(found, stream);
+        };
         if first > 0 {
             stream.warnings.warn(format_args!(
                 "this is a part of a $MFT, from record {first} on; records are numbered by \

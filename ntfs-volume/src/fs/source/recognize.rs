@@ -1,7 +1,7 @@
 //! Tells what an image holds, and opens the volume that is meant.
 
-use super::loose::NOT_RECOGNISED;
-use super::{Content, Live, Loose, Options, Select, collection};
+use super::system_file::NOT_RECOGNISED;
+use super::{Content, Live, Options, Select, SystemFile, collection};
 use crate::error::Warnings;
 use crate::{Error, ErrorKind, Result, Source, Stream, Volume};
 use ntfs_image::{Boot, Found, Image, Survey};
@@ -59,8 +59,8 @@ impl<'w> Recognizer<'w> {
         if format != ContainerFormat::NONE {
             return Err(Error::source(advice));
         }
-        if let Some(found) = Loose::at_start(&start) {
-            return self.loose(found);
+        if let Some(found) = SystemFile::at_start(&start) {
+            return self.system_file(found);
         }
         let survey = Survey::of(&self.image, &self.warnings.receiver)?;
         self.is_cut_off = survey.is_cut_off;
@@ -70,13 +70,14 @@ impl<'w> Recognizer<'w> {
                 "this disk has no NTFS volume:\n  {}",
                 survey.others.join("\n  ")
             ))),
-            (true, true) => self.loose(
-                Loose::further_in(&self.image)?.ok_or_else(|| Error::source(NOT_RECOGNISED))?,
+            (true, true) => self.system_file(
+                SystemFile::further_in(&self.image)?
+                    .ok_or_else(|| Error::source(NOT_RECOGNISED))?,
             ),
         }
     }
 
-    fn loose(&self, found: Loose) -> Result<Source> {
+    fn system_file(&self, found: SystemFile) -> Result<Source> {
         match (self.options.select, self.options.shadow) {
             (Select::Partition(_), _) => Err(found.instead_of("a disk with partitions")),
             (_, Some(_)) => Err(found.instead_of("a volume with shadow copies")),
@@ -88,12 +89,13 @@ impl<'w> Recognizer<'w> {
     }
 
     fn open(&mut self, boot: Boot) -> Result<Source> {
-        let (sector, size) = (boot.sector(), boot.size());
+        let sector = boot.sector();
+        let size = boot.size();
         let cluster_size = u64::from(sector.cluster_size);
         let mft_offset = sector.mft_cluster.saturating_mul(cluster_size);
         if boot.offset == 0 && self.image.size() <= BOOT_FILE_SIZE.max(cluster_size).min(mft_offset)
         {
-            return self.loose(Loose::Boot);
+            return self.system_file(SystemFile::Boot);
         }
         let present = self.image.size().saturating_sub(boot.offset);
         if present < sector.clusters * cluster_size {

@@ -83,7 +83,8 @@ impl Clusters {
     }
 
     fn read_stored(&self, offset: u64, buffer: &mut [u8]) -> Result<usize> {
-        let (run, disk) = (self.run_at(offset)?, &self.disk);
+        let run = self.run_at(offset)?;
+        let disk = &self.disk;
         let into_run = offset - disk.bytes(run.vcn);
         let in_run = disk.bytes(run.clusters) - into_run;
         let mut wanted = in_run.min(buffer.len() as u64);
@@ -107,7 +108,9 @@ impl Clusters {
     /// A unit without clusters is zeros, a full one is plain, and one that ends in a hole is packed.
     fn read_compressed(&self, offset: u64, buffer: &mut [u8], unit: u64) -> Result<usize> {
         let start = offset - offset % unit;
-        let (mut stored, mut has_hole, mut position) = (0, false, start);
+        let mut stored = 0;
+        let mut has_hole = false;
+        let mut position = start;
         while position - start < unit {
             let run = match self.run_at(position) {
                 Ok(run) => run,
@@ -137,7 +140,8 @@ impl Clusters {
         if stored == 0 || !has_hole {
             return self.read_stored(offset, &mut buffer[..wanted]);
         }
-        let (mut packed, mut filled) = (vec![0; stored as usize], 0);
+        let mut packed = vec![0; stored as usize];
+        let mut filled = 0;
         while filled < packed.len() {
             filled += self.read_stored(start + filled as u64, &mut packed[filled..])?;
         }
@@ -158,7 +162,8 @@ impl Clusters {
     pub(super) fn next_stored(&self, offset: u64) -> Option<Range<u64>> {
         let unit = self.compression_unit().unwrap_or(1);
         self.runs_from(offset - offset % unit).iter().find_map(|run| {
-            let (start, stored) = (self.disk.bytes(run.vcn), self.disk.stored_bytes(run));
+            let start = self.disk.bytes(run.vcn);
+            let stored = self.disk.stored_bytes(run);
             let end =
                 start.checked_add(stored)?.checked_next_multiple_of(unit)?.min(self.initialized);
             Some(start.max(offset)..end).filter(|range| stored > 0 && !range.is_empty())
@@ -172,7 +177,8 @@ impl Clusters {
             return (true, u64::MAX);
         }
         // A packed unit ends in a hole too, so only whole units count.
-        let (unit, end) = (self.compression_unit().unwrap_or(1), range.end.min(self.initialized));
+        let unit = self.compression_unit().unwrap_or(1);
+        let end = range.end.min(self.initialized);
         let near =
             self.runs_from(range.start).iter().take_while(|run| self.disk.bytes(run.vcn) < end);
         let mut holes = near.filter(|run| run.lcn.is_none()).filter_map(|run| {
@@ -228,7 +234,8 @@ impl Clusters {
     pub(super) fn readable_end(&self, size: u64) -> u64 {
         let ends =
             self.runs.iter().filter(|run| self.disk.bytes(run.vcn) < size).filter_map(|run| {
-                let (start, length) = (self.disk.bytes(run.vcn), self.disk.bytes(run.clusters));
+                let start = self.disk.bytes(run.vcn);
+                let length = self.disk.bytes(run.clusters);
                 let stored = self.disk.stored_bytes(run);
                 let in_volume = run
                     .lcn

@@ -62,7 +62,9 @@ impl Stream {
         mut write: impl FnMut(Piece) -> Result<()>,
         mut name_loss: impl FnMut(String),
     ) -> Result<()> {
-        let (end, mut lost_bytes, mut pending) = (self.readable_end(), 0, None::<Lost>);
+        let end = self.readable_end();
+        let mut lost_bytes = 0;
+        let mut pending = None::<Lost>;
         let mut warn = |lost: Option<Lost>| {
             lost.into_iter().for_each(|Lost { range, error }| {
                 name_loss(format!(
@@ -110,7 +112,8 @@ impl Stream {
     }
 
     fn read_in_order(&self, end: u64, mut take: impl FnMut(&mut Read) -> Result<()>) -> Result<()> {
-        let (mut offset, step) = (0, BUFFER.max(self.compression_unit().unwrap_or(0)));
+        let mut offset = 0;
+        let step = BUFFER.max(self.compression_unit().unwrap_or(0));
         let mut jobs = std::iter::from_fn(move || {
             let start = Some(offset).filter(|start| *start < end)?;
             let wanted = start..start.saturating_add(step);
@@ -122,8 +125,9 @@ impl Stream {
         let read = |(range, is_hole): (Range<u64>, bool), into: &mut Read| {
             let bytes =
                 into.buffer.room(if is_hole { 0 } else { (range.end - range.start) as usize });
-            (into.lost, into.range, into.is_hole) =
-                (self.read_lossy(range.start, bytes), range, is_hole);
+            into.lost = self.read_lossy(range.start, bytes);
+            into.range = range;
+            into.is_hole = is_hole;
         };
         if self.compression_unit().is_none() || end < PARALLEL_FROM {
             let mut own = Read::default();
@@ -133,7 +137,8 @@ impl Stream {
             });
         }
         // The receiver need not be `Send`, so it stays on this thread.
-        let ((full, received), (spent, reusable)) = (mpsc::sync_channel(4), mpsc::channel());
+        let (full, received) = mpsc::sync_channel(4);
+        let (spent, reusable) = mpsc::channel();
         std::thread::scope(|scope| {
             let hand_over = move |own: &mut Read| {
                 let sent =

@@ -18,7 +18,8 @@ pub(super) fn unpack_into(mut packed: &[u8], plain: &mut [u8]) -> Result<()> {
         match plain[done..].first_chunk_mut() {
             Some(whole) => unpack_chunk(&chunk, whole).map_err(in_chunk)?,
             None => {
-                let (mut whole, last) = ([0; CHUNK], &mut plain[done..]);
+                let mut whole = [0; CHUNK];
+                let last = &mut plain[done..];
                 unpack_chunk(&chunk, &mut whole).map_err(in_chunk)?;
                 last.copy_from_slice(&whole[..last.len()]);
             }
@@ -64,8 +65,9 @@ fn unpack_body(mut body: &[u8], plain: &mut [u8; CHUNK]) -> Result<usize> {
                     to.copy_from_slice(&body[..literals]);
                 }
             }
-            (body, produced, control) =
-                (&body[literals..], produced + literals, control >> literals >> 1);
+            body = &body[literals..];
+            produced = produced + literals;
+            control = control >> literals >> 1;
             if control == 0 || body.is_empty() {
                 break;
             }
@@ -74,15 +76,16 @@ fn unpack_body(mut body: &[u8], plain: &mut [u8; CHUNK]) -> Result<usize> {
                 .ok_or_else(|| Error::damaged("its last token is cut off"))?;
             let token = usize::from(u16::from_le_bytes(*token));
             let length_bits = u16::BITS - 1 - (produced.saturating_sub(1) | 0xF).ilog2();
-            let (distance, length) =
-                ((token >> length_bits) + 1, (token & ((1 << length_bits) - 1)) + 3);
+            let distance = (token >> length_bits) + 1;
+            let length = (token & ((1 << length_bits) - 1)) + 3;
             if distance > produced {
                 return Err(Error::damaged(format_args!(
                     "a token reaches {distance} bytes back, but there are only {produced}"
                 )));
             }
             repeat(plain, produced, distance, length).ok_or_else(too_long)?;
-            (body, produced) = (rest, produced + length);
+            body = rest;
+            produced = produced + length;
         }
     }
     Ok(produced)

@@ -5,7 +5,8 @@
 #[inline(always)]
 pub(super) fn repeat(plain: &mut [u8], at: usize, distance: usize, length: usize) -> Option<()> {
     const STEP: usize = 16;
-    let (from, end) = (at.checked_sub(distance).filter(|_| distance > 0)?, at + length);
+    let from = at.checked_sub(distance).filter(|_| distance > 0)?;
+    let end = at + length;
     if distance >= STEP && end + STEP <= plain.len() {
         // Copies of a fixed size need no call.
         for done in (0..length).step_by(STEP) {

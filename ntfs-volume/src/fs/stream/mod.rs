@@ -59,7 +59,8 @@ impl Stream {
 
     /// The `size` bytes that this stream holds as the Windows Overlay Filter has packed them.
     pub(crate) fn unpacked(self, how: &WofReparse, size: u64) -> Result<Self> {
-        let (method, warnings) = (how.method.unwrap_or_default(), self.warnings.clone());
+        let method = how.method.unwrap_or_default();
+        let warnings = self.warnings.clone();
         let unknown = || {
             Error::new(
                 ErrorKind::Unavailable,
@@ -206,7 +207,8 @@ impl Stream {
         unit: u64,
         size: u64,
     ) -> impl Iterator<Item = Range<u64>> + use<> {
-        let (stream, mut offset) = (self.clone(), 0);
+        let stream = self.clone();
+        let mut offset = 0;
         std::iter::from_fn(move || {
             let stored = stream.next_stored(offset)?;
             let start = stored.start - stored.start % unit;

@@ -1,6 +1,6 @@
 //! $AttrDef: the attribute types that a volume allows.
 
-use crate::fs::source::Loose;
+use crate::fs::source::SystemFile;
 use crate::{Error, Result, Source, Stream, Volume};
 use ntfs_structs::{AttrDefEntry, AttributeType, Layout, SystemRecord};
 use std::io;
@@ -11,7 +11,7 @@ impl Source {
         &self,
         visit: impl FnMut(&AttrDefEntry) -> io::Result<()>,
     ) -> Result<()> {
-        definitions(&self.system_stream(Loose::AttrDef, Volume::attr_def)?, visit)
+        definitions(&self.system_stream(SystemFile::AttrDef, Volume::attr_def)?, visit)
     }
 }
 

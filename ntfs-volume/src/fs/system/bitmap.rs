@@ -1,6 +1,6 @@
 //! Bitmaps: which clusters, file records or index records are in use.
 
-use crate::fs::source::{Content, Loose};
+use crate::fs::source::{Content, SystemFile};
 use crate::{Error, Result, Source, Stream, Volume};
 use ntfs_structs::{AttributeType, SystemRecord};
 use std::ops::Range;
@@ -22,7 +22,8 @@ impl<'s> Bits<'s> {
     /// The bytes from `byte` to the end of the window; none past the end of the bitmap.
     fn bytes_from(&mut self, byte: u64) -> Result<&[u8]> {
         if !(self.start..self.start + self.window.len() as u64).contains(&byte) {
-            (self.window, self.start) = (self.stream.read_up_to(byte, WINDOW as usize)?, byte);
+            self.window = self.stream.read_up_to(byte, WINDOW as usize)?;
+            self.start = byte;
         }
         Ok(&self.window[(byte - self.start) as usize..])
     }
@@ -34,7 +35,8 @@ impl<'s> Bits<'s> {
 
     /// The state of the first of `items`, and where the stretch in that state ends.
     pub(crate) fn stretch(&mut self, items: Range<u64>) -> Result<(bool, u64)> {
-        let (is_set, mut item) = (self.get(items.start)?, items.start);
+        let is_set = self.get(items.start)?;
+        let mut item = items.start;
         let same = if is_set { u8::MAX } else { 0 };
         while item < items.end {
             let byte = item / 8;
@@ -99,7 +101,8 @@ impl Source {
         if let Content::Volume(volume) = &self.content {
             return volume.cluster_map();
         }
-        let stream = self.system_stream(Loose::Bitmap, |_| Err(Error::needs_image("$Bitmap")))?;
+        let stream =
+            self.system_stream(SystemFile::Bitmap, |_| Err(Error::needs_image("$Bitmap")))?;
         self.warnings.warn(
             "a $Bitmap has no signature, so the source is taken for one; \
              up to 63 bits at its end may be padding, which is set and counts as allocated",
@@ -150,8 +153,9 @@ impl ClusterMap {
     }
 
     pub(crate) fn extents_in(&self, clusters: Range<u64>) -> impl Iterator<Item = Result<Extent>> {
-        let (mut bits, mut next, end) =
-            (Bits::new(&self.stream), clusters.start, clusters.end.min(self.clusters));
+        let mut bits = Bits::new(&self.stream);
+        let mut next = clusters.start;
+        let end = clusters.end.min(self.clusters);
         std::iter::from_fn(move || {
             let first_cluster =
                 Some(std::mem::replace(&mut next, end)).filter(|first| *first < end)?;

@@ -1,6 +1,6 @@
 //! What a volume says of itself.
 
-use crate::fs::source::Loose;
+use crate::fs::source::SystemFile;
 use crate::{Result, Source, Volume};
 use ntfs_structs::{
     AttributeType, BootSector, Layout, SystemRecord, VolumeFlags, VolumeInformation, VolumeName,
@@ -42,7 +42,7 @@ pub struct Info {
 impl Source {
     /// [`Volume::info`], with what an extracted $Boot tells.
     pub fn info(&self) -> Result<Info> {
-        let Some(stream) = self.extracted(Loose::Boot)? else {
+        let Some(stream) = self.extracted(SystemFile::Boot)? else {
             return Ok(Info { shadow_copies: self.count_shadows(), ..self.volume()?.info() });
         };
         let info = self.volume().map(Volume::info_from_records).unwrap_or_else(|_| {
@@ -102,7 +102,8 @@ impl Volume {
         };
         info.label = self.warnings.ok(self.label());
         if let Some((version, flags)) = self.warnings.ok(self.version_and_flags()) {
-            (info.version, info.flags) = (Some(version), Some(flags));
+            info.version = Some(version);
+            info.flags = Some(flags);
             if flags.contains(VolumeFlags::DIRTY) {
                 self.warnings.warn("the volume is dirty: it was not unmounted cleanly or awaits chkdsk, so its structures may disagree");
             }

@@ -33,7 +33,8 @@ impl Volume {
 
     /// Visits the entries of $ObjId in the order of its index.
     pub fn object_ids(&self, mut visit: impl FnMut(&ObjectIdRow) -> io::Result<()>) -> Result<()> {
-        let ((_, index), mut resolver) = (self.object_id_index()?, Resolver::new(self));
+        let (_, index) = self.object_id_index()?;
+        let mut resolver = Resolver::new(self);
         for item in index.entries() {
             let entry = item.and_then(|item| {
                 let entry: ObjIdEntry = item.decode()?;

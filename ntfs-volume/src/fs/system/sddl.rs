@@ -92,9 +92,10 @@ fn entry(ace: &Ace) -> Result<String, Damage> {
         _ => (";".to_owned(), String::new(), ace.body.bytes()),
     };
     // Conditions and claims are not turned back into their source; their bytes are kept.
-    let extra = match extra.iter().any(|byte| *byte != 0) {
-        true => format!(";(#{})", Value::Bytes(extra.to_vec())),
-        false => String::new(),
+    let extra = if extra.iter().any(|byte| *byte != 0) {
+        format!(";(#{})", Value::Bytes(extra.to_vec()))
+    } else {
+        String::new()
     };
     let ty = look_up(SDDL_ACE_TYPES, &ace.r#type.to_string())
         .map_or_else(|| format!("{:#x}", ace.r#type.0), str::to_owned);

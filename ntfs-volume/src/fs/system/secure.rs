@@ -1,7 +1,7 @@
 //! $Secure:$SDS: the security descriptors that files share.
 
 use super::sddl::{sddl, sid_text};
-use crate::fs::source::Loose;
+use crate::fs::source::SystemFile;
 use crate::{Error, Result, Source, Stream};
 use ntfs_structs::{
     AttributeType, Layout, Problem, SDS_ALIGNMENT, SDS_BLOCK_SIZE, SDS_STREAM, SdsEntry, SdsHeader,
@@ -34,7 +34,7 @@ impl Source {
         &self,
         mut visit: impl FnMut(&Descriptor) -> io::Result<()>,
     ) -> Result<()> {
-        let stream = self.system_stream(Loose::Sds, |volume| {
+        let stream = self.system_stream(SystemFile::Sds, |volume| {
             volume.system_file(SystemRecord::SECURE)?.stream(AttributeType::DATA, SDS_STREAM)
         })?;
         for pair in stream.stored_chunks(2 * SDS_BLOCK_SIZE, 2 * SDS_BLOCK_SIZE) {

@@ -26,7 +26,8 @@ impl Code {
             symbol_ends: [0; MAX_LENGTH + 1],
             symbols: [0; MAX_SYMBOLS],
         };
-        let (mut counts, mut used) = ([0_u16; MAX_LENGTH + 1], 0);
+        let mut counts = [0_u16; MAX_LENGTH + 1];
+        let mut used = 0;
         lengths
             .iter()
             .filter(|length| **length > 0)

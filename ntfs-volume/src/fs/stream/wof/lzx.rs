@@ -36,7 +36,8 @@ impl Input<'_> {
                 }
             };
             self.bits |= u64::from(u32::from_be_bytes([b, a, d, c])) << (32 - self.count);
-            (self.next, self.count) = (self.next + 4, self.count + 32);
+            self.next = self.next + 4;
+            self.count = self.count + 32;
         }
     }
 
@@ -44,7 +45,8 @@ impl Input<'_> {
     fn take(&mut self, count: u32) -> usize {
         self.refill();
         let value = (self.bits >> 1 >> (63 - count)) as usize;
-        (self.bits, self.count) = (self.bits << count, self.count - count);
+        self.bits = self.bits << count;
+        self.count = self.count - count;
         value
     }
 
@@ -52,7 +54,8 @@ impl Input<'_> {
     fn symbol(&mut self, code: &Code) -> Result<usize, Fault> {
         self.refill();
         let (symbol, count) = code.decode((self.bits >> 48) as u16)?;
-        (self.bits, self.count) = (self.bits << count, self.count - count);
+        self.bits = self.bits << count;
+        self.count = self.count - count;
         Ok(symbol)
     }
 
@@ -91,15 +94,13 @@ struct Chunk<'a> {
 
 pub(super) fn unpack(packed: &[u8], plain: &mut [u8]) -> Result<(), Fault> {
     let input = Input { bytes: packed, next: 0, bits: 0, count: 0 };
-    let (mut chunk, mut at) = (
-        Chunk {
-            input,
-            recent: [1; 3],
-            main_lengths: [0; MAIN_SYMBOLS],
-            length_lengths: [0; LENGTH_SYMBOLS],
-        },
-        0,
-    );
+    let mut chunk = Chunk {
+        input,
+        recent: [1; 3],
+        main_lengths: [0; MAIN_SYMBOLS],
+        length_lengths: [0; LENGTH_SYMBOLS],
+    };
+    let mut at = 0;
     while at < plain.len() {
         let kind = chunk.input.take(3);
         let size = if chunk.input.take(1) == 1 { WINDOW } else { chunk.input.take(16) };
@@ -129,7 +130,8 @@ pub(super) fn unpack(packed: &[u8], plain: &mut [u8]) -> Result<(), Fault> {
 
 impl Chunk<'_> {
     fn stored_block(&mut self, plain: &mut [u8]) -> Result<(), Fault> {
-        let (bytes, start) = (self.input.bytes, (self.input.bits_taken() / 16 + 1) * 2);
+        let bytes = self.input.bytes;
+        let start = (self.input.bits_taken() / 16 + 1) * 2;
         let (recent, rest) =
             bytes.get(start..).and_then(<[u8]>::split_first_chunk::<12>).ok_or(ENDS_EARLY)?;
         self.recent =
@@ -150,11 +152,13 @@ impl Chunk<'_> {
         mut at: usize,
         aligned: Option<&Code>,
     ) -> Result<(), Fault> {
-        let (input, recent) = (&mut self.input, &mut self.recent);
+        let input = &mut self.input;
+        let recent = &mut self.recent;
         input.update_lengths(&mut self.main_lengths[..LITERALS])?;
         input.update_lengths(&mut self.main_lengths[LITERALS..])?;
         input.update_lengths(&mut self.length_lengths)?;
-        let (main, lengths) = (Code::new(&self.main_lengths)?, Code::new(&self.length_lengths)?);
+        let main = Code::new(&self.main_lengths)?;
+        let lengths = Code::new(&self.length_lengths)?;
         while at < plain.len() {
             let symbol = input.symbol(&main)?;
             if let Ok(literal) = u8::try_from(symbol) {
@@ -162,7 +166,8 @@ impl Chunk<'_> {
                 at += 1;
                 continue;
             }
-            let (slot, short) = ((symbol - LITERALS) / 8, symbol % 8);
+            let slot = (symbol - LITERALS) / 8;
+            let short = symbol % 8;
             let length = 2 + short + if short == 7 { input.symbol(&lengths)? } else { 0 };
             if slot < recent.len() {
                 recent.swap(0, slot);
@@ -185,7 +190,8 @@ impl Chunk<'_> {
 
 fn restore_calls(plain: &mut [u8]) {
     const CALL: u8 = 0xE8;
-    let (mut at, end) = (0, plain.len().saturating_sub(CALL_MARGIN));
+    let mut at = 0;
+    let end = plain.len().saturating_sub(CALL_MARGIN);
     while let Some(call) =
         plain.get(at..end).and_then(|rest| memchr::memchr(CALL, rest)).map(|found| at + found)
     {

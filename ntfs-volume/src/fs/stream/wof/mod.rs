@@ -84,7 +84,8 @@ impl Wof {
 
     /// Reads at least one byte into a buffer that is not empty, and ends within the content.
     pub(super) fn read_some(&self, offset: u64, buffer: &mut [u8]) -> Result<usize> {
-        let (first, skipped) = (offset / self.chunk_size, (offset % self.chunk_size) as usize);
+        let first = offset / self.chunk_size;
+        let skipped = (offset % self.chunk_size) as usize;
         let own_size = (self.size - first * self.chunk_size).min(self.chunk_size) as usize;
         if skipped == 0 && buffer.len() >= own_size {
             let count = (MAX_READ.min(buffer.len() as u64) / self.chunk_size).max(1);
@@ -105,7 +106,8 @@ impl Wof {
     fn unpack(&self, first: u64, plain: &mut [u8]) -> Result<usize> {
         let failed = |why: Fault| Error::damaged(format_args!("WOF chunk {first}: {why}"));
         let bounds = self.bounds(first, (plain.len() as u64).div_ceil(self.chunk_size))?;
-        let (start, end) = (bounds[0], bounds[bounds.len() - 1]);
+        let start = bounds[0];
+        let end = bounds[bounds.len() - 1];
         if !bounds.is_sorted() || end - start > plain.len() as u64 || end > self.packed.size() {
             return Err(failed("the table gives it an impossible place"));
         }

@@ -30,7 +30,8 @@ impl Input<'_> {
     #[inline(always)]
     fn take(&mut self, count: u32) -> usize {
         let value = (u64::from(self.bits) << count >> 32) as usize;
-        (self.bits, self.spare) = (self.bits << count, self.spare - count as i32);
+        self.bits = self.bits << count;
+        self.spare = self.spare - count as i32;
         if self.spare < 0 {
             self.bits |= self.word() << -self.spare;
             self.spare += 16;

@@ -5,7 +5,7 @@ mod records;
 pub(crate) use records::is_plausible;
 
 use crate::fs::paths::{History, Link, PathBasis, Resolver};
-use crate::fs::source::Loose;
+use crate::fs::source::SystemFile;
 use crate::{Error, ErrorKind, Result, Source, Volume};
 use ntfs_structs::{AttributeType, FileAttributes, JOURNAL_PATH, JOURNAL_STREAM, UsnRecord};
 use std::io;
@@ -36,9 +36,10 @@ impl Source {
     /// Visits the records of a volume's change journal, or of an extracted $J, oldest first.
     /// The hole at its start is skipped without being read.
     pub fn journal(&self, mut visit: impl FnMut(&JournalEntry) -> io::Result<()>) -> Result<()> {
-        let stream = self.system_stream(Loose::Journal, journal_of)?;
+        let stream = self.system_stream(SystemFile::Journal, journal_of)?;
         let volume = self.volume_for_paths();
-        let (mut resolver, mut history) = (volume.map(Resolver::new), History::new(volume));
+        let mut resolver = volume.map(Resolver::new);
+        let mut history = History::new(volume);
         let blank = records::scan(&stream.without_warnings(), 0, |record| {
             if let Some(name) = record.name.filter(|_| {
                 record.attributes.is_some_and(|own| own.contains(FileAttributes::DIRECTORY))
@@ -47,7 +48,8 @@ impl Source {
             }
             Ok(())
         })?;
-        let (mut link, mut spare) = (Link::default(), [String::new(), String::new()]);
+        let mut link = Link::default();
+        let mut spare = [String::new(), String::new()];
         records::scan(&stream, blank, |record| {
             let mut entry = JournalEntry { record: *record, path: None, path_at_time: None };
             if let Some(name) = record.name {

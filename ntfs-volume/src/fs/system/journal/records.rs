@@ -34,8 +34,10 @@ pub(super) fn scan(
     mut visit: impl FnMut(&UsnRecord) -> Result<()>,
 ) -> Result<u64> {
     let mut scan = Scan { stream, shift: stream.clusters().map(|_| 0), skipped: None };
-    let (mut buffer, mut next) = (ReadBuffer::default(), 0);
-    let (first, mut is_blank) = (blank, true);
+    let mut buffer = ReadBuffer::default();
+    let mut next = 0;
+    let first = blank;
+    let mut is_blank = true;
     for window in stream.stored_chunks(USN_PAGE_SIZE, WINDOW).filter(|window| window.end > first) {
         let length = (window.end - window.start) as usize;
         let bytes = buffer.room(length + (stream.size() - window.end).min(LOOKAHEAD) as usize);
@@ -83,7 +85,8 @@ impl Scan<'_> {
             skipped.range.end = offset + rest.len().min(STEP) as u64;
             return None;
         };
-        let (shift, follows_skipped) = (record.usn.wrapping_sub(offset), self.report_skipped());
+        let shift = record.usn.wrapping_sub(offset);
+        let follows_skipped = self.report_skipped();
         if self.shift.replace(shift).is_some_and(|before| before != shift) && follows_skipped {
             self.stream.warnings.warn(format_args!(
                 "{JOURNAL_STREAM}: the records from byte {offset} on do not continue those before, and may be stale"
@@ -126,7 +129,8 @@ impl Scan<'_> {
     /// Says whether there was anything to report.
     fn report_skipped(&mut self) -> bool {
         let Some(Skipped { range, why }) = self.skipped.take() else { return false };
-        let (first, last) = (range.start, range.end - 1);
+        let first = range.start;
+        let last = range.end - 1;
         self.stream
             .warnings
             .warn(format_args!("{JOURNAL_STREAM}: bytes {first}-{last} are skipped: {why}"));
@@ -140,7 +144,8 @@ fn fills_its_length(record: &UsnRecord) -> bool {
     let end = match (record.name_offset, record.name_length, record.ranges) {
         (Some(offset), Some(length), _) => usize::from(offset) + usize::from(length),
         (_, _, Some(ranges)) => {
-            let (count, size) = (record.range_count.unwrap_or(0), record.range_size.unwrap_or(0));
+            let count = record.range_count.unwrap_or(0);
+            let size = record.range_size.unwrap_or(0);
             ranges.bytes().offset() + usize::from(count) * usize::from(size)
         }
         _ => return false,

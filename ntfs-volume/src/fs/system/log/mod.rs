@@ -5,7 +5,7 @@
 
 mod pages;
 
-use crate::fs::source::Loose;
+use crate::fs::source::SystemFile;
 use crate::{Error, Result, Source, Stream};
 use ntfs_structs::{AttributeType, LOG_LSN_UNIT, Layout, LogRecordHeader, SystemRecord};
 use pages::{Page, Ring};
@@ -44,7 +44,7 @@ pub(crate) struct Joined {
 
 impl Source {
     pub(crate) fn log(&self) -> Result<Log> {
-        let stream = self.system_stream(Loose::LogFile, |volume| {
+        let stream = self.system_stream(SystemFile::LogFile, |volume| {
             volume.system_file(SystemRecord::LOG_FILE)?.stream(AttributeType::DATA, "")
         })?;
         Ok(Log::new(&stream))
@@ -53,7 +53,8 @@ impl Source {
 
 impl Log {
     fn new(stream: &Stream) -> Self {
-        let (mut ring, mut found) = (Ring::new(stream), Vec::new());
+        let mut ring = Ring::new(stream);
+        let mut found = Vec::new();
         for number in ring.stored_pages() {
             let Some(page) = ring.page_or_warn(number) else { continue };
             for home in ring.homes(&page) {
@@ -102,19 +103,20 @@ impl Log {
     }
 
     pub(crate) fn read(&self, record: Found) -> Joined {
-        let (ring, length) = (&self.ring, record.length as usize);
-        let (mut home, within) = (
-            ring.offset_of(record.lsn) / ring.page_size,
-            ring.offset_of(record.lsn) % ring.page_size,
-        );
-        let (number, mut lap) = (u64::from(record.page), ring.lap_of(record.lsn));
+        let ring = &self.ring;
+        let length = record.length as usize;
+        let mut home = ring.offset_of(record.lsn) / ring.page_size;
+        let within = ring.offset_of(record.lsn) % ring.page_size;
+        let number = u64::from(record.page);
+        let mut lap = ring.lap_of(record.lsn);
         let mut joined = Joined {
             bytes: Vec::new(),
             offset: number * ring.page_size + within,
             is_in_copy: number != home,
             loss: None,
         };
-        let (mut page, mut start) = (self.page(number), within as usize);
+        let mut page = self.page(number);
+        let mut start = within as usize;
         while let Some(own) = page.take() {
             joined.bytes.extend(own.bytes[start..].iter().take(length - joined.bytes.len()));
             if joined.bytes.len() == length {
@@ -135,7 +137,9 @@ impl Log {
                 .max_by_key(|(_, next)| next.newest)
                 .filter(|_| lap <= ring.lap_of(record.lsn) + 1)
             {
-                (home, page, start) = (next_home, Some(next), ring.data_offset);
+                home = next_home;
+                page = Some(next);
+                start = ring.data_offset;
             }
         }
         joined.loss = Some(format!(
@@ -147,18 +151,20 @@ impl Log {
 
     /// Whether nothing can have been logged between these two records.
     pub(crate) fn are_neighbours(&self, record: Found, next: Found) -> bool {
-        let (ring, start) = (&self.ring, self.ring.offset_of(record.lsn));
-        let (room, data_offset) =
-            (ring.page_size - ring.data_offset as u64, ring.data_offset as u64);
+        let ring = &self.ring;
+        let start = self.ring.offset_of(record.lsn);
+        let room = ring.page_size - ring.data_offset as u64;
+        let data_offset = ring.data_offset as u64;
         let used = (start % ring.page_size).saturating_sub(data_offset) + u64::from(record.length);
-        let (mut page, mut within) =
-            (start / ring.page_size + used / room, data_offset + used % room);
+        let mut page = start / ring.page_size + used / room;
+        let mut within = data_offset + used % room;
         let found = ring.offset_of(next.lsn);
         // A page that has been written is not always filled up later.
         if within + HEADER as u64 > ring.page_size
             || found % ring.page_size == data_offset && within > data_offset
         {
-            (page, within) = (page + 1, data_offset);
+            page = page + 1;
+            within = data_offset;
         }
         match ring.lap_of(next.lsn) - ring.lap_of(record.lsn) {
             0 => found == page * ring.page_size + within,

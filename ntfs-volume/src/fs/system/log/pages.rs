@@ -54,7 +54,8 @@ impl Ring {
             .decode::<RestartPage>()
             .ok()
             .filter(|page| page.update_sequence.torn().is_none())?;
-        let (area, page_size) = (page.restart_area, u64::from(page.log_page_size));
+        let area = page.restart_area;
+        let page_size = u64::from(page.log_page_size);
         let data_offset = usize::from(area.page_data_offset);
         let is_usable = page_size.is_power_of_two()
             && (UPDATE_SEQUENCE_STRIDE..=MAX_RECORD_SIZE).contains(&page_size)

@@ -3,7 +3,7 @@
 //! A rename keeps a file's creation time. So an entry whose file reference is lost, and whose
 //! creation time no live file can have had, belongs to a file that is gone.
 
-use crate::fs::file::Digest;
+use crate::fs::file::ParsedAttributes;
 use crate::fs::mft::{RecordState, header};
 use crate::fs::system::Bits;
 use crate::{ErrorKind, Volume};
@@ -13,7 +13,7 @@ use ntfs_structs::{
 
 type Span = (FileTime, FileTime);
 
-pub(super) struct Births {
+pub(super) struct CreationTimes {
     /// The times that live files have now, in order.
     present: Vec<FileTime>,
     /// Those that they may have had, as spans that do not overlap, in order. `None` if that cannot
@@ -29,28 +29,32 @@ struct Seen {
     has_gap: bool,
 }
 
-impl Births {
+impl CreationTimes {
     pub(super) fn of(volume: &Volume) -> Self {
         let formatted = volume.facts(SystemRecord::VOLUME.0).ok();
         let formatted = formatted.and_then(|file| Some(file.standard?.created));
-        let (mut present, mut spans, mut is_reliable) = (Vec::new(), Vec::new(), true);
+        let mut present = Vec::new();
+        let mut spans = Vec::new();
+        let mut is_reliable = true;
         let mut seen = Seen { in_use: 0, end: FIRST_USER_RECORD, has_gap: false };
         let lost = volume.mft.scan(|number, restored| {
             if number < FIRST_USER_RECORD {
                 return Ok(());
             }
-            let ((record, damage), mut digest) = (header(restored), Digest::default());
+            let (record, damage) = header(restored);
+            let mut parsed = ParsedAttributes::default();
             seen.has_gap |= number != seen.end;
-            (seen.end, seen.in_use) = (number + 1, seen.in_use + u64::from(record.in_use()));
+            seen.end = number + 1;
+            seen.in_use = seen.in_use + u64::from(record.in_use());
             if record.in_use() && !record.flags.contains(RecordFlags::EXTEND_FILE) {
-                digest.add(number, &record, damage);
+                parsed.add(number, &record, damage);
                 let is_natural = |name| formatted.is_some_and(|since| !was_set(name, since));
-                is_reliable &= digest.damage.is_empty() && digest.names.iter().all(is_natural);
-                present.extend(digest.standard.map(|own| own.created));
+                is_reliable &= parsed.damage.is_empty() && parsed.names.iter().all(is_natural);
+                present.extend(parsed.standard.map(|own| own.created));
                 // A file that is renamed over a deleted one inherits that one's creation time, so
                 // its own may have been any up to the making of its name.
                 spans.extend(
-                    digest.names.iter().map(|name| (name.created, name.changed.max(name.created))),
+                    parsed.names.iter().map(|name| (name.created, name.changed.max(name.created))),
                 );
             }
             Ok(())
@@ -79,13 +83,15 @@ impl Seen {
         let mft = volume.file(SystemRecord::MFT.0).ok()?;
         let bitmap = match mft.stream(AttributeType::BITMAP, "") {
             Err(error) if error.kind() == ErrorKind::NeedsImage => {
-                let size = mft.digest().size(false)?;
+                let size = mft.parse_attributes().size(false)?;
                 return Some(!self.has_gap && size <= volume.mft.stream.size());
             }
             bitmap => bitmap.ok()?,
         };
-        let (mut bits, end) = (Bits::new(&bitmap), bitmap.size().saturating_mul(8));
-        let (mut number, mut marked) = (FIRST_USER_RECORD, 0);
+        let mut bits = Bits::new(&bitmap);
+        let end = bitmap.size().saturating_mul(8);
+        let mut number = FIRST_USER_RECORD;
+        let mut marked = 0;
         while number < end {
             let (is_set, next) =
                 bits.stretch(number..end).ok().filter(|(_, next)| *next > number)?;

@@ -7,7 +7,7 @@ use ntfs_structs::{
 use smallvec::SmallVec;
 
 #[derive(Default)]
-pub(crate) struct Digest<'a> {
+pub(crate) struct ParsedAttributes<'a> {
     pub standard: Option<StandardInformation>,
     pub names: SmallVec<[FileName<'a>; 2]>,
     pub streams: SmallVec<[DataStream<'a>; 2]>,
@@ -36,7 +36,7 @@ pub(crate) fn value_size(attribute: &Attribute) -> Option<u64> {
     }
 }
 
-impl<'a> Digest<'a> {
+impl<'a> ParsedAttributes<'a> {
     /// Adds one record of the file, whose header had `damage`.
     #[inline(never)]
     pub(crate) fn add(&mut self, number: u64, record: &FileRecord<'a>, damage: Vec<Damage>) {
@@ -72,8 +72,8 @@ impl<'a> Digest<'a> {
                 }
             }
             (AttributeType::DATA, value) => {
-                let (name, resident) =
-                    (attribute.name, value.map(|value| value.bytes().as_slice()));
+                let name = attribute.name;
+                let resident = value.map(|value| value.bytes().as_slice());
                 if let Some(size) = value_size(attribute) {
                     self.streams.push(DataStream { name, size, resident });
                 }
@@ -127,9 +127,8 @@ impl<'a> Digest<'a> {
         if self.damage.is_empty() {
             return None;
         }
-        let line = |(number, damage): &(u64, Damage)| match *number == base {
-            true => damage.to_string(),
-            false => format!("record {number}: {damage}"),
+        let line = |(number, damage): &(u64, Damage)| {
+            if *number == base { damage.to_string() } else { format!("record {number}: {damage}") }
         };
         Some(self.damage.iter().map(line).collect::<Vec<_>>().join("; "))
     }

@@ -21,7 +21,7 @@ pub(super) const NOT_RECOGNISED: &str = "not recognised: this is no NTFS volume,
     this is a segment, open the first; `decode` reads single structures";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Loose {
+pub(crate) enum SystemFile {
     Mft {
         record_size: usize,
         /// The number that its first slot had in the volume; more than 0 for a slice.
@@ -36,7 +36,7 @@ pub(crate) enum Loose {
     Journal,
 }
 
-impl fmt::Display for Loose {
+impl fmt::Display for SystemFile {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {
             Self::Mft { .. } => "$MFT",
@@ -57,7 +57,7 @@ impl fmt::Display for Loose {
     }
 }
 
-impl Loose {
+impl SystemFile {
     pub(crate) fn instead_of(self, wanted: impl fmt::Display) -> Error {
         match self {
             // It has no signature, so it is no more than the last possibility.
@@ -100,7 +100,8 @@ impl Loose {
         let Some((offset, bytes)) = first_data(image)? else { return Ok(None) };
         for at in memchr::memmem::find_iter(&bytes, FILE_SIGNATURE) {
             let Some((record_size, number)) = record_header(&bytes[at..]) else { continue };
-            let (position, size) = (offset + at as u64, record_size as u64);
+            let position = offset + at as u64;
+            let size = record_size as u64;
             let own_offset = number.map_or(position, |number| number * size);
             if let Some(position @ 1..) = position.checked_sub(own_offset) {
                 return Err(Error::source(format_args!(
@@ -170,7 +171,8 @@ fn record_header(bytes: &[u8]) -> Option<(usize, Option<u64>)> {
 
 /// The first stretch that is not all zeros, with its offset.
 fn first_data(image: &Image) -> Result<Option<(u64, Vec<u8>)>> {
-    let (mut offset, mut buffer) = (0, ReadBuffer::default());
+    let mut offset = 0;
+    let mut buffer = ReadBuffer::default();
     loop {
         offset = image.skip_hole(offset);
         if offset >= image.size() {
