@@ -55,7 +55,7 @@ impl Boot {
     /// The volume that begins at `offset`, or whose backup boot sector lies there, whether or not a
     /// partition table lists it.
     pub fn at(image: &Image, offset: u64) -> Result<Option<Self>> {
-        let tables = partitions::read(image, &Warnings::ignored()).unwrap_or_default();
+        let tables = partitions::read(image, &Warnings::default()).unwrap_or_default();
         let listed = tables.partitions.iter().find(|found| found.place.start == offset);
         match listed.map(|partition| Self::in_partition(image, partition)) {
             Some(Ok(Some(boot))) => Ok(Some(boot)),

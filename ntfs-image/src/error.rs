@@ -1,7 +1,9 @@
-//! Errors, and warnings that let a call go on.
+//! Why a call failed.
 
+use crate::{Diagnostic, DiagnosticKind, Location};
+use ntfs_structs::Damage;
 use std::fmt;
-use std::sync::Arc;
+use std::ops::Range;
 
 /// The result of a call that can fail.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -12,6 +14,9 @@ pub struct Error {
     kind: ErrorKind,
     message: String,
     length: u64,
+    /// It is boxed to keep a `Result` small.
+    location: Box<Location>,
+    damage: Option<Damage>,
 }
 
 /// The kind of an [`Error`].
@@ -30,7 +35,13 @@ pub enum ErrorKind {
 
 impl Error {
     pub(crate) fn new(kind: ErrorKind, message: impl fmt::Display) -> Self {
-        Self { kind, message: message.to_string(), length: 0 }
+        Self {
+            kind,
+            message: message.to_string(),
+            length: 0,
+            location: Box::default(),
+            damage: None,
+        }
     }
 
     pub(crate) fn source(message: impl fmt::Display) -> Self {
@@ -49,6 +60,27 @@ impl Error {
     /// Says where it happened.
     pub(crate) fn within(self, place: impl fmt::Display) -> Self {
         Self { message: format!("{place}: {}", self.message), ..self }
+    }
+
+    /// Says in which file it happened.
+    pub(crate) fn within_file(mut self, name: String) -> Self {
+        self.location.file.get_or_insert_with(|| name.clone());
+        self.within(name)
+    }
+
+    pub(crate) fn in_image_bytes(mut self, bytes: Option<Range<u64>>) -> Self {
+        self.location.image_bytes = bytes;
+        self
+    }
+
+    /// Where it happened, as far as that is known.
+    pub fn location(&self) -> &Location {
+        &self.location
+    }
+
+    /// The field that could not be decoded, if that is the cause.
+    pub fn damage(&self) -> Option<&Damage> {
+        self.damage.as_ref()
     }
 
     /// Its kind.
@@ -70,9 +102,9 @@ impl fmt::Display for Error {
 
 impl std::error::Error for Error {}
 
-impl From<ntfs_structs::Damage> for Error {
-    fn from(damage: ntfs_structs::Damage) -> Self {
-        Self::damaged(damage)
+impl From<Damage> for Error {
+    fn from(damage: Damage) -> Self {
+        Self { damage: Some(damage.clone()), ..Self::damaged(damage) }
     }
 }
 
@@ -82,23 +114,16 @@ impl From<Error> for std::io::Error {
     }
 }
 
-/// Where word of damage goes that a call can get past.
-#[derive(Clone)]
-pub struct Warnings(Arc<dyn Fn(&str) + Send + Sync>);
-
-impl Warnings {
-    /// Hands each warning to `receiver`.
-    pub fn new(receiver: impl Fn(&str) + Send + Sync + 'static) -> Self {
-        Self(Arc::new(receiver))
-    }
-
-    /// For a trial whose outcome is all that counts.
-    pub(crate) fn ignored() -> Self {
-        Self::new(|_| ())
-    }
-
-    /// Gives a warning.
-    pub fn warn(&self, message: impl fmt::Display) {
-        (self.0)(&message.to_string());
+impl From<Error> for Diagnostic {
+    fn from(error: Error) -> Self {
+        let kind = match error.kind {
+            ErrorKind::Source | ErrorKind::Damaged => DiagnosticKind::Damaged,
+            ErrorKind::Unreadable => DiagnosticKind::Unreadable,
+            ErrorKind::Limit => DiagnosticKind::Limit,
+        };
+        let mut diagnostic = Self::warning(kind, error.message);
+        diagnostic.location = *error.location;
+        diagnostic.damage = error.damage;
+        diagnostic
     }
 }

@@ -99,7 +99,12 @@ impl Image {
                 Err(error) => {
                     let inner = error.get_ref().and_then(|inner| inner.downcast_ref::<Error>());
                     let message = format!("read error at byte {offset} of the image: {error}");
-                    Err(Error::unreadable(message, inner.map_or(0, Error::unreadable_length)))
+                    let length = inner.map_or(0, Error::unreadable_length);
+                    Err(Error::unreadable(message, length).in_image_bytes(failed_bytes(
+                        offset,
+                        length,
+                        buffer.len(),
+                    )))
                 }
             };
         }
@@ -133,6 +138,17 @@ impl Image {
     pub fn container_at(&self, offset: u64) -> Result<ContainerFormat> {
         let header = self.read_up_to(offset, CONTAINER_HEADER_SIZE as usize)?;
         Ok(ContainerHeader::salvage(&header).0.format)
+    }
+}
+
+/// The bytes that a failed read shows to be unreadable. A read of several sectors fails as a whole,
+/// and does not tell which of them is bad.
+fn failed_bytes(offset: u64, known_length: u64, wanted: usize) -> Option<Range<u64>> {
+    const SECTOR: usize = 512;
+    match known_length {
+        0 if wanted > SECTOR => None,
+        0 => Some(offset..offset.saturating_add(wanted as u64)),
+        length => Some(offset..offset.saturating_add(length)),
     }
 }
 

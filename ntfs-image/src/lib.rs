@@ -14,15 +14,16 @@
 
 mod boot;
 mod device;
+mod diagnostics;
 mod error;
 mod ewf;
+mod host;
 mod image;
 mod inflate;
 pub mod limits;
 mod open;
 mod partitions;
 mod pool;
-mod raw;
 mod shadows;
 mod siblings;
 mod split;
@@ -33,7 +34,9 @@ mod zip;
 
 pub use boot::Boot;
 pub use device::is_windows_device;
-pub use error::{Error, ErrorKind, Result, Warnings};
+pub use diagnostics::{Account, Diagnostic, DiagnosticKind, Level, Location, Outcome, Warnings};
+pub use error::{Error, ErrorKind, Result};
+pub use host::{Environment, Host, MemoryHost, NewFile, OsHost, PathKind, Scratch};
 pub use image::{Image, ReadAt};
 pub use open::Opened;
 pub use shadows::{ShadowCopy, ShadowState, Shadows};

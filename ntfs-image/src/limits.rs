@@ -21,3 +21,6 @@ pub const MAX_SHADOW_COPIES: usize = 512;
 
 /// The most bytes, other than zeros, that one deflated member of a zip may take in a temporary file.
 pub const MAX_SPOOLED_SIZE: u64 = 16 << 30;
+
+/// The most entries in the account of a source's diagnostics.
+pub const MAX_ACCOUNT_ENTRIES: usize = 10_000;

@@ -1,8 +1,8 @@
 //! What was used last, kept within a bound: open files, tables.
 
-use crate::{Image, Result, raw};
+use crate::{Host, Image, MemoryHost, Result, host};
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 
 /// Far below the 256 open files that macOS allows by default.
 const MAX_OPEN: usize = 32;
@@ -36,13 +36,21 @@ impl<V: Clone, K: PartialEq> Recent<V, K> {
 
 /// The segments of an image, of which only a few are open at a time.
 pub(crate) struct Segments {
+    host: Arc<dyn Host>,
     paths: Vec<PathBuf>,
     open: Recent<Result<Image>>,
 }
 
 impl Segments {
-    pub(crate) fn new(paths: Vec<PathBuf>) -> Self {
-        Self { paths, open: Recent::new(MAX_OPEN) }
+    pub(crate) fn new(host: &Arc<dyn Host>, paths: Vec<PathBuf>) -> Self {
+        Self { host: host.clone(), paths, open: Recent::new(MAX_OPEN) }
+    }
+
+    /// The only segment of an image that is no file.
+    pub(crate) fn of_one(name: &str, image: &Image) -> Self {
+        let mut host = MemoryHost::default();
+        host.add_image(Path::new(name), image.clone());
+        Self { host: Arc::new(host), paths: vec![name.into()], open: Recent::new(1) }
     }
 
     pub(crate) fn len(&self) -> usize {
@@ -50,7 +58,10 @@ impl Segments {
     }
 
     pub(crate) fn get(&self, index: usize) -> Result<Image> {
-        let open = || raw::open(&self.paths[index]).map_err(|error| error.within(self.name(index)));
+        let open = || {
+            host::open(&*self.host, &self.paths[index])
+                .map_err(|error| error.within_file(self.name(index)))
+        };
         self.open.get(index, open)
     }
 

@@ -1,7 +1,7 @@
 //! Finds the NTFS volumes of a disk: by its tables, and where those are in doubt by a search.
 
 use crate::partitions::{self, Claim, Partition};
-use crate::{Boot, ErrorKind, Image, Result, Warnings};
+use crate::{Boot, Diagnostic, DiagnosticKind, ErrorKind, Image, Result, Warnings};
 use ntfs_structs::BootSector;
 use std::ops::Range;
 
@@ -52,7 +52,9 @@ impl Survey {
             partitions::read(image, warnings)?
         };
         let mut survey = Self::default();
-        tables.doubts.iter().for_each(|doubt| warnings.warn(doubt));
+        tables.doubts.iter().for_each(|doubt| {
+            warnings.report(Diagnostic::warning(DiagnosticKind::Doubtful, doubt))
+        });
         let mut claimed = Vec::new();
         let mut needs_search = !tables.doubts.is_empty();
         for partition in &tables.partitions {
@@ -104,7 +106,13 @@ impl Survey {
                 return Outcome::Accounted;
             }
             Err(error) => {
-                warnings.warn(format_args!("the partition at byte {offset} is left out: {error}"));
+                warnings.report(
+                    Diagnostic::warning(
+                        DiagnosticKind::Damaged,
+                        format_args!("the partition at byte {offset} is left out: {error}"),
+                    )
+                    .in_image_bytes(partition.place.clone()),
+                );
                 if error.kind() == ErrorKind::Damaged {
                     self.doubt = Some(format!("the partition at byte {offset} may be one too"));
                 }
@@ -113,7 +121,13 @@ impl Survey {
             }
         };
         if outcome == Outcome::Suspect {
-            warnings.warn(format_args!("the partition at byte {offset} is left out: {problem}"));
+            warnings.report(
+                Diagnostic::warning(
+                    DiagnosticKind::Missing,
+                    format_args!("the partition at byte {offset} is left out: {problem}"),
+                )
+                .in_image_bytes(partition.place.clone()),
+            );
         }
         self.others.push(format!("at byte {offset}: {problem}"));
         outcome
@@ -169,7 +183,10 @@ impl Survey {
                     "the volume at byte {} does not end in its backup boot sector; if it is spanned or striped, what is read from it will be wrong",
                     boot.offset
                 );
-                warnings.warn(&doubt);
+                warnings.report(
+                    Diagnostic::warning(DiagnosticKind::Doubtful, &doubt)
+                        .in_image_bytes(partition.place.clone()),
+                );
                 self.doubt.get_or_insert(doubt);
             }
         }

@@ -2,7 +2,7 @@
 
 use super::names::Set;
 use super::segment::{Ending, Flavour, Geometry, Piece, ReadErrors, Segment, Table};
-use crate::{Error, Result, Warnings};
+use crate::{Diagnostic, DiagnosticKind, Error, Result, Warnings};
 use ntfs_structs::Guid;
 use std::ops::Range;
 
@@ -55,7 +55,12 @@ impl Map {
                 if let Piece::Break(problem) = piece { Some(problem.as_str()) } else { None }
             })
             .collect();
-        breaks.iter().for_each(|problem| warnings.warn(format_args!("E01: {problem}")));
+        breaks.iter().for_each(|problem| {
+            warnings.report(Diagnostic::warning(
+                DiagnosticKind::Damaged,
+                format_args!("E01: {problem}"),
+            ))
+        });
         let cause = match breaks[..] {
             [] => "no table lists it".to_owned(),
             [only] => only.to_owned(),
@@ -88,25 +93,31 @@ impl Map {
             self.tables.iter().map(|placed| placed.chunks.start).chain([self.geometry.chunks()]);
         let ends = [0].into_iter().chain(self.tables.iter().map(|placed| placed.chunks.end));
         for (from, to) in ends.zip(starts).filter(|(from, to)| from < to) {
-            warnings.warn(format_args!(
-                "E01: bytes {}-{} of the image cannot be read",
-                byte(from),
-                byte(to) - 1
-            ));
+            let warning = Diagnostic::of_range(
+                DiagnosticKind::Missing,
+                "E01: ",
+                " of the image cannot be read",
+            );
+            warnings.report(warning.in_image_bytes(byte(from)..byte(to)));
         }
+        let sector_size = self.geometry.sector_size;
         let ranges = &self.read_errors.sectors;
         for range in ranges.iter().take(NAMED_READ_ERRORS) {
             let count = range.end - range.start;
             let first = range.start;
-            warnings.warn(format_args!(
+            let bytes = first.saturating_mul(sector_size)..range.end.saturating_mul(sector_size);
+            warnings.report(Diagnostic::warning(DiagnosticKind::Unreadable, format_args!(
                 "E01: {count} sectors from {first} could not be read when the image was made"
-            ));
+            )).in_image_bytes(bytes));
         }
         if let more @ 1.. = ranges.len().saturating_sub(NAMED_READ_ERRORS) {
-            warnings.warn(format_args!("E01: nor could {more} more ranges of sectors"));
+            warnings.report(Diagnostic::warning(
+                DiagnosticKind::Unreadable,
+                format_args!("E01: nor could {more} more ranges of sectors"),
+            ));
         }
         if self.read_errors.is_damaged {
-            warnings.warn("E01: the list of the sectors that the imager could not read is damaged, so any sector of zeros counts as one");
+            warnings.report(Diagnostic::warning(DiagnosticKind::Doubtful, "E01: the list of the sectors that the imager could not read is damaged, so any sector of zeros counts as one"));
         }
     }
 }
@@ -153,10 +164,15 @@ fn join(
         match segment.and_then(|own| objection(&own, member.number, identity).map_or(Ok(own), Err))
         {
             Ok(segment) => {
-                segment
-                    .repairs
-                    .iter()
-                    .for_each(|repair| warnings.warn(format_args!("E01: {name} {repair}")));
+                segment.repairs.iter().for_each(|repair| {
+                    warnings.report(
+                        Diagnostic::warning(
+                            DiagnosticKind::Recovered,
+                            format_args!("E01: {name} {repair}"),
+                        )
+                        .in_file(&name),
+                    )
+                });
                 pieces.extend(segment.pieces.into_iter().map(|piece| match piece {
                     Piece::Break(problem) => Piece::Break(format!("{name} {problem}")),
                     table => table,
@@ -172,7 +188,7 @@ fn join(
         pieces.push(Piece::Break(format!("a later segment is missing: {}", set.name(expected))));
     }
     if last != Ending::Done {
-        warnings.warn("E01: the end is lost, and with it any list of sectors that the imager could not read and gave as zeros");
+        warnings.report(Diagnostic::warning(DiagnosticKind::Missing, "E01: the end is lost, and with it any list of sectors that the imager could not read and gave as zeros"));
     }
     (pieces, read_errors)
 }

@@ -1,7 +1,7 @@
 //! The files of a set: `E01` to `E99`, then `EAA` to `ZZZ`; likewise from `s01` and `Ex01`.
 
 use crate::pool::file_name;
-use crate::{Error, Result, raw, siblings};
+use crate::{Error, Host, Result, host, siblings};
 use ntfs_structs::ContainerFormat;
 use std::path::{Path, PathBuf};
 
@@ -40,7 +40,7 @@ fn number(extension: &str, lead: &str) -> Option<u64> {
 }
 
 impl Set {
-    pub(super) fn beside(path: &Path) -> Result<Self> {
+    pub(super) fn beside(host: &dyn Host, path: &Path) -> Result<Self> {
         let own = path.extension().unwrap_or_default().to_string_lossy();
         let upper = own.to_ascii_uppercase();
         let lead = ["EX", "E", "S"].into_iter().find(|lead| {
@@ -54,14 +54,15 @@ impl Set {
         };
         // Going by content keeps disk.exe and disk.txt out.
         let is_segment = |path: &Path| {
-            raw::open(path)
+            host::open(host, path)
                 .and_then(|file| file.container_at(0))
                 .is_ok_and(|format| format == ContainerFormat::EWF)
         };
-        let members = siblings::by_extension(path)?.into_iter().filter_map(|(extension, path)| {
-            let number = number(&extension, lead)?;
-            (number <= NUMBERED || is_segment(&path)).then_some(Member { number, path })
-        });
+        let members =
+            siblings::by_extension(host, path)?.into_iter().filter_map(|(extension, path)| {
+                let number = number(&extension, lead)?;
+                (number <= NUMBERED || is_segment(&path)).then_some(Member { number, path })
+            });
         let mut members: Vec<Member> = members.collect();
         members.sort_by_key(|member| member.number);
         if members[0].path != path {

@@ -5,7 +5,7 @@ use super::map::Map;
 use super::segment::Flavour;
 use crate::limits::MAX_HASHED_SIZE;
 use crate::pool::{Recent, Segments};
-use crate::{Error, Image, ReadAt, Result, Warnings};
+use crate::{Diagnostic, DiagnosticKind, Error, Image, ReadAt, Result, Warnings};
 use md5::{Digest, Md5};
 use std::io;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -57,11 +57,9 @@ impl Reader {
             Some(false) => {
                 self.map.cause = "the segments do not give the stored MD5, so one is from another acquisition or was changed".to_owned();
                 self.map.tables.retain(|placed| placed.table.segment == 0);
-                self.warnings.warn(format_args!("E01: {}; only the first is read", self.map.cause));
+                self.warnings.report(Diagnostic::warning(DiagnosticKind::Damaged, format_args!("E01: {}; only the first is read", self.map.cause)));
             }
-            None => self.warnings.warn(
-                "E01: its segments have no id in common, so one from another acquisition would not be noticed; ewfverify can tell",
-            ),
+            None => self.warnings.report(Diagnostic::warning(DiagnosticKind::Doubtful, "E01: its segments have no id in common, so one from another acquisition would not be noticed; ewfverify can tell")),
         }
     }
 
@@ -95,8 +93,15 @@ impl Reader {
         if !self.has_warned[index].swap(true, Ordering::Relaxed) {
             let name = self.segments.name(table.segment);
             let offset = table.copies[0].start;
-            self.warnings
-                .warn(format_args!("E01: {name} has a damaged table at byte {offset}{way_out}"));
+            let kind = if entries.is_empty() {
+                DiagnosticKind::Damaged
+            } else {
+                DiagnosticKind::Recovered
+            };
+            let message = format!("E01: {name} has a damaged table at byte {offset}{way_out}");
+            self.warnings.report(
+                Diagnostic::warning(kind, message).in_file(name).in_bytes(table.copies[0].clone()),
+            );
         }
         entries
     }

@@ -2,7 +2,7 @@
 
 use super::{Claim, Partition, SECTOR_SIZES, Tables, scaled};
 use crate::limits::{MAX_PARTITIONS, MAX_TABLE_SIZE};
-use crate::{Error, ErrorKind, Image, Result, Warnings};
+use crate::{Diagnostic, DiagnosticKind, Error, ErrorKind, Image, Result, Warnings};
 use ntfs_structs::{Checksum, GPT_BASIC_DATA, GPT_DYNAMIC_DATA, GptHeader, GptPartition, Layout};
 
 /// One of the two copies.
@@ -48,13 +48,19 @@ pub(super) fn read(
             Some("the GPT and its backup are both sound, but list different partitions".to_owned())
         }
         (None, Some(fault)) if backup.is_some() => {
-            warnings.warn(format_args!("the backup GPT is damaged: {fault}"));
+            warnings.report(Diagnostic::warning(
+                DiagnosticKind::Damaged,
+                format_args!("the backup GPT is damaged: {fault}"),
+            ));
             None
         }
         (None, _) => None,
         (Some(fault), None) => {
-            warnings.warn(format_args!(
-                "the first GPT is unusable ({fault}); using the backup at the end of the disk"
+            warnings.report(Diagnostic::warning(
+                DiagnosticKind::Recovered,
+                format_args!(
+                    "the first GPT is unusable ({fault}); using the backup at the end of the disk"
+                ),
             ));
             None
         }

@@ -74,7 +74,7 @@ impl Shadows {
         let mut copies = catalog(&volume, ShadowEntryKind::COPY)?;
         copies.sort_by_key(|copy| copy.position);
         let mut elsewhere = std::iter::once(disk).chain(others).flat_map(|disk| {
-            let found = Survey::of(disk, &Warnings::ignored()).unwrap_or_default().volumes;
+            let found = Survey::of(disk, &Warnings::default()).unwrap_or_default().volumes;
             found.into_iter().filter_map(|found| Volume::new(disk, &found.boot.ok()?).ok())
         });
         let storage = if copies.is_empty() || volume.storage_id == volume.id {
@@ -105,11 +105,9 @@ impl Shadows {
             let block = store.zip(self.storage.as_ref()).and_then(|(store, storage)| {
                 let block =
                     storage.block(store.information.unwrap_or(0), ShadowBlockKind::INFORMATION);
-                block
-                    .inspect_err(|error| {
-                        self.warnings.warn(format_args!("shadow copy {}: {error}", index + 1))
-                    })
-                    .ok()
+                self.warnings
+                    .ok(block
+                        .map_err(|error| error.within(format_args!("shadow copy {}", index + 1))))
             });
             let information =
                 block.as_ref().map(|block| ShadowInformation::salvage(block.payload()).0);

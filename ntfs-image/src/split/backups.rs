@@ -19,7 +19,7 @@ struct Backup {
 
 impl Backups {
     pub(super) fn of(image: &Image) -> Self {
-        let survey = Survey::of(image, &Warnings::ignored()).unwrap_or_default();
+        let survey = Survey::of(image, &Warnings::default()).unwrap_or_default();
         let volumes = survey.volumes.into_iter().filter_map(|found| found.boot.ok());
         let volumes = volumes.filter(|boot| boot.replaces.is_none()).map(|boot| Backup {
             offset: boot.offset.saturating_add(boot.size()),

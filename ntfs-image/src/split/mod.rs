@@ -7,7 +7,9 @@ mod backups;
 mod names;
 
 use crate::pool::Segments;
-use crate::{Error, Image, Opened, ReadAt, Result, Warnings};
+use crate::{
+    Diagnostic, DiagnosticKind, Environment, Error, Image, Opened, ReadAt, Result, Warnings,
+};
 use backups::Backups;
 use std::io;
 use std::path::Path;
@@ -26,12 +28,16 @@ struct Piece {
 }
 
 /// `None` if `path` is a whole image.
-pub(crate) fn open(path: &Path, first: &Image, warnings: &Warnings) -> Result<Option<Opened>> {
-    let Some(files) = names::segments(path, first, warnings)? else { return Ok(None) };
-    let segments = Arc::new(Segments::new(files.clone()));
+pub(crate) fn open(
+    path: &Path,
+    first: &Image,
+    environment: &Environment,
+) -> Result<Option<Opened>> {
+    let Some(files) = names::segments(path, first, environment)? else { return Ok(None) };
+    let segments = Arc::new(Segments::new(&environment.host, files.clone()));
     let sizes = (0..segments.len()).map(|index| Ok(segments.get(index)?.size()));
     let set = Set { sizes: sizes.collect::<Result<_>>()?, segments };
-    Ok(Some(Opened::of(set.arrange(warnings), files)))
+    Ok(Some(Opened::of(set.arrange(&environment.warnings), files)))
 }
 
 struct Set {
@@ -69,14 +75,21 @@ impl Set {
             for index in (0..last).filter(|index| self.sizes[*index] < usual) {
                 let name = self.segments.name(index);
                 let size = self.sizes[index];
-                warnings.warn(format_args!("{name} is cut off: it has {size} of {usual} bytes"));
+                warnings.report(
+                    Diagnostic::warning(
+                        DiagnosticKind::Missing,
+                        format_args!("{name} is cut off: it has {size} of {usual} bytes"),
+                    )
+                    .in_file(&name)
+                    .in_bytes(size..usual),
+                );
             }
             return padded;
         }
-        warnings.warn(format_args!(
+        warnings.report(Diagnostic::warning(DiagnosticKind::Missing, format_args!(
             "{name} has {size} bytes, but another segment has {usual}. It may be cut off, so nothing behind it is read; \
              if all segments are whole, join them into one file"
-        ));
+        )).in_file(&name));
         let mut split = self.pieces(0);
         let why = format!("its place is not certain, since {name} may be cut off");
         split.pieces[first_short + 1..]

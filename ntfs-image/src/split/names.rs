@@ -1,7 +1,9 @@
 //! Which files are the segments of a split image.
 
 use crate::pool::file_name;
-use crate::{Error, Image, Result, Warnings, partitions, raw, siblings};
+use crate::{
+    Diagnostic, DiagnosticKind, Environment, Error, Host, Image, Result, host, partitions, siblings,
+};
 use ntfs_structs::{BootSector, Layout};
 use std::path::{Path, PathBuf};
 
@@ -53,8 +55,9 @@ fn start_of(image: &Image) -> Option<Start> {
 pub(super) fn segments(
     path: &Path,
     first: &Image,
-    warnings: &Warnings,
+    environment: &Environment,
 ) -> Result<Option<Vec<PathBuf>>> {
+    let host = &*environment.host;
     let Some((scheme, own)) = path.extension().and_then(|extension| parse(extension.to_str()?))
     else {
         return Ok(None);
@@ -63,11 +66,11 @@ pub(super) fn segments(
     if scheme != Scheme::Long && !is_first {
         return Ok(None);
     }
-    let numbered = numbered(path, scheme, first.size())?;
+    let numbered = numbered(host, path, scheme, first.size())?;
     let Some((start @ 0..=1, first_path)) = numbered.first().cloned() else { return Ok(None) };
     if scheme != Scheme::Long {
         // Such names are also given to images that are whole.
-        let second = numbered.get(1).and_then(|(_, path)| raw::open(path).ok());
+        let second = numbered.get(1).and_then(|(_, path)| host::open(host, path).ok());
         let Some(second) = second else { return Ok(None) };
         if own != start {
             return Ok(None);
@@ -80,11 +83,17 @@ pub(super) fn segments(
                 return Ok(None);
             }
             Some(_) => {}
-            None => warnings.warn(format_args!(
-                "by their names, {} and the {} after it are read as one file",
-                file_name(path),
-                numbered.len() - 1
-            )),
+            None => environment.warnings.report(
+                Diagnostic::warning(
+                    DiagnosticKind::Doubtful,
+                    format_args!(
+                        "by their names, {} and the {} after it are read as one file",
+                        file_name(path),
+                        numbered.len() - 1
+                    ),
+                )
+                .in_file(file_name(path)),
+            ),
         }
     }
     if own != start {
@@ -108,12 +117,17 @@ pub(super) fn segments(
 }
 
 /// The files beside `path` that count by this scheme, in order.
-fn numbered(path: &Path, scheme: Scheme, segment_size: u64) -> Result<Vec<(u64, PathBuf)>> {
+fn numbered(
+    host: &dyn Host,
+    path: &Path,
+    scheme: Scheme,
+    segment_size: u64,
+) -> Result<Vec<(u64, PathBuf)>> {
     let is_same = |other: Scheme, number: u64| {
         // Two digits go on with .100.
         other == scheme || scheme == Scheme::Short && other == Scheme::Long && number >= 100
     };
-    let all = siblings::by_extension(path)?.into_iter().filter_map(|(extension, path)| {
+    let all = siblings::by_extension(host, path)?.into_iter().filter_map(|(extension, path)| {
         parse(&extension)
             .filter(|(other, number)| is_same(*other, *number))
             .map(|(_, number)| (number, path))
@@ -125,7 +139,8 @@ fn numbered(path: &Path, scheme: Scheme, segment_size: u64) -> Result<Vec<(u64, 
         let mut expected = 0..;
         all.retain(|(number, path)| {
             expected.next() == Some(*number)
-                || path.metadata().is_ok_and(|found| found.len() == segment_size)
+                || host::is_file(host, path)
+                    && host.open(path).is_ok_and(|file| file.size() == segment_size)
         });
     }
     Ok(all)

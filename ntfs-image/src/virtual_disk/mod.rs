@@ -11,7 +11,10 @@ mod vmdk;
 
 use crate::limits::MAX_PARENTS;
 use crate::pool::file_name;
-use crate::{Error, ErrorKind, Image, Opened, Result, Warnings, raw};
+use crate::{
+    Diagnostic, DiagnosticKind, Environment, Error, ErrorKind, Image, Opened, Result, Warnings,
+    host,
+};
 use ntfs_structs::ContainerFormat;
 use reader::{Layer, Place, Reader, Stretch};
 use related::Related;
@@ -44,8 +47,14 @@ struct Context<'c> {
 }
 
 impl Context<'_> {
-    fn warn(&self, message: impl std::fmt::Display) {
-        self.warnings.warn(format_args!("{}: {message}", name(self.path)));
+    fn warn(&self, kind: DiagnosticKind, message: impl std::fmt::Display) {
+        self.warnings.report(self.warning(kind, message));
+    }
+
+    fn warning(&self, kind: DiagnosticKind, message: impl std::fmt::Display) -> Diagnostic {
+        let mut warning = Diagnostic::warning(kind, format_args!("{}: {message}", name(self.path)));
+        warning.location.file = self.path.map(file_name);
+        warning
     }
 }
 
@@ -58,9 +67,10 @@ pub(crate) fn open(
     first: &Image,
     path: Option<&Path>,
     folders: &[PathBuf],
-    warnings: &Warnings,
+    environment: &Environment,
 ) -> Result<Option<Opened>> {
-    let mut related = Related::new(path, folders);
+    let warnings = &environment.warnings;
+    let mut related = Related::new(&environment.host, path, folders);
     let Some(mut link) = open_one(first, Context { related: &mut related, path, warnings })? else {
         return Ok(None);
     };
@@ -86,18 +96,18 @@ pub(crate) fn open(
             })?;
         path = Some(found);
     }
-    Ok(Some(Opened {
-        image: Image::new(Reader::new(layers)),
-        files: related.files,
-        is_virtual: true,
-    }))
+    let mut opened = Opened::of(Image::new(Reader::new(layers)), related.files);
+    opened.is_virtual = true;
+    Ok(Some(opened))
 }
 
 fn open_parent(parent: &Parent, context: Context) -> Result<Link> {
-    let file = raw::open(context.path.unwrap_or(Path::new("")))?;
+    let file = host::open(&*context.related.host, context.path.unwrap_or(Path::new("")))?;
     if parent.ids.is_empty() && parent.paths.iter().all(|path| path.contains(['/', '\\'])) {
-        context
-            .warn(format_args!("it is taken for {} by its name alone", parent.paths.join(" or ")));
+        context.warn(
+            DiagnosticKind::Doubtful,
+            format_args!("it is taken for {} by its name alone", parent.paths.join(" or ")),
+        );
     }
     let link = if parent.is_raw { None } else { open_one(&file, context)? };
     let link = link.unwrap_or(Link { layer: Box::new(file), id: None, parent: None });

@@ -3,7 +3,7 @@
 use super::reader::{Codec, Packed};
 use super::{Context, Layer, Link, Parent, Place, Stretch};
 use crate::tables::Tables;
-use crate::{Error, Image, Result, raw};
+use crate::{DiagnosticKind, Error, Image, Result, host};
 use ntfs_structs::{
     Layout, Qcow2Cluster, Qcow2Compression, Qcow2Extension, Qcow2ExtensionKind, Qcow2Features,
     Qcow2Header, Qcow2Subclusters, VIRTUAL_SECTOR_SIZE as SECTOR,
@@ -32,13 +32,19 @@ pub(super) fn open(file: &Image, context: Context) -> Result<Link> {
         ));
     }
     if has(Qcow2Features::CORRUPT) {
-        context.warn("QEMU has marked it as corrupt, so what is read from it may be wrong");
+        context.warn(
+            DiagnosticKind::Doubtful,
+            "QEMU has marked it as corrupt, so what is read from it may be wrong",
+        );
     }
     if header.snapshots > 0 {
-        context.warn(format_args!(
-            "it holds {} snapshots of its own; only its current state is read",
-            header.snapshots
-        ));
+        context.warn(
+            DiagnosticKind::Hint,
+            format_args!(
+                "it holds {} snapshots of its own; only its current state is read",
+                header.snapshots
+            ),
+        );
     }
     let first_cluster = file.read_up_to(0, 1 << header.cluster_bits)?;
     let extension = |kind| extension(first_cluster.get(header.extensions_offset as usize..)?, kind);
@@ -46,7 +52,9 @@ pub(super) fn open(file: &Image, context: Context) -> Result<Link> {
         let found = context
             .related
             .find(context.path, &Vec::from_iter(extension(Qcow2ExtensionKind::DATA_FILE)));
-        found.and_then(|path| raw::open(&path)).map_err(|error| error.within("its data file"))
+        found
+            .and_then(|path| host::open(&*context.related.host, &path))
+            .map_err(|error| error.within("its data file"))
     });
     let parent = (header.parent_offset != 0 && header.parent_length > 0).then(|| {
         let path = String::from_utf8_lossy(

@@ -2,7 +2,7 @@
 
 use super::{Context, Layer, Link, Parent, Place, Stretch};
 use crate::tables::{BitOrder, Tables};
-use crate::{Error, Image, Result};
+use crate::{DiagnosticKind, Error, Image, Result};
 use ntfs_structs::{
     Layout, Text, VIRTUAL_SECTOR_SIZE as SECTOR, VhdBlock, VhdFooter, VhdHeader, VhdKind,
 };
@@ -35,7 +35,10 @@ pub(super) fn open(file: &Image, context: &Context) -> Result<Link> {
     let first = file.read_up_to(0, VhdFooter::FIXED_SIZE)?;
     let footer = VhdFooter::decode(&last).or_else(|_| {
         VhdFooter::decode(&first).inspect(|_| {
-            context.warn("its footer is lost, so it may be cut off; using the copy at its start")
+            context.warn(
+                DiagnosticKind::Recovered,
+                "its footer is lost, so it may be cut off; using the copy at its start",
+            )
         })
     })?;
     let id = Some(footer.id.to_string());

@@ -2,7 +2,7 @@
 
 mod spool;
 
-use crate::{Error, Image, Result};
+use crate::{Error, Host, Image, OsHost, Result};
 use rawzip::{CompressionMethod, ZipArchive, ZipArchiveEntryWayfinder, ZipLocator};
 use std::io;
 use std::sync::Arc;
@@ -94,10 +94,15 @@ impl ZipMember {
     /// Its bytes, once they have been compared with its checksum. Those of a deflated member lie
     /// in a temporary file.
     pub fn open(&self) -> Result<Image> {
+        self.open_in(&OsHost)
+    }
+
+    /// Like [`open`](Self::open), with the scratch space of any host.
+    pub fn open_in(&self, host: &dyn Host) -> Result<Image> {
         let stored = self.stored()?;
         let size = self.entry.uncompressed_size_hint();
         let (image, crc) = match self.method {
-            CompressionMethod::DEFLATE => spool::whole(&stored, size)?,
+            CompressionMethod::DEFLATE => spool::whole(&stored, size, host)?,
             _ => (stored.clone(), spool::checksum(&stored)?),
         };
         if (image.size(), crc) != (size, self.crc) {

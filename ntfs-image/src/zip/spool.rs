@@ -2,7 +2,7 @@
 
 use crate::inflate::WINDOW_BITS;
 use crate::limits::MAX_SPOOLED_SIZE;
-use crate::{Error, ErrorKind, Image, ReadAt, Result, raw};
+use crate::{Error, ErrorKind, Host, Image, ReadAt, Result};
 use std::io::{self, Write};
 use std::ops::ControlFlow;
 use zlib_rs::{Inflate, InflateFlush, Status};
@@ -62,14 +62,11 @@ pub(super) fn start(packed: &Image, size: usize) -> Result<Vec<u8>> {
 }
 
 /// The bytes and their checksum. It stops early at more than the `expected` size.
-pub(super) fn whole(packed: &Image, expected: u64) -> Result<(Image, u32)> {
+pub(super) fn whole(packed: &Image, expected: u64, host: &dyn Host) -> Result<(Image, u32)> {
     let failed = |error: io::Error| {
-        Error::source(format_args!(
-            "cannot unpack it into {}: {error}",
-            std::env::temp_dir().display()
-        ))
+        Error::source(format_args!("cannot unpack it into {}: {error}", host.scratch_name()))
     };
-    let mut file = tempfile::tempfile().map_err(failed)?;
+    let mut file = host.scratch().map_err(failed)?;
     let mut sum = crc32fast::Hasher::new();
     let mut size = 0;
     let mut blocks = Vec::new();
@@ -90,7 +87,10 @@ pub(super) fn whole(packed: &Image, expected: u64) -> Result<(Image, u32)> {
         size += block.len() as u64;
         Ok(if size > expected { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
     })?;
-    Ok((Image::new(Spooled { file: raw::of_file(file)?, size, blocks }), sum.finalize()))
+    Ok((
+        Image::new(Spooled { file: file.into_image().map_err(failed)?, size, blocks }),
+        sum.finalize(),
+    ))
 }
 
 pub(super) fn checksum(stored: &Image) -> Result<u32> {

@@ -1,7 +1,7 @@
 //! Applies the pending log of a VHDX, in memory.
 
 use super::Context;
-use crate::{Error, Image, ReadAt, Result};
+use crate::{DiagnosticKind, Error, Image, ReadAt, Result};
 use ntfs_structs::{Layout, VHDX_LOG_PAGE_SIZE, VhdxHeader, VhdxLogEntry};
 use std::collections::BTreeMap;
 use std::io;
@@ -52,7 +52,10 @@ pub(super) fn apply(file: &Image, header: &VhdxHeader, context: &Context) -> Res
     heads.sort_by_key(|head| head.sequence);
     let Some(active) = heads.into_iter().rev().find_map(|head| sequence(&entries, head, log.len()))
     else {
-        context.warn("it was not closed, and its log has no whole entry; its tables may be stale");
+        context.warn(
+            DiagnosticKind::Doubtful,
+            "it was not closed, and its log has no whole entry; its tables may be stale",
+        );
         return Ok(file.clone());
     };
     let mut replayed = Replayed {
@@ -76,10 +79,13 @@ pub(super) fn apply(file: &Image, header: &VhdxHeader, context: &Context) -> Res
         replayed.flushed_size = entry.flushed_size;
         replayed.size = replayed.size.max(entry.file_size);
     }
-    context.warn(format_args!(
-        "it was not closed; the {} pending entries of its log are applied in memory",
-        active.len()
-    ));
+    context.warn(
+        DiagnosticKind::Recovered,
+        format_args!(
+            "it was not closed; the {} pending entries of its log are applied in memory",
+            active.len()
+        ),
+    );
     Ok(Image::new(replayed))
 }
 

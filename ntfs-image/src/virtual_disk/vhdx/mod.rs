@@ -4,7 +4,7 @@ mod log;
 
 use super::{Context, Layer, Link, Parent, Place, Stretch};
 use crate::tables::{BitOrder, Tables};
-use crate::{Error, Image, Result};
+use crate::{DiagnosticKind, Error, Image, Result};
 use ntfs_structs::{
     Layout, Text, VHDX_CHUNK_SECTORS, VHDX_SLOT_SIZE as SLOT, VhdxBlock, VhdxBlockState,
     VhdxDiskSize, VhdxFlags, VhdxHeader, VhdxItemFlags, VhdxMetadata, VhdxParameters, VhdxParent,
@@ -32,9 +32,12 @@ pub(super) fn open(file: &Image, context: &Context) -> Result<Link> {
             }
         }
         (Ok(header), Err(damage)) | (Err(damage), Ok(header)) => {
-            context.warn(format_args!(
-                "one of its two headers is damaged ({damage}); the other may be older"
-            ));
+            context.warn(
+                DiagnosticKind::Recovered,
+                format_args!(
+                    "one of its two headers is damaged ({damage}); the other may be older"
+                ),
+            );
             header
         }
         (Err(damage), Err(_)) => return Err(damage.into()),
@@ -42,7 +45,10 @@ pub(super) fn open(file: &Image, context: &Context) -> Result<Link> {
     let file = log::apply(file, &header, context)?;
     let regions = regions(&file, 3).or_else(|error| {
         regions(&file, 4).inspect(|_| {
-            context.warn(format_args!("its region table is damaged ({error}); using the copy"))
+            context.warn(
+                DiagnosticKind::Recovered,
+                format_args!("its region table is damaged ({error}); using the copy"),
+            )
         })
     })?;
     let region =

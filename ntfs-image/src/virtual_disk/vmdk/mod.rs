@@ -7,7 +7,7 @@ use super::{Context, Layer, Link, Parent, Place, Stretch};
 use crate::limits::MAX_TABLE_SIZE;
 use crate::pool::Segments;
 use crate::tables::{Table, Tables};
-use crate::{Error, Image, Result, raw};
+use crate::{DiagnosticKind, Error, Image, Result, host};
 use descriptor::{Descriptor, Kind, Line};
 use ntfs_structs::{
     Layout, VIRTUAL_SECTOR_SIZE as SECTOR, VmdkFlags, VmdkHeader, VmdkPackedGrain, VmdkPointer,
@@ -71,16 +71,22 @@ pub(super) fn open(file: &Image, context: Context) -> Result<Link> {
             _ => context.related.find(context.path, std::slice::from_ref(&line.path)),
         };
         let extent = path.clone().and_then(|path| {
-            Extent::new(line, || own.clone().map_or_else(|| raw::open(&path), Ok))
+            Extent::new(line, || {
+                own.clone().map_or_else(|| host::open(&*context.related.host, &path), Ok)
+            })
         });
         let start = end;
         end = end.saturating_add(bytes(line.sectors));
         match &extent {
             Err(error) if lines.len() == 1 => return Err(error.clone()),
-            Err(error) => context.warn(format_args!(
-                "bytes {start}-{} of the disk are lost: {error}",
-                end.saturating_sub(1)
-            )),
+            Err(error) => {
+                let message = format!(
+                    "bytes {start}-{} of the disk are lost: {error}",
+                    end.saturating_sub(1)
+                );
+                let warning = context.warning(DiagnosticKind::Missing, message);
+                context.warnings.report(warning.in_image_bytes(start..end));
+            }
             Ok(_) => {}
         }
         extents.push((end, extent));
@@ -95,7 +101,7 @@ pub(super) fn open(file: &Image, context: Context) -> Result<Link> {
         layer: Box::new(Extents {
             extents,
             own,
-            files: Segments::new(paths),
+            files: Segments::new(&context.related.host, paths),
             tables: Tables::new(),
         }),
         id,
