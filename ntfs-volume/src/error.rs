@@ -1,8 +1,8 @@
-//! Errors, and warnings that let a call go on.
+//! Why a call failed.
 
+use crate::{Diagnostic, DiagnosticKind, Location};
 use ntfs_structs::Damage;
-use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
+use std::ops::Range;
 use std::{fmt, io};
 
 /// The result of a call that can fail.
@@ -13,6 +13,9 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 pub struct Error {
     kind: ErrorKind,
     message: String,
+    /// It is boxed to keep a `Result` small.
+    location: Box<Location>,
+    damage: Option<Damage>,
     cause: Option<io::Error>,
     /// For a read error: how many bytes are known to fail alike, which may be 0.
     pub(crate) unreadable: Option<u64>,
@@ -40,7 +43,14 @@ pub enum ErrorKind {
 
 impl Error {
     pub(crate) fn new(kind: ErrorKind, message: impl fmt::Display) -> Self {
-        Self { kind, message: message.to_string(), cause: None, unreadable: None }
+        Self {
+            kind,
+            message: message.to_string(),
+            location: Box::default(),
+            damage: None,
+            cause: None,
+            unreadable: None,
+        }
     }
 
     pub(crate) fn source(message: impl fmt::Display) -> Self {
@@ -60,14 +70,50 @@ impl Error {
         Self::new(ErrorKind::NeedsImage, message)
     }
 
-    pub(crate) fn output(cause: io::Error) -> Self {
+    /// An error of the kind [`Output`](ErrorKind::Output), for a writer that has failed.
+    pub fn output(cause: io::Error) -> Self {
         let message = format!("cannot write the output: {cause}");
-        Self { kind: ErrorKind::Output, message, cause: Some(cause), unreadable: None }
+        Self { cause: Some(cause), ..Self::new(ErrorKind::Output, message) }
     }
 
-    /// Says where it happened.
+    pub(crate) fn with_kind(self, kind: ErrorKind) -> Self {
+        Self { kind, ..self }
+    }
+
+    /// Begins the message with a place.
     pub(crate) fn within(self, place: impl fmt::Display) -> Self {
         Self { message: format!("{place}: {}", self.message), ..self }
+    }
+
+    /// Ends the message with what is done about the error.
+    pub(crate) fn followed_by(self, consequence: &str) -> Self {
+        Self { message: format!("{}; {consequence}", self.message), ..self }
+    }
+
+    /// Names the file in the message and in the location.
+    pub(crate) fn within_file(self, file: impl fmt::Display) -> Self {
+        self.in_file(&file).within(file)
+    }
+
+    /// Names the record in the message and in the location.
+    pub(crate) fn within_record(self, record: u64) -> Self {
+        self.in_record(record).within(format_args!("record {record}"))
+    }
+
+    /// Sets only the location. The innermost file is kept, since the byte range belongs to it.
+    pub(crate) fn in_file(mut self, file: impl fmt::Display) -> Self {
+        self.location.file.get_or_insert_with(|| file.to_string());
+        self
+    }
+
+    pub(crate) fn in_record(mut self, record: u64) -> Self {
+        self.location.record.get_or_insert(record);
+        self
+    }
+
+    pub(crate) fn in_bytes(mut self, bytes: Range<u64>) -> Self {
+        self.location.bytes = Some(bytes);
+        self
     }
 
     /// For a read error that is known to hold for no more than `length` bytes.
@@ -80,9 +126,38 @@ impl Error {
         self.kind
     }
 
+    /// Where it happened, as far as that is known.
+    pub fn location(&self) -> &Location {
+        &self.location
+    }
+
+    /// The field that could not be decoded, if that is the cause.
+    pub fn damage(&self) -> Option<&Damage> {
+        self.damage.as_ref()
+    }
+
     /// The error of the caller's closure or writer, for [`ErrorKind::Output`].
     pub fn output_error(&self) -> Option<&io::Error> {
         self.cause.as_ref()
+    }
+
+    /// A warning of another kind than the error's own, with the same message and location.
+    pub(crate) fn warning(&self, kind: DiagnosticKind) -> Diagnostic {
+        let mut warning = Diagnostic::warning(kind, &self.message);
+        warning.location.clone_from(&self.location);
+        warning.damage.clone_from(&self.damage);
+        warning
+    }
+
+    pub(crate) fn diagnostic_kind(&self) -> DiagnosticKind {
+        match self.kind {
+            _ if self.unreadable.is_some() => DiagnosticKind::Unreadable,
+            ErrorKind::Source | ErrorKind::Damaged => DiagnosticKind::Damaged,
+            ErrorKind::NeedsImage | ErrorKind::Unavailable => DiagnosticKind::Unavailable,
+            ErrorKind::NotFound => DiagnosticKind::Missing,
+            ErrorKind::Limit => DiagnosticKind::Limit,
+            ErrorKind::Output => DiagnosticKind::Output,
+        }
     }
 }
 
@@ -96,7 +171,7 @@ impl std::error::Error for Error {}
 
 impl From<Damage> for Error {
     fn from(damage: Damage) -> Self {
-        Self::damaged(damage)
+        Self { damage: Some(damage.clone()), ..Self::damaged(damage) }
     }
 }
 
@@ -108,31 +183,37 @@ impl From<ntfs_image::Error> for Error {
             _ => ErrorKind::Damaged,
         };
         let is_read_error = error.kind() == ntfs_image::ErrorKind::Unreadable;
-        Self {
-            unreadable: is_read_error.then(|| error.unreadable_length()),
-            ..Self::new(kind, error)
-        }
+        let mut converted = Self::new(kind, &error);
+        converted.unreadable = is_read_error.then(|| error.unreadable_length());
+        converted.location.as_mut().clone_from(error.location());
+        converted.damage = error.damage().cloned();
+        converted
     }
 }
 
-/// Where warnings go.
-#[derive(Clone)]
-pub(crate) struct Warnings {
-    pub receiver: ntfs_image::Warnings,
-    pub has_read_errors: Arc<AtomicBool>,
+/// Makes it a warning, for a call that goes on.
+impl From<&Error> for Diagnostic {
+    fn from(error: &Error) -> Self {
+        error.warning(error.diagnostic_kind())
+    }
 }
 
-impl Warnings {
-    pub(crate) fn new(receiver: impl Fn(&str) + Send + Sync + 'static) -> Self {
-        Self { receiver: ntfs_image::Warnings::new(receiver), has_read_errors: Arc::default() }
+/// Makes it a warning, for a call that goes on.
+impl From<Error> for Diagnostic {
+    fn from(error: Error) -> Self {
+        Self::from(&error)
     }
+}
 
-    pub(crate) fn warn(&self, message: impl fmt::Display) {
-        self.receiver.warn(message);
-    }
-
-    /// The value, or a warning in place of the error.
-    pub(crate) fn ok<T>(&self, result: Result<T>) -> Option<T> {
-        result.inspect_err(|error| self.warn(error)).ok()
+/// The result holds the error, which [`io::Error::downcast`] gives back.
+impl From<Error> for io::Error {
+    fn from(error: Error) -> Self {
+        let kind = match error.kind {
+            ErrorKind::Damaged if error.unreadable.is_none() => io::ErrorKind::InvalidData,
+            ErrorKind::NotFound => io::ErrorKind::NotFound,
+            ErrorKind::NeedsImage | ErrorKind::Unavailable => io::ErrorKind::Unsupported,
+            _ => error.cause.as_ref().map_or(io::ErrorKind::Other, io::Error::kind),
+        };
+        Self::new(kind, error)
     }
 }

@@ -118,19 +118,18 @@ pub(crate) fn run<J: Iterator + Send, S, O: Default + Send>(
             shared.stop(Some(error));
         }
     };
-    std::thread::scope(|scope| {
-        // A thread that cannot be started only makes the work slower.
-        for _ in 1..threads {
-            _ = std::thread::Builder::new().spawn_scoped(scope, worker);
-        }
+    if threads == 1 {
         worker();
-    });
+    } else {
+        std::thread::scope(|scope| {
+            // A thread that cannot be started only makes the work slower.
+            for _ in 1..threads {
+                _ = std::thread::Builder::new().spawn_scoped(scope, worker);
+            }
+            worker();
+        });
+    }
     lock(&shared.queue).failure.take().map_or(Ok(()), Err)
-}
-
-/// As many threads as there are cores.
-pub(crate) fn all_cores() -> NonZeroUsize {
-    std::thread::available_parallelism().unwrap_or(NonZeroUsize::MIN)
 }
 
 #[cfg(test)]

@@ -21,6 +21,7 @@
 //! Names and paths are escaped as [`structs::Text`] describes, and a `/` within a name becomes
 //! `%u002F`. An escaped path can be handed to [`Volume::find`].
 
+mod cursor;
 mod error;
 mod evidence;
 mod fs;
@@ -31,21 +32,25 @@ pub use error::{Error, ErrorKind, Result};
 pub use evidence::carve::{Carved, Carving};
 pub use evidence::check::{Finding, Rule, Severity};
 pub use evidence::export::{Census, FileRow, TimeHints};
-pub use evidence::extract::{Extracted, Extraction};
+pub use evidence::extract::{Extracted, Extraction, Extractor};
 pub use evidence::log::{EventKind, LogEntry, LogEvent, NameSource, TimeSource};
 pub use evidence::owners::ClusterOwner;
 pub use evidence::slack::{FoundIn, LeftOver, LeftOverState};
-pub use evidence::timeline::{Moment, MomentSource, TimelineFilter};
+pub use evidence::timeline::{Moment, MomentSource, Timeline, TimelineFilter};
 pub use fs::file::File;
 pub use fs::index::{Index, IndexItem, IndexNode};
 pub use fs::inspect::{Part, inspect, with_sddl};
 pub use fs::list::ListEntry;
+pub use fs::listing::ListOptions;
 pub use fs::paths::{PathBasis, PathState};
 pub use fs::source::{Options, Select, Source};
-pub use fs::stream::Stream;
+pub use fs::stream::{Stream, StreamReader};
 pub use fs::system::{ClusterBit, ClusterMap, Descriptor, Extent, Info, JournalEntry, ObjectIdRow};
 pub use fs::volume::Volume;
-pub use ntfs_image::{ReadAt, ShadowCopy, ShadowState};
+pub use ntfs_image::{
+    Account, Diagnostic, DiagnosticKind, Environment, Host, Image, Level, Location, MemoryHost,
+    NewFile, OsHost, Outcome, PathKind, ReadAt, Scratch, ShadowCopy, ShadowState, Warnings,
+};
 pub use ntfs_structs as structs;
 
 #[cfg(doctest)]

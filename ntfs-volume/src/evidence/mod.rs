@@ -8,5 +8,4 @@ pub(crate) mod extract;
 pub(crate) mod log;
 pub(crate) mod owners;
 pub(crate) mod slack;
-mod summary;
 pub(crate) mod timeline;

@@ -1,8 +1,9 @@
 //! Which files hold a cluster.
 
-use crate::fs::mft::{RecordState, header};
+use crate::fs::mft::{Losses, RecordState, Slot, header};
+use crate::fs::pass::Batch;
 use crate::{Result, Volume};
-use ntfs_structs::AttributeType;
+use ntfs_structs::{AttributeType, FileRecord};
 
 /// An attribute whose runs include a cluster.
 #[derive(Clone, Debug)]
@@ -27,27 +28,27 @@ impl Volume {
     pub fn owners_of(&self, cluster: u64) -> Result<Vec<ClusterOwner>> {
         let cluster_size = self.disk("the size of a cluster")?.cluster_size;
         let mut owners = Vec::new();
-        self.mft.scan(|number, restored| {
-            let record = header(restored).0;
-            for attribute in record.attributes.iter().flatten() {
-                let runs = attribute.runs.iter().flat_map(|runs| runs.iter().flatten());
-                let mut vcns = runs.filter_map(|run| {
-                    cluster
-                        .checked_sub(run.lcn?)
-                        .filter(|within| *within < run.clusters)
-                        .map(|within| run.vcn + within)
-                });
-                owners.extend(vcns.next().map(|vcn| ClusterOwner {
-                    record: if record.is_extension() { record.base.record } else { number },
-                    in_use: record.in_use(),
-                    path: None,
-                    attribute: attribute.r#type,
-                    stream: attribute.name.to_string(),
-                    offset: vcn.saturating_mul(cluster_size),
-                }));
-            }
-            Ok(())
-        })?;
+        self.mft.pass_in_parallel(
+            self.threads(),
+            Losses::Warned,
+            || (),
+            |(), number, stored, batch: &mut Batch<Vec<ClusterOwner>>, _| {
+                if let Slot::Record(restored) = Slot::of_stored(stored) {
+                    add_owners(
+                        number,
+                        &header(&restored).0,
+                        cluster,
+                        cluster_size,
+                        &mut batch.output,
+                    );
+                }
+                Ok(())
+            },
+            |batch| {
+                owners.append(&mut batch.output);
+                Ok(())
+            },
+        )?;
         owners.sort_by_key(|owner| !owner.in_use);
         for owner in &mut owners {
             // The base of a freed extension record may be another file's by now.
@@ -58,5 +59,29 @@ impl Volume {
                 .and_then(|file| file.path());
         }
         Ok(owners)
+    }
+}
+
+fn add_owners(
+    number: u64,
+    record: &FileRecord,
+    cluster: u64,
+    cluster_size: u64,
+    owners: &mut Vec<ClusterOwner>,
+) {
+    for attribute in record.attributes.iter().flatten() {
+        let mut runs = attribute.runs.iter().flat_map(|runs| runs.iter().flatten());
+        let vcn = runs.find_map(|run| {
+            let within = cluster.checked_sub(run.lcn?)?;
+            (within < run.clusters).then(|| run.vcn + within)
+        });
+        owners.extend(vcn.map(|vcn| ClusterOwner {
+            record: if record.is_extension() { record.base.record } else { number },
+            in_use: record.in_use(),
+            path: None,
+            attribute: attribute.r#type,
+            stream: attribute.name.to_string(),
+            offset: vcn.saturating_mul(cluster_size),
+        }));
     }
 }

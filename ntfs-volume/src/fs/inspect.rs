@@ -80,7 +80,7 @@ impl Volume {
         let extensions: Vec<u64> =
             file.iter().flat_map(|file| &file.records()[1..]).map(|own| own.number).collect();
         let extensions = extensions.into_iter().filter_map(move |number| {
-            self.warnings.ok(record(
+            self.warnings().ok(record(
                 number,
                 format!("record_{number}"),
                 format!("extension record {number}"),
@@ -90,7 +90,7 @@ impl Volume {
         let values =
             file.iter().flat_map(|file| file.non_resident_values(catalog)).collect::<Vec<_>>();
         let values = values.into_iter().filter_map(move |(ty, name)| {
-            self.warnings.ok(file.as_ref()?.value_part(catalog, ty, &name))
+            self.warnings().ok(file.as_ref()?.value_part(catalog, ty, &name))
         });
         Ok(std::iter::once(base).chain(extensions).chain(streams).chain(values))
     }
@@ -121,7 +121,7 @@ impl File<'_> {
             _ => return None,
         };
         let bytes = self.stream(AttributeType::DATA, name).and_then(|stream| stream.read_all());
-        let inspection = namesake(catalog, layout).inspect(&self.volume.warnings.ok(bytes)?);
+        let inspection = namesake(catalog, layout).inspect(&self.volume.warnings().ok(bytes)?);
         Some(Part {
             key: name.trim_start_matches('$').to_lowercase(),
             title: format!("stream {name}"),

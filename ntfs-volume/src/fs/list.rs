@@ -1,16 +1,14 @@
 //! The names in one directory.
 
-use crate::fs::file::File;
+use crate::fs::file::{File, Metadata};
 use crate::fs::file_id::FileId;
 use crate::fs::mft::RecordState;
 use crate::fs::name::push_name;
-use crate::fs::source::{Content, SystemFile};
-use crate::{Error, ErrorKind, Index, Result, Source, Volume};
+use crate::{Diagnostic, DiagnosticKind, Error, ErrorKind, Index, Result, Volume};
 use ntfs_structs::{
-    DIRECTORY_INDEX, DirectoryEntry, FileAttributes, FileName, FileReference, IndexKind, Namespace,
-    StandardInformation, Text,
+    DIRECTORY_INDEX, DirectoryEntry, FileAttributes, FileName, FileReference, Namespace,
+    StandardInformation, SystemRecord, Text,
 };
-use std::io;
 
 /// One name in a directory.
 #[derive(Clone, Debug)]
@@ -37,7 +35,22 @@ pub struct ListEntry<'a> {
     pub in_use: bool,
 }
 
-impl ListEntry<'_> {
+impl<'a> ListEntry<'a> {
+    /// The entry that a file has by its own record, under this path.
+    pub(crate) fn of_file(file: &Metadata, path: &'a str) -> Self {
+        Self {
+            path,
+            name: path.rsplit('/').next().unwrap_or_default(),
+            record: file.number,
+            sequence: file.sequence,
+            is_directory: file.is_directory,
+            size: file.size,
+            standard_information: file.standard,
+            damage: file.damage.clone(),
+            in_use: file.in_use,
+        }
+    }
+
     /// `directory`, `file`, or `reparse_point` for a link, a cloud file and the like.
     pub fn kind(&self) -> &'static str {
         match self.standard_information {
@@ -57,7 +70,7 @@ pub(crate) struct Child {
     pub is_short_name: bool,
     pub is_deleted: bool,
     is_directory: bool,
-    size: u64,
+    pub size: u64,
 }
 
 impl Child {
@@ -81,8 +94,25 @@ impl Child {
         }
     }
 
-    pub(super) fn deleted(file: FileId, own: &FileName) -> Self {
+    pub(crate) fn deleted(file: FileId, own: &FileName) -> Self {
         Self { is_deleted: true, is_short_name: false, ..Self::of_record(file, own) }
+    }
+
+    /// Whether it is the entry `.` that the root has for itself.
+    pub(super) fn is_root_itself(&self) -> bool {
+        self.file.record == SystemRecord::ROOT.0 && self.name == "."
+    }
+
+    /// Fails unless the record still holds the file that this name stands for.
+    fn check_record(&self, file: &Metadata) -> Result<()> {
+        match (file.in_use, file.sequence) {
+            (false, _) if self.is_deleted => Ok(()),
+            (true, sequence) if sequence == self.file.sequence => Ok(()),
+            (true, sequence) => Err(Error::damaged(format_args!(
+                "the record now has sequence {sequence} and belongs to another file"
+            ))),
+            (false, _) => Err(Error::damaged("the record is free")),
+        }
     }
 
     pub(super) fn entry<'a>(&'a self, path: &'a str) -> ListEntry<'a> {
@@ -103,54 +133,47 @@ impl Child {
     }
 }
 
-pub(super) type Children<'v> = Box<dyn Iterator<Item = Result<Child>> + 'v>;
+pub(super) type Children<'v> = Box<dyn Iterator<Item = Result<Child>> + Send + 'v>;
 
 pub(super) fn indexed_children(index: Index<'_>) -> Children<'_> {
     Box::new(index.into_entries().map(|item| {
         let item = item?;
         let entry: DirectoryEntry = item.decode()?;
         let (name, damage) = &entry.key.map(|key| key.salvage()).unwrap_or_default();
-        match damage.first().filter(|_| name.name.is_empty()) {
-            Some(damage) => Err(damage.clone().into()),
-            None => Ok(Child::new(entry.file, name)),
+        match damage.first() {
+            Some(damage) if name.name.is_empty() => Err(damage.clone().into()),
+            _ => Ok(Child::new(entry.file, name)),
         }
     }))
 }
 
-impl Source {
-    /// [`Volume::list`] for the directory `file`, by default the root; or the names in an
-    /// extracted $I30, whose paths then begin at that directory.
-    pub fn list(
-        &self,
-        file: Option<&str>,
-        recursive: bool,
-        mut visit: impl FnMut(&ListEntry) -> io::Result<()>,
-    ) -> Result<()> {
-        let Content::SystemFile(SystemFile::Index(IndexKind::DIRECTORY), _) = &self.content else {
-            let volume = self.volume()?;
-            return volume.list(&volume.find(file.unwrap_or("/"))?, recursive, visit);
-        };
-        let children =
-            indexed_children(self.index(file, None)?).filter_map(|child| self.warnings.ok(child));
-        for child in children.filter(|child| !child.is_short_name) {
-            visit(&ListEntry {
-                size: Some(child.size),
-                ..child.entry(&format!("/{}", child.name))
-            })
-            .map_err(Error::output)?;
-        }
-        Ok(())
-    }
-}
-
 impl Volume {
+    /// The entry for a name, and whether its record is that of the file which the name stands for.
+    pub(super) fn entry<'a>(&self, child: &'a Child, path: &'a str) -> (ListEntry<'a>, bool) {
+        let mut entry = child.entry(path);
+        let file = self.metadata(child.file.record);
+        match file.and_then(|file| child.check_record(&file).map(|()| file)) {
+            Ok(file) => {
+                entry.is_directory = file.is_directory;
+                entry.size = file.size;
+                entry.standard_information = file.standard;
+                entry.damage.clone_from(&file.damage);
+                (entry, true)
+            }
+            Err(error) => {
+                entry.damage = Some(error.to_string());
+                (entry, false)
+            }
+        }
+    }
+
     /// `has_warned` keeps the word about an extracted $MFT to once in a listing.
     pub(super) fn children(&self, directory: &File, has_warned: &mut bool) -> Result<Children<'_>> {
         match Index::open(self, directory, DIRECTORY_INDEX) {
             Ok(index) => Ok(indexed_children(index)),
             Err(error) if error.kind() == ErrorKind::NeedsImage => {
                 if !std::mem::replace(has_warned, true) {
-                    self.warnings.warn("large indexes need the volume's image; such directories are listed by the parent references in the $MFT");
+                    self.warnings().report(Diagnostic::warning(DiagnosticKind::Unavailable, "large indexes need the volume's image; such directories are listed by the parent references in the $MFT"));
                 }
                 Ok(Box::new(self.children_by_reference(directory).into_iter().map(Ok)))
             }

@@ -98,7 +98,8 @@ impl Volume {
         for step in steps.filter(|step| !matches!(*step, "" | ".")) {
             let here = if path.is_empty() { "/" } else { &path };
             let child = if file.is_directory() {
-                self.child_named(&file, step).map_err(|error| error.within(here))
+                self.child_named(&file, step)
+                    .map_err(|error| error.within_file(here).in_record(file.number()))
             } else {
                 Err(Error::not_found(format_args!("{here} is not a directory")))
             };
@@ -107,13 +108,15 @@ impl Volume {
                 None => error,
             })?;
             path = format!("{path}/{}", child.name);
-            file = self.file(child.file.record).map_err(|error| error.within(&path))?;
+            file = self.file(child.file.record).map_err(|error| error.within_file(&path))?;
             let record = file.record();
             if !record.in_use() || record.sequence != child.file.sequence {
                 return Err(Error::damaged(format_args!(
                     "{path}: the directory names record {} with sequence {}, but that file is gone",
                     child.file.record, child.file.sequence
-                )));
+                ))
+                .in_file(&path)
+                .in_record(child.file.record));
             }
         }
         file.found_as = Some(if path.is_empty() { "/".to_owned() } else { path });

@@ -1,10 +1,10 @@
-//! The table of file records: one slot, or all of them in order.
+//! The table of file records: its slots, and what each holds.
 
 use crate::fs::read_buffer::ReadBuffer;
 use crate::fs::stream::Lost;
 use crate::fs::zeros::leading_zeros;
 use crate::limits::MAX_RECORDS;
-use crate::{Error, Result, Stream};
+use crate::{Diagnostic, DiagnosticKind, Error, Result, Stream};
 use foldhash::{HashMap, HashMapExt};
 use ntfs_structs::{
     BAD_SIGNATURE, Damage, FILE_SIGNATURE, FileRecord, FileReference, RecordFlags, Restored,
@@ -49,6 +49,12 @@ impl<B: AsRef<[u8]> + AsMut<[u8]>> Slot<B> {
             _ => Self::Foreign,
         }
     }
+
+    /// The same for bytes that may have been unreadable.
+    #[inline]
+    pub(crate) fn of_stored(bytes: Option<B>) -> Self {
+        bytes.map_or(Self::Unreadable, Self::new)
+    }
 }
 
 /// A record's header as far as it can be read, with its damage and any torn block.
@@ -61,7 +67,7 @@ pub(crate) fn header<B: AsRef<[u8]>>(restored: &Restored<B>) -> (FileRecord<'_>,
     (record, damage)
 }
 
-/// Questions to a record's header.
+/// What the flags and the base reference in a record's header say.
 pub(crate) trait RecordState {
     fn in_use(&self) -> bool;
     fn is_directory(&self) -> bool;
@@ -118,7 +124,7 @@ impl Mft {
             )));
         }
         let bytes = self.stream.read_up_to(number * self.record_size as u64, self.record_size);
-        bytes.map_err(|error| error.within(format_args!("record {number}")))
+        bytes.map_err(|error| error.within_record(number))
     }
 
     /// The records among these slots that can be read together with a neighbour, which saves most
@@ -141,6 +147,25 @@ impl Mft {
         records
     }
 
+    /// Enters a slot in the account if it gives no row, though it is not empty. Unreadable slots
+    /// are reported by the pass that meets them.
+    pub(crate) fn note_skipped<B>(&self, number: u64, slot: &Slot<B>) {
+        if matches!(slot, Slot::Bad | Slot::Foreign) {
+            let start = number * self.record_size as u64;
+            let reason = " are skipped: they are marked BAAD, or are no file records";
+            let skipped = Diagnostic::of_range(DiagnosticKind::Damaged, "$MFT: ", reason);
+            self.stream
+                .warnings
+                .enter(skipped.in_file("$MFT").in_bytes(start..start + self.record_size as u64));
+        }
+    }
+
+    /// Enters the `damage` of a row in the account.
+    #[cold]
+    pub(crate) fn note_damage(&self, number: u64, damage: &str) {
+        self.stream.warnings.enter(Error::damaged(damage).within_record(number));
+    }
+
     /// The byte ranges that hold slots which are really stored.
     pub(crate) fn chunks(&self) -> impl Iterator<Item = Range<u64>> + use<> {
         let end = self.slots() * self.record_size as u64;
@@ -149,57 +174,23 @@ impl Mft {
             .take_while(move |chunk| chunk.end <= end)
     }
 
-    /// Visits each slot of a chunk.
+    /// Visits the stored bytes of each slot in a chunk, or `None` where they cannot be read, and
+    /// gives the ranges that were lost.
     #[inline]
     pub(crate) fn visit_chunk(
         &self,
         chunk: Range<u64>,
-        losses: Losses,
-        buffer: &mut ReadBuffer,
-        mut visit: impl FnMut(u64, Slot<&mut [u8]>) -> Result<()>,
-    ) -> Result<()> {
-        self.visit_stored(chunk, losses, buffer, |number, bytes| {
-            visit(number, bytes.map_or(Slot::Unreadable, Slot::new))
-        })
-    }
-
-    /// The same with the bytes as they are stored, where they can be read.
-    #[inline]
-    pub(crate) fn visit_stored(
-        &self,
-        chunk: Range<u64>,
-        losses: Losses,
         buffer: &mut ReadBuffer,
         mut visit: impl FnMut(u64, Option<&mut [u8]>) -> Result<()>,
-    ) -> Result<()> {
+    ) -> Result<Vec<Lost>> {
         let size = self.record_size as u64;
         let buffer = buffer.room((chunk.end - chunk.start) as usize);
-        let lost = match losses {
-            Losses::Warned => self.stream.read_or_warn("$MFT", chunk.start, buffer),
-            Losses::Silent => self.stream.read_lossy(chunk.start, buffer),
-        };
+        let lost = self.stream.read_lossy(chunk.start, buffer);
         for (number, bytes) in (chunk.start / size..).zip(buffer.chunks_mut(self.record_size)) {
             let is_lost = lost.iter().any(|Lost { range, .. }| {
                 range.start < (number + 1) * size && number * size < range.end
             });
             visit(number, (!is_lost).then_some(bytes))?;
-        }
-        Ok(())
-    }
-
-    /// Visits every slot that holds a file record, in order, and says how many others were
-    /// neither that nor empty.
-    pub(crate) fn scan(
-        &self,
-        mut visit: impl FnMut(u64, &Restored<&mut [u8]>) -> Result<()>,
-    ) -> Result<u64> {
-        let mut buffer = ReadBuffer::default();
-        let mut lost = 0;
-        for chunk in self.chunks() {
-            self.visit_chunk(chunk, Losses::Warned, &mut buffer, |number, slot| {
-                lost += u64::from(!matches!(slot, Slot::Record(_) | Slot::Zeroed));
-                if let Slot::Record(restored) = slot { visit(number, &restored) } else { Ok(()) }
-            })?;
         }
         Ok(lost)
     }

@@ -1,18 +1,19 @@
 //! The file system: the $MFT, streams, files, indexes, paths and system files.
 
-pub(crate) mod deleted;
 pub(crate) mod file;
 pub(crate) mod file_id;
 pub(crate) mod index;
 pub(crate) mod inspect;
 pub(crate) mod list;
+pub(crate) mod listing;
 mod lookup;
 pub(crate) mod mft;
 pub(crate) mod name;
-pub(crate) mod names;
+pub(crate) mod pass;
 pub(crate) mod paths;
 mod read_ahead;
 pub(crate) mod read_buffer;
+pub(crate) mod scan;
 pub(crate) mod source;
 pub(crate) mod stream;
 pub(crate) mod system;

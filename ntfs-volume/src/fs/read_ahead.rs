@@ -1,19 +1,20 @@
 //! Reads the $MFT and its directories in their own order, for a listing of the whole volume.
 //!
 //! A listing asks for them in the order of their names. One by one, each would cost a system call,
-//! and in a packed image the unpacking of all that lies around it. Only what is sound is kept, and
+//! and in a compressed image the decompression of all that lies around it. Only what is intact is kept, and
 //! nothing is warned of: the listing reads the rest itself, if it comes to it.
 
-use crate::error::Warnings;
-use crate::fs::file::Facts;
+use crate::fs::file::with_lone_record;
+use crate::fs::file_id::FileId;
 use crate::fs::list::{Child, indexed_children};
-use crate::fs::mft::{Losses, Slot};
+use crate::fs::mft::{RecordState, Slot};
 use crate::fs::read_buffer::ReadBuffer;
 use crate::limits::{MAX_READ_AHEAD, MAX_READ_AHEAD_NAMES};
-use crate::{Index, Stream, Volume};
+use crate::{Index, Stream, Volume, Warnings};
 use ntfs_structs::{DIRECTORY_INDEX, Restored, StandardInformation};
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, OnceLock};
+use std::thread::JoinHandle;
 
 const BLOCK_SIZE: u64 = 128 << 10;
 /// The bytes of indexes that are read for each byte of the $MFT. Real volumes have far fewer, but
@@ -29,8 +30,8 @@ impl Budget {
     }
 }
 
-/// What a listing shows of a live and sound file.
-pub(super) struct Known {
+/// What a listing shows of a live and intact file.
+pub(super) struct CachedFile {
     pub sequence: u16,
     pub is_directory: bool,
     pub size: u64,
@@ -38,12 +39,19 @@ pub(super) struct Known {
 }
 
 struct Block {
-    files: Vec<Option<Known>>,
+    files: Vec<Option<CachedFile>>,
     /// The names in each directory among those, by its record, until they are taken.
     directories: Mutex<Vec<(u64, Vec<Child>)>>,
 }
 
+/// The listing's handle. The other thread ends when it is dropped.
 pub(super) struct ReadAhead {
+    cache: Arc<Cache>,
+    buffer: ReadBuffer,
+    thread: Option<JoinHandle<()>>,
+}
+
+struct Cache {
     /// The volume once more, with warnings that are only noted.
     volume: Volume,
     /// Some warnings come only once, so no later directory can be trusted to have none.
@@ -56,12 +64,49 @@ pub(super) struct ReadAhead {
 }
 
 impl ReadAhead {
-    /// Runs `list`, while another thread reads ahead if that `is_wanted`.
-    pub(super) fn during<T>(volume: &Volume, is_wanted: bool, list: impl FnOnce(&Self) -> T) -> T {
+    /// Without another thread, the listing reads each block when it first needs it.
+    pub(super) fn start(volume: &Volume) -> Self {
+        let cache = Arc::new(Cache::new(volume));
+        let mut thread = None;
+        if cache.blocks.len() > 1 && volume.threads().get() > 1 {
+            let cache = cache.clone();
+            thread = std::thread::Builder::new().spawn(move || cache.fill()).ok();
+        }
+        Self { cache, buffer: ReadBuffer::default(), thread }
+    }
+
+    pub(super) fn file(&mut self, id: FileId) -> Option<&CachedFile> {
+        let block = self.cache.block_of(id.record, &mut self.buffer)?;
+        let file = block.files.get((id.record % self.cache.block_records) as usize)?;
+        file.as_ref().filter(|file| file.sequence == id.sequence)
+    }
+
+    /// The names in a directory, without 8.3 aliases.
+    pub(super) fn take_children(&mut self, number: u64) -> Option<Vec<Child>> {
+        let block = self.cache.block_of(number, &mut self.buffer)?;
+        let mut directories = block.directories.lock().ok()?;
+        let position = directories.iter().position(|(record, _)| *record == number)?;
+        Some(directories.swap_remove(position).1)
+    }
+}
+
+impl Drop for ReadAhead {
+    fn drop(&mut self) {
+        self.cache.has_ended.store(true, Relaxed);
+        if let Some(Err(panic)) = self.thread.take().map(JoinHandle::join)
+            && !std::thread::panicking()
+        {
+            std::panic::resume_unwind(panic);
+        }
+    }
+}
+
+impl Cache {
+    fn new(volume: &Volume) -> Self {
         let record_size = volume.mft.record_size as u64;
         // A size that the $MFT merely claims must cost nothing.
         let mut size = 0;
-        for chunk in is_wanted.then(|| volume.mft.chunks()).into_iter().flatten() {
+        for chunk in volume.mft.chunks() {
             size += chunk.end - chunk.start;
             if size >= MAX_READ_AHEAD {
                 break;
@@ -71,39 +116,25 @@ impl ReadAhead {
         let blocks = size.min(MAX_READ_AHEAD).div_ceil(block_records * record_size);
         let has_warned = Arc::new(AtomicBool::new(false));
         let noted = has_warned.clone();
-        let ahead = Self {
-            volume: volume.with_warnings(Warnings::new(move |_| noted.store(true, Relaxed))),
+        Self {
+            volume: volume.with_warnings(Warnings::typed(move |_| noted.store(true, Relaxed))),
             has_warned,
             blocks: (0..blocks).map(|_| OnceLock::new()).collect(),
             block_records,
             to_read: Budget((INDEX_SHARE * size).into()),
             to_keep: Budget(MAX_READ_AHEAD_NAMES.into()),
             has_ended: AtomicBool::new(false),
-        };
-        let read_all = || {
-            let mut buffer = ReadBuffer::default();
-            (0..blocks)
-                .take_while(|_| !ahead.has_ended.load(Relaxed))
-                .for_each(|block| _ = ahead.block_of(block * block_records, &mut buffer));
-        };
-        std::thread::scope(|scope| {
-            // Without the thread, the listing reads each block when it needs it.
-            _ = (blocks > 1).then(|| std::thread::Builder::new().spawn_scoped(scope, read_all));
-            let listed = list(&ahead);
-            ahead.has_ended.store(true, Relaxed);
-            listed
-        })
+        }
     }
 
-    pub(super) fn file(&self, number: u64, buffer: &mut ReadBuffer) -> Option<&Known> {
-        self.block_of(number, buffer)?.files.get((number % self.block_records) as usize)?.as_ref()
-    }
-
-    /// The names in a directory, without 8.3 aliases.
-    pub(super) fn take_children(&self, number: u64, buffer: &mut ReadBuffer) -> Option<Vec<Child>> {
-        let mut directories = self.block_of(number, buffer)?.directories.lock().ok()?;
-        let place = directories.iter().position(|(own, _)| *own == number)?;
-        Some(directories.swap_remove(place).1)
+    fn fill(&self) {
+        let mut buffer = ReadBuffer::default();
+        for block in 0..self.blocks.len() as u64 {
+            if self.has_ended.load(Relaxed) {
+                return;
+            }
+            self.block_of(block * self.block_records, &mut buffer);
+        }
     }
 
     fn block_of(&self, number: u64, buffer: &mut ReadBuffer) -> Option<&Block> {
@@ -119,9 +150,9 @@ impl ReadAhead {
         let bytes = block * size..((block + 1) * size).min(mft.stream.size());
         let mut files = Vec::with_capacity(self.block_records as usize);
         let mut directories = Vec::new();
-        _ = mft.visit_chunk(bytes, Losses::Silent, buffer, |number, slot| {
-            let known = match &slot {
-                Slot::Record(restored) => Known::of(number, restored),
+        _ = mft.visit_chunk(bytes, buffer, |number, stored| {
+            let known = match &Slot::of_stored(stored) {
+                Slot::Record(restored) => CachedFile::of(number, restored),
                 _ => None,
             };
             if known.as_ref().is_some_and(|known| known.is_directory) {
@@ -140,7 +171,10 @@ impl ReadAhead {
         self.to_read.spend(index.allocation().map_or(0, Stream::size))?;
         let mut children = Vec::new();
         for child in indexed_children(index) {
-            let child = child.ok().filter(|_| is_of_use())?;
+            if !is_of_use() {
+                return None;
+            }
+            let child = child.ok()?;
             if !child.is_short_name {
                 self.to_keep.spend((size_of::<Child>() + child.name.capacity()) as u64)?;
                 children.push(child);
@@ -151,11 +185,13 @@ impl ReadAhead {
     }
 }
 
-impl Known {
+impl CachedFile {
     #[inline]
     fn of(number: u64, restored: &Restored<&mut [u8]>) -> Option<Self> {
-        let Facts { sequence, is_directory, size, standard, .. } =
-            Facts::of_lone_record(number, restored)?;
-        Some(Self { sequence, is_directory, size: size?, standard: standard? })
+        with_lone_record(number, restored, |record, parsed| {
+            let is_directory = record.is_directory();
+            let size = parsed.size(is_directory)?;
+            Some(Self { sequence: record.sequence, is_directory, size, standard: parsed.standard? })
+        })
     }
 }

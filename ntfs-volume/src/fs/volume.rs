@@ -1,15 +1,15 @@
 //! A volume: from its boot sector to its $MFT.
 
-use crate::error::Warnings;
-use crate::fs::deleted::Deleted;
-use crate::fs::file::{Extensions, File, KeptFacts, NumberedRecord};
+use crate::fs::file::{File, MetadataCache, NumberedRecord};
 use crate::fs::index::UpCase;
 use crate::fs::mft::{Losses, Mft, Slot, header};
-use crate::fs::names::NameTable;
+use crate::fs::paths::Root;
+use crate::fs::scan::{DeletedNames, Extensions, NameTable};
 use crate::fs::stream::Disk;
-use crate::{Error, Result, Stream};
+use crate::{Diagnostic, DiagnosticKind, Environment, Error, Result, Stream, Warnings};
 use ntfs_image::{Boot, Image};
 use ntfs_structs::{AttributeType, FILE_SIGNATURE, MIRRORED_RECORDS, SystemRecord};
+use std::num::NonZeroUsize;
 use std::sync::{Arc, OnceLock};
 
 /// Each round maps all pieces of the $MFT that the map so far leads to; real volumes need two or
@@ -29,52 +29,82 @@ pub struct Volume {
     pub(crate) mft: Mft,
     /// `None` for an extracted $MFT.
     pub(crate) disk: Option<Disk>,
-    pub(crate) warnings: Warnings,
+    pub(crate) environment: Environment,
     // These cost a read of their own, and most calls need none of them.
     pub(crate) upcase: OnceLock<UpCase>,
     pub(crate) extensions: OnceLock<Extensions>,
     pub(crate) names: OnceLock<NameTable>,
-    pub(crate) deleted: OnceLock<Deleted>,
-    pub(crate) kept_facts: KeptFacts,
+    pub(crate) deleted: OnceLock<DeletedNames>,
+    pub(crate) root: OnceLock<Root>,
+    pub(crate) metadata: MetadataCache,
 }
 
 impl Volume {
-    fn new(stream: Stream, record_size: usize, disk: Option<Disk>) -> Self {
-        let warnings = stream.warnings.clone();
+    fn new(
+        stream: Stream,
+        record_size: usize,
+        disk: Option<Disk>,
+        environment: &Environment,
+    ) -> Self {
         let mft = Mft { stream, record_size };
         Self {
             mft,
             disk,
-            warnings,
+            environment: environment.clone(),
             upcase: OnceLock::new(),
             extensions: OnceLock::new(),
             names: OnceLock::new(),
             deleted: OnceLock::new(),
-            kept_facts: KeptFacts::default(),
+            root: OnceLock::new(),
+            metadata: MetadataCache::default(),
         }
     }
 
     /// The same volume, whose warnings go elsewhere.
     pub(super) fn with_warnings(&self, warnings: Warnings) -> Self {
         let mut stream = self.mft.stream.clone();
-        stream.warnings = warnings;
-        Self::new(stream, self.mft.record_size, self.disk.clone())
+        stream.warnings = warnings.clone();
+        let mut environment = self.environment.clone();
+        environment.warnings = warnings;
+        Self::new(stream, self.mft.record_size, self.disk.clone(), &environment)
     }
 
-    pub(crate) fn from_mft(stream: Stream, record_size: usize) -> Self {
+    pub(crate) fn warnings(&self) -> &Warnings {
+        &self.environment.warnings
+    }
+
+    pub(crate) fn threads(&self) -> NonZeroUsize {
+        self.environment.threads
+    }
+
+    pub(crate) fn from_mft(stream: Stream, record_size: usize, environment: &Environment) -> Self {
         if let rest @ 1.. = stream.size() % record_size as u64 {
-            stream.warnings.warn(format_args!(
-                "the $MFT is cut off: its last record has {rest} of {record_size} bytes"
-            ));
+            stream.warnings.report(
+                Diagnostic::warning(
+                    DiagnosticKind::Missing,
+                    format_args!(
+                        "the $MFT is cut off: its last record has {rest} of {record_size} bytes"
+                    ),
+                )
+                .in_file("$MFT")
+                .in_record(stream.size() / record_size as u64),
+            );
         }
-        Self::new(stream, record_size, None)
+        Self::new(stream, record_size, None, environment)
     }
 
-    pub(crate) fn open(image: &Image, boot: Boot, warnings: &Warnings) -> Result<Self> {
+    pub(crate) fn open(image: &Image, boot: Boot, environment: &Environment) -> Result<Self> {
+        let warnings = &environment.warnings;
         if let Some(problem) = &boot.replaces {
-            warnings.warn(format_args!(
-                "{problem}; using the backup boot sector at the end of the volume"
-            ));
+            warnings.report(
+                Diagnostic::warning(
+                    DiagnosticKind::Recovered,
+                    format_args!(
+                        "{problem}; using the backup boot sector at the end of the volume"
+                    ),
+                )
+                .in_file("$Boot"),
+            );
         }
         let sector = boot.sector();
         let cluster_size = u64::from(sector.cluster_size);
@@ -82,14 +112,27 @@ impl Volume {
         let record_size = sector.record_size as usize;
         let first = sector.mft_cluster;
         let mirror = sector.mft_mirror_cluster;
-        let disk = Disk { image: image.clone(), boot: Arc::new(boot), cluster_size, clusters };
-        let mut volume = Self::new(Stream::resident(&[], warnings), record_size, Some(disk));
+        let disk = Disk {
+            image: image.clone(),
+            boot: Arc::new(boot),
+            cluster_size,
+            clusters,
+            threads: environment.threads,
+        };
+        let mut volume =
+            Self::new(Stream::resident(&[], warnings), record_size, Some(disk), environment);
         if let Err(problem) = volume.map_mft(first, Demand::Sound) {
             // Damage in record 0 is better than nothing, but a sound mirror is better still.
             match volume.map_mft(mirror, Demand::Sound) {
-                Ok(()) => warnings.warn(format_args!(
-                    "record 0 is unusable ({problem}); using its copy in $MFTMirr"
-                )),
+                Ok(()) => warnings.report(
+                    Diagnostic::warning(
+                        DiagnosticKind::Recovered,
+                        format_args!(
+                            "record 0 is unusable ({problem}); using its copy in $MFTMirr"
+                        ),
+                    )
+                    .in_record(0),
+                ),
                 Err(_) => volume
                     .map_mft(first, Demand::Usable)
                     .or_else(|_| volume.map_mft(mirror, Demand::Usable))
@@ -103,11 +146,11 @@ impl Volume {
         let stream = &volume.mft.stream;
         stream.warn_of_missing("$MFT");
         if let Some(map) = stream.clusters().filter(|map| map.initialized < stream.size()) {
-            warnings.warn(format_args!(
+            warnings.report(Diagnostic::warning(DiagnosticKind::Doubtful, format_args!(
                 "$MFT: only {} of its {} bytes are marked as written; the rest counts as zeros",
                 map.initialized,
                 stream.size()
-            ));
+            )).in_file("$MFT").in_bytes(map.initialized..stream.size()));
         }
         Ok(volume)
     }
@@ -124,7 +167,7 @@ impl Volume {
         }
         match damage.into_iter().next() {
             Some(damage) if demand == Demand::Sound => return Err(damage.into()),
-            Some(damage) => self.warnings.warn(format_args!("record 0: {damage}")),
+            Some(damage) => self.warnings().report(Error::from(damage).within_record(0)),
             None => {}
         }
         // Each piece of $DATA may map the record that holds the next, so the map grows in rounds.
@@ -174,8 +217,13 @@ impl Volume {
         if let (Some(disk), true) = (&self.disk, number < MIRRORED_RECORDS && !is_record(&own)) {
             let copy = self.read_placed(disk.boot.sector().mft_mirror_cluster, number);
             if is_record(&copy) {
-                self.warnings
-                    .warn(format_args!("record {number} is lost; using its copy in $MFTMirr"));
+                self.warnings().report(
+                    Diagnostic::warning(
+                        DiagnosticKind::Recovered,
+                        format_args!("record {number} is lost; using its copy in $MFTMirr"),
+                    )
+                    .in_record(number),
+                );
                 return copy;
             }
         }

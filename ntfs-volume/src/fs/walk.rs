@@ -1,16 +1,15 @@
-//! Lists a directory and what is below it.
+//! Walks a directory and what is below it, one name at a time.
 
-use crate::fs::file::{Facts, File};
+use crate::cursor::{Cursor, Progress};
+use crate::fs::file::{File, Metadata};
 use crate::fs::file_id::FileId;
 use crate::fs::list::{Child, Children, ListEntry};
 use crate::fs::paths::Resolver;
 use crate::fs::read_ahead::ReadAhead;
-use crate::fs::read_buffer::ReadBuffer;
 use crate::limits::MAX_PATH_DEPTH;
-use crate::{Error, ErrorKind, Result, Volume};
+use crate::{Diagnostic, DiagnosticKind, Error, ErrorKind, Outcome, Result, Volume};
 use foldhash::HashSet;
 use ntfs_structs::SystemRecord;
-use std::io;
 
 /// What a listing covers.
 #[derive(Clone, Copy)]
@@ -19,192 +18,119 @@ pub(crate) struct Reach {
     pub has_deleted: bool,
 }
 
-struct Walk<'v> {
+pub(crate) struct Walk<'v> {
     volume: &'v Volume,
     reach: Reach,
-    has_warned: bool,
-    /// How often a directory could not be listed in full.
-    losses: usize,
+    /// The file that was asked for, if it is no directory and has not been visited yet.
+    single_file: Option<Metadata>,
+    /// The directories on the way down, each with the length of its path.
+    open: Vec<(Children<'v>, usize)>,
+    path: String,
     entered: HashSet<FileId>,
+    /// These two are set only for a listing of the whole volume.
+    read_ahead: Option<ReadAhead>,
+    orphans: Option<Orphans<'v>>,
+    has_warned: bool,
+    has_losses: bool,
 }
 
-impl Volume {
-    /// Visits the names in a directory in the order of its index, without 8.3 aliases; with
-    /// `recursive`, each directory is followed by all that is below it. A file lists itself.
-    pub fn list(
-        &self,
-        top: &File,
-        recursive: bool,
-        visit: impl FnMut(&ListEntry) -> io::Result<()>,
-    ) -> Result<()> {
-        self.walk(top, Reach { is_recursive: recursive, has_deleted: false }, visit).map(drop)
-    }
-
-    /// Like [`list`](Self::list), with each directory's deleted files behind its live ones. All that
-    /// is below the root ends with those whose directory is lost, under `/$OrphanFiles`.
-    pub fn list_with_deleted(
-        &self,
-        top: &File,
-        recursive: bool,
-        visit: impl FnMut(&ListEntry) -> io::Result<()>,
-    ) -> Result<()> {
-        self.walk(top, Reach { is_recursive: recursive, has_deleted: true }, visit).map(drop)
-    }
-
-    /// Says whether nothing was out of reach.
-    pub(crate) fn walk(
-        &self,
-        top: &File,
-        reach: Reach,
-        mut visit: impl FnMut(&ListEntry) -> io::Result<()>,
-    ) -> Result<bool> {
-        let mut walk =
-            Walk { volume: self, reach, has_warned: false, losses: 0, entered: HashSet::default() };
-        let is_of_all = reach.is_recursive && top.number() == SystemRecord::ROOT.0;
-        ReadAhead::during(self, is_of_all, |ahead| walk.run(top, ahead, &mut visit))?;
-        let is_whole =
-            walk.losses == 0 && !(reach.has_deleted && self.mft.stream.missing_end().is_some());
-        if !is_of_all || !reach.has_deleted {
-            return Ok(is_whole);
-        }
-        let mut resolver = Resolver::new(self);
-        for parent in self.parents_of_deleted().filter(|parent| !walk.entered.contains(parent)) {
-            let folder = resolver.directory(parent);
-            for child in self.deleted_children(parent) {
-                visit(&self.entry(&child, &format!("{folder}/{}", child.name)).0)
-                    .map_err(Error::output)?;
-            }
-        }
-        Ok(is_whole)
-    }
-
-    /// The entry, and whether its record is that of the file which the name stands for.
-    fn entry<'a>(&self, child: &'a Child, path: &'a str) -> (ListEntry<'a>, bool) {
-        match self.facts(child.file.record).and_then(|file| still_named(file, child)) {
-            Ok(file) => (described(child.entry(path), file), true),
-            Err(error) => {
-                (ListEntry { damage: Some(error.to_string()), ..child.entry(path) }, false)
-            }
-        }
-    }
-}
-
-impl File<'_> {
-    /// Its own entry, under this path.
-    pub(crate) fn entry<'a>(&self, path: &'a str) -> ListEntry<'a> {
-        let Facts {
-            number: record,
-            sequence,
-            in_use,
-            is_directory,
-            size,
-            standard: standard_information,
-            damage,
-            ..
-        } = self.facts(&self.parse_attributes());
-        let name = path.rsplit('/').next().unwrap_or_default();
-        ListEntry {
-            path,
-            name,
-            record,
-            sequence,
-            is_directory,
-            size,
-            standard_information,
-            damage,
-            in_use,
-        }
-    }
+/// The directories that deleted files name, but that the walk may never come to.
+struct Orphans<'v> {
+    parents: Option<std::vec::IntoIter<FileId>>,
+    resolver: Resolver<'v>,
 }
 
 impl<'v> Walk<'v> {
-    fn run(
-        &mut self,
-        top: &File,
-        ahead: &ReadAhead,
-        visit: &mut dyn FnMut(&ListEntry) -> io::Result<()>,
-    ) -> Result<()> {
-        let mut buffer = ReadBuffer::default();
-        let volume = self.volume;
-        let mut path = top.path().unwrap_or_default();
+    pub(crate) fn new(volume: &'v Volume, top: &File, reach: Reach) -> Result<Self> {
+        let is_whole_volume = reach.is_recursive && top.number() == SystemRecord::ROOT.0;
+        let has_orphans = is_whole_volume && reach.has_deleted;
+        let mut walk = Self {
+            volume,
+            reach,
+            single_file: None,
+            open: Vec::new(),
+            path: top.path().unwrap_or_default(),
+            entered: HashSet::default(),
+            read_ahead: is_whole_volume.then(|| ReadAhead::start(volume)),
+            orphans: has_orphans
+                .then(|| Orphans { parents: None, resolver: Resolver::new(volume) }),
+            has_warned: false,
+            has_losses: false,
+        };
+        let warn = |kind, message| {
+            let warning = Diagnostic::warning(kind, message).in_file(&walk.path);
+            volume.warnings().report(warning.in_record(top.number()));
+        };
         if let Some(link) = top.link() {
-            volume.warnings.warn(format_args!("{path} is {link}"));
+            warn(DiagnosticKind::Hint, format!("{} is {link}", walk.path));
         }
         if !top.is_directory() {
-            return visit(&top.entry(&path)).map_err(Error::output);
+            walk.single_file = Some(top.metadata(&top.parse_attributes()));
+            return Ok(walk);
         }
-        if !top.in_use() && !self.reach.has_deleted {
-            volume.warnings.warn(format_args!(
-                "record {} is deleted; its index may be empty or overwritten",
-                top.number()
-            ));
+        if !top.in_use() && !reach.has_deleted {
+            let number = top.number();
+            let message =
+                format!("record {number} is deleted; its index may be empty or overwritten");
+            warn(DiagnosticKind::Doubtful, message);
         }
-        path.truncate(path.trim_end_matches('/').len());
-        let mut open = vec![(self.enter(top, 0)?, path.len())];
-        while let Some((children, length)) = open.last_mut() {
-            path.truncate(*length);
-            let child = match children.next() {
-                Some(Ok(child))
-                    if child.is_short_name
-                        || child.file.record == SystemRecord::ROOT.0 && child.name == "." =>
-                {
-                    continue;
-                }
-                Some(Ok(child)) => child,
-                Some(Err(error)) => {
-                    volume.warnings.warn(format_args!("{path}/: {error}"));
-                    self.losses += 1;
-                    continue;
-                }
-                None => {
-                    open.pop();
-                    continue;
-                }
-            };
-            path.push('/');
-            path.push_str(&child.name);
-            let (entry, is_sound) = match ahead.file(child.file.record, &mut buffer) {
-                Some(known) if known.sequence == child.file.sequence => {
-                    let size = Some(known.size);
-                    let standard_information = Some(known.standard);
-                    let is_directory = known.is_directory;
-                    (
-                        ListEntry {
-                            is_directory,
-                            size,
-                            standard_information,
-                            ..child.entry(&path)
-                        },
-                        true,
-                    )
-                }
-                _ => volume.entry(&child, &path),
-            };
-            visit(&entry).map_err(Error::output)?;
-            if is_sound && self.reach.is_recursive && entry.is_directory {
-                let below = match ahead.take_children(child.file.record, &mut buffer) {
-                    Some(live) => self.enter_with(child.file, open.len(), |_| {
-                        Ok(Box::new(live.into_iter().map(Ok)))
-                    }),
-                    None => volume
-                        .file(child.file.record)
-                        .and_then(|file| self.enter(&file, open.len())),
-                };
-                self.losses += usize::from(below.is_err());
-                open.extend(
-                    volume
-                        .warnings
-                        .ok(below.map_err(|error| error.within(&path)))
-                        .map(|below| (below, path.len())),
-                );
+        walk.path.truncate(walk.path.trim_end_matches('/').len());
+        walk.enter(top)?;
+        Ok(walk)
+    }
+
+    /// Whether every directory so far could be listed in full.
+    pub(crate) fn outcome(&self) -> Outcome {
+        let lacks_records =
+            self.reach.has_deleted && self.volume.mft.stream.missing_end().is_some();
+        if self.has_losses || lacks_records { Outcome::Incomplete } else { Outcome::Complete }
+    }
+
+    fn visit_child(
+        &mut self,
+        child: &Child,
+        visit: &mut impl FnMut(&ListEntry) -> Result<()>,
+    ) -> Result<()> {
+        self.path.push('/');
+        self.path.push_str(&child.name);
+        let cached = self.read_ahead.as_mut().and_then(|ahead| ahead.file(child.file));
+        let (entry, is_its_record) = match cached {
+            Some(file) => {
+                let mut entry = child.entry(&self.path);
+                entry.is_directory = file.is_directory;
+                entry.size = Some(file.size);
+                entry.standard_information = Some(file.standard);
+                (entry, true)
             }
+            None => self.volume.entry(child, &self.path),
+        };
+        if let Some(damage) = &entry.damage {
+            self.volume.mft.note_damage(entry.record, damage);
+        }
+        visit(&entry)?;
+        if is_its_record
+            && self.reach.is_recursive
+            && entry.is_directory
+            && let Err(error) = self.enter_child(child.file)
+        {
+            self.has_losses = true;
+            self.volume
+                .warnings()
+                .report(error.within_file(&self.path).in_record(child.file.record));
         }
         Ok(())
     }
 
-    fn enter(&mut self, directory: &File, depth: usize) -> Result<Children<'v>> {
-        let key = FileId::of_record(directory.number(), &directory.record());
-        self.enter_with(key, depth, |walk| {
+    fn enter_child(&mut self, directory: FileId) -> Result<()> {
+        match self.read_ahead.as_mut().and_then(|ahead| ahead.take_children(directory.record)) {
+            Some(live) => self.enter_with(directory, |_| Ok(Box::new(live.into_iter().map(Ok)))),
+            None => self.enter(&self.volume.file(directory.record)?),
+        }
+    }
+
+    fn enter(&mut self, directory: &File) -> Result<()> {
+        let id = FileId::of_record(directory.number(), &directory.record());
+        self.enter_with(id, |walk| {
             if directory.in_use() || !walk.reach.has_deleted {
                 walk.volume.children(directory, &mut walk.has_warned)
             } else {
@@ -215,42 +141,73 @@ impl<'v> Walk<'v> {
 
     fn enter_with(
         &mut self,
-        key: FileId,
-        depth: usize,
+        directory: FileId,
         live: impl FnOnce(&mut Self) -> Result<Children<'v>>,
-    ) -> Result<Children<'v>> {
-        if !self.entered.insert(key) {
+    ) -> Result<()> {
+        if !self.entered.insert(directory) {
             return Err(Error::damaged(
                 "this directory was listed before, so the tree has a loop or a second link",
             ));
         }
-        if depth > MAX_PATH_DEPTH {
+        if self.open.len() > MAX_PATH_DEPTH {
             return Err(Error::new(
                 ErrorKind::Limit,
                 format_args!("deeper than the limit of {MAX_PATH_DEPTH} directories"),
             ));
         }
-        if !self.reach.has_deleted {
-            return live(self);
+        let children = if self.reach.has_deleted {
+            // A lost index does not hide the deleted files.
+            let live = live(self).unwrap_or_else(|error| Box::new(std::iter::once(Err(error))));
+            Box::new(live.chain(self.volume.deleted_children(directory).into_iter().map(Ok)))
+        } else {
+            live(self)?
+        };
+        self.open.push((children, self.path.len()));
+        Ok(())
+    }
+
+    /// Visits the deleted files of the next directory that the walk has not entered.
+    fn step_in_orphans(
+        &mut self,
+        visit: &mut impl FnMut(&ListEntry) -> Result<()>,
+    ) -> Result<Progress> {
+        let Some(Orphans { parents, resolver }) = &mut self.orphans else {
+            return Ok(Progress::Done);
+        };
+        let parents = parents
+            .get_or_insert_with(|| Vec::from_iter(self.volume.parents_of_deleted()).into_iter());
+        let Some(parent) = parents.find(|parent| !self.entered.contains(parent)) else {
+            return Ok(Progress::Done);
+        };
+        let folder = resolver.directory(parent);
+        for child in self.volume.deleted_children(parent) {
+            visit(&self.volume.entry(&child, &format!("{folder}/{}", child.name)).0)?;
         }
-        // A lost index does not hide the deleted files.
-        let live = live(self).unwrap_or_else(|error| Box::new(std::iter::once(Err(error))));
-        Ok(Box::new(live.chain(self.volume.deleted_children(key).into_iter().map(Ok))))
+        Ok(Progress::More)
     }
 }
 
-fn still_named(file: Facts, child: &Child) -> Result<Facts> {
-    match (file.in_use, file.sequence) {
-        (false, _) if child.is_deleted => Ok(file),
-        (true, sequence) if sequence == child.file.sequence => Ok(file),
-        (true, sequence) => Err(Error::damaged(format_args!(
-            "the record now has sequence {sequence} and belongs to another file"
-        ))),
-        (false, _) => Err(Error::damaged("the record is free")),
-    }
-}
+impl Cursor for Walk<'_> {
+    type Row<'r> = ListEntry<'r>;
 
-fn described(entry: ListEntry<'_>, file: Facts) -> ListEntry<'_> {
-    let Facts { is_directory, size, standard: standard_information, damage, .. } = file;
-    ListEntry { is_directory, size, standard_information, damage, ..entry }
+    fn step(&mut self, visit: &mut impl FnMut(&ListEntry) -> Result<()>) -> Result<Progress> {
+        let Some((children, length)) = self.open.last_mut() else {
+            self.read_ahead = None;
+            if let Some(file) = self.single_file.take() {
+                visit(&ListEntry::of_file(&file, &self.path))?;
+            }
+            return self.step_in_orphans(visit);
+        };
+        self.path.truncate(*length);
+        match children.next() {
+            Some(Ok(child)) if child.is_short_name || child.is_root_itself() => {}
+            Some(Ok(child)) => self.visit_child(&child, visit)?,
+            Some(Err(error)) => {
+                self.has_losses = true;
+                self.volume.warnings().report(error.within_file(format_args!("{}/", self.path)));
+            }
+            None => _ = self.open.pop(),
+        }
+        Ok(Progress::More)
+    }
 }

@@ -3,9 +3,11 @@
 mod hit;
 mod search;
 
+use crate::cursor::{Cursor, Progress};
 use crate::fs::read_buffer::ReadBuffer;
 use crate::fs::source::Content;
-use crate::{Error, Result, Source, Stream, in_order};
+use crate::fs::stream::{Lost, LostRanges};
+use crate::{Error, Extent, Result, Source, Stream, in_order};
 use ntfs_image::Image;
 use ntfs_structs::{BootSector, FileRecord, FileTime, IndexRecord, Layout, Type, UsnRecord};
 use search::Search;
@@ -58,10 +60,24 @@ pub struct Carved {
     pub volume_offset: Option<u64>,
 }
 
+/// What the search of one job has found.
 #[derive(Default)]
 struct Searched {
     hits: Vec<Carved>,
+    lost: Vec<Lost>,
     end: u64,
+}
+
+/// A search that is under way.
+struct Carver {
+    search: Search,
+    image: Image,
+    stream: Stream,
+    /// The bytes that it covers, free or not.
+    space: Range<u64>,
+    jobs: Box<dyn Iterator<Item = Result<Range<u64>>> + Send>,
+    lost: LostRanges<'static>,
+    buffer: ReadBuffer,
 }
 
 impl Source {
@@ -73,62 +89,66 @@ impl Source {
         progress: impl Fn(u64, u64) + Sync,
         mut visit: impl FnMut(&Carved) -> io::Result<()> + Send,
     ) -> Result<()> {
-        let search = Search::new(&what.types)?;
-        let (image, space) = self.bytes_to_search(what)?;
-        let stream = Stream::whole(&image, &self.warnings);
-        let map = what.only_unallocated.then(|| self.volume()?.cluster_map()).transpose()?;
-        let ranges: Box<dyn Iterator<Item = Result<Range<u64>>> + Send> = match &map {
-            Some(map) => {
-                let disk = self.volume()?.disk("$Bitmap")?;
-                let free = map
-                    .extents()
-                    .filter(|extent| !extent.as_ref().is_ok_and(|extent| extent.allocated));
-                Box::new(free.map(|extent| {
-                    extent.map(|own| {
-                        disk.position(own.first_cluster)
-                            ..disk.position(own.first_cluster + own.clusters)
-                    })
-                }))
-            }
-            None => Box::new(std::iter::once(Ok(space.clone()))),
-        };
-        let jobs = ranges.flat_map(|range| {
-            let (mut rest, error) = range.map_or_else(
-                |error| (0..0, Some(error)),
-                |range| (range.start..range.end.min(image.size()), None),
-            );
-            let image = &image;
-            let pieces = std::iter::from_fn(move || {
-                let start = search::skip_zeros(image, rest.start);
-                rest.start = start.saturating_add(JOB).min(rest.end);
-                (start < rest.end).then_some(Ok(start..rest.start))
-            });
-            pieces.chain(error.map(Err))
-        });
+        let Carver { search, image, stream, space, jobs, mut lost, .. } = self.carver(what)?;
         in_order::run(
             jobs,
-            in_order::all_cores(),
+            self.threads(),
             ReadBuffer::default,
-            |buffer, job: Result<Range<u64>>, found: &mut Searched, _| {
-                let job = job?;
-                found.end = job.end;
-                for start in job.clone().step_by(CHUNK as usize) {
-                    search.chunk(
-                        &stream,
-                        start..job.end.min(start + CHUNK),
-                        buffer,
-                        |layout, offset, near| {
-                            found.hits.extend(hit::judge(layout, &image, offset, near));
-                        },
-                    );
-                }
+            |buffer, job, found: &mut Searched, _| {
+                *found = search_job(&search, &image, &stream, job?, buffer);
                 Ok(())
             },
             |found| {
+                lost.add(found.lost.drain(..), found.end);
                 progress(found.end - space.start, space.end - space.start);
                 found.hits.drain(..).try_for_each(|hit| visit(&hit)).map_err(Error::output)
             },
         )
+    }
+
+    /// The structures that [`carve`](Self::carve) would visit, found on the calling thread.
+    pub fn iter_carved(
+        &self,
+        what: &Carving,
+    ) -> Result<impl Iterator<Item = Result<Carved>> + use<>> {
+        Ok(self.carver(what)?.into_rows(Carved::clone))
+    }
+
+    fn carver(&self, what: &Carving) -> Result<Carver> {
+        let search = Search::new(&what.types)?;
+        let (image, space) = self.bytes_to_search(what)?;
+        let ranges: Box<dyn Iterator<Item = Result<Range<u64>>> + Send> = if what.only_unallocated {
+            Box::new(self.free_space()?)
+        } else {
+            Box::new(std::iter::once(Ok(space.clone())))
+        };
+        let searched = image.clone();
+        let jobs = ranges.flat_map(move |range| jobs_in(range, searched.clone()));
+        let warnings = self.warnings().clone();
+        let lost = LostRanges::new(move |lost| {
+            warnings.report(lost.skipped("the source").in_image_bytes(lost.range))
+        });
+        let stream = Stream::whole(&image, self.warnings());
+        Ok(Carver {
+            search,
+            image,
+            stream,
+            space,
+            jobs: Box::new(jobs),
+            lost,
+            buffer: ReadBuffer::default(),
+        })
+    }
+
+    /// The bytes of the image that the volume's free clusters take.
+    fn free_space(&self) -> Result<impl Iterator<Item = Result<Range<u64>>> + use<>> {
+        let extents = self.volume()?.cluster_map()?.extents();
+        let disk = self.volume()?.disk("$Bitmap")?.clone();
+        let free = extents.filter(|extent| !extent.as_ref().is_ok_and(|extent| extent.allocated));
+        Ok(free.map(move |extent| {
+            let Extent { first_cluster, clusters, .. } = extent?;
+            Ok(disk.position(first_cluster)..disk.position(first_cluster + clusters))
+        }))
     }
 
     fn bytes_to_search(&self, what: &Carving) -> Result<(Image, Range<u64>)> {
@@ -139,5 +159,49 @@ impl Source {
                 Ok((disk.image.clone(), disk.boot.offset..disk.position(disk.clusters)))
             }
         }
+    }
+}
+
+/// Cuts a range into jobs, and leaves out the holes of the image.
+fn jobs_in(range: Result<Range<u64>>, image: Image) -> impl Iterator<Item = Result<Range<u64>>> {
+    let (mut rest, error) = match range {
+        Ok(range) => (range.start..range.end.min(image.size()), None),
+        Err(error) => (0..0, Some(error)),
+    };
+    let jobs = std::iter::from_fn(move || {
+        let start = search::skip_zeros(&image, rest.start);
+        rest.start = start.saturating_add(JOB).min(rest.end);
+        (start < rest.end).then_some(Ok(start..rest.start))
+    });
+    jobs.chain(error.map(Err))
+}
+
+fn search_job(
+    search: &Search,
+    image: &Image,
+    stream: &Stream,
+    job: Range<u64>,
+    buffer: &mut ReadBuffer,
+) -> Searched {
+    let mut found = Searched { end: job.end, ..Searched::default() };
+    for start in job.clone().step_by(CHUNK as usize) {
+        let chunk = start..job.end.min(start + CHUNK);
+        let lost = search.chunk(stream, chunk, buffer, |layout, offset, near| {
+            found.hits.extend(hit::judge(layout, image, offset, near));
+        });
+        found.lost.extend(lost);
+    }
+    found
+}
+
+impl Cursor for Carver {
+    type Row<'r> = Carved;
+
+    fn step(&mut self, visit: &mut impl FnMut(&Carved) -> Result<()>) -> Result<Progress> {
+        let Some(job) = self.jobs.next() else { return Ok(Progress::Done) };
+        let found = search_job(&self.search, &self.image, &self.stream, job?, &mut self.buffer);
+        self.lost.add(found.lost, found.end);
+        found.hits.iter().try_for_each(visit)?;
+        Ok(Progress::More)
     }
 }

@@ -1,6 +1,7 @@
 //! Finds the places, at any byte, at which one of some types is recognised.
 
 use crate::fs::read_buffer::ReadBuffer;
+use crate::fs::stream::Lost;
 use crate::{Error, Result, Stream};
 use aho_corasick::{AhoCorasick, Input, MatchKind};
 use ntfs_image::Image;
@@ -55,19 +56,23 @@ impl Search {
     }
 
     /// Hands out, in order, each type and offset in `range` with the bytes at hand from there on.
+    /// The result has the parts of the range that could not be read.
     pub(super) fn chunk(
         &self,
         stream: &Stream,
         range: Range<u64>,
         buffer: &mut ReadBuffer,
         mut visit: impl FnMut(&'static Type, u64, &[u8]),
-    ) {
+    ) -> Vec<Lost> {
         let length = (range.end - range.start) as usize;
         let buffer =
             buffer.room(length + (stream.size() - range.end).min(LOOKAHEAD as u64) as usize);
-        if !stream.read_lossy(range.start, buffer).is_empty() {
-            stream.read_or_warn("the source", range.start, &mut buffer[..length]);
-        }
+        let mut lost = stream.read_lossy(range.start, buffer);
+        // What is lost behind the range belongs to the next chunk.
+        lost.retain_mut(|lost| {
+            lost.range.end = lost.range.end.min(range.end);
+            !lost.range.is_empty()
+        });
         let mut places = Vec::new();
         let mut from = 0;
         while let Some(found) = self.finder.find(Input::new(buffer).range(from..)) {
@@ -91,9 +96,10 @@ impl Search {
         }
         places.sort_by_key(|(start, layout)| (*start, layout.name()));
         places.dedup_by_key(|(start, layout)| (*start, layout.name()));
-        places.into_iter().for_each(|(start, layout)| {
-            visit(layout, range.start + start as u64, &buffer[start..])
-        });
+        for (start, layout) in places {
+            visit(layout, range.start + start as u64, &buffer[start..]);
+        }
+        lost
     }
 }
 

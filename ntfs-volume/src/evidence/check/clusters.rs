@@ -18,8 +18,8 @@ struct Claim {
     record: u64,
 }
 
-struct Bitmap<'m> {
-    bits: Bits<'m>,
+struct Bitmap {
+    bits: Bits,
     clusters: u64,
 }
 
@@ -95,9 +95,10 @@ fn compare(
     holder: Option<u64>,
     report: &mut Report,
 ) -> Result<()> {
-    while let Some(Bitmap { bits, clusters: total }) =
-        bitmap.as_mut().filter(|_| holder.is_some() || report.with_notes)
-    {
+    if holder.is_none() && !report.with_notes {
+        return Ok(());
+    }
+    while let Some(Bitmap { bits, clusters: total }) = bitmap {
         clusters.end = clusters.end.min(*total);
         if clusters.is_empty() {
             break;

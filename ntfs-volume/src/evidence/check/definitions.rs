@@ -39,7 +39,10 @@ impl Definitions {
         record: &FileRecord,
         report: &mut Report,
     ) -> Result<()> {
-        for attribute in record.attributes.iter().flatten().filter(|_| !self.0.is_empty()) {
+        if self.0.is_empty() {
+            return Ok(());
+        }
+        for attribute in record.attributes.iter().flatten() {
             let ty = attribute.r#type;
             let id = attribute.id;
             let Some(Definition { sizes, must_be_resident }) = self.0.get(&ty) else {

@@ -3,16 +3,15 @@
 //! Each side leaves a hash of what it claims. A claim that the other side did not make is a finding.
 
 use super::{Report, Rule};
-use crate::evidence::summary::{Summaries, Summary, link_hash};
-use crate::fs::file::File;
+use crate::fs::file::{File, Metadata, link_hash};
 use crate::fs::file_id::FileId;
 use crate::{ErrorKind, Index, IndexItem, Result, Volume};
 use foldhash::HashSet;
 use ntfs_structs::{CollationRule, DirectoryEntry, FileReference, Guid, ObjIdEntry, SystemRecord};
-use std::rc::Rc;
+use std::sync::Arc;
 
 pub(super) struct Links<'v> {
-    files: Summaries<'v>,
+    volume: &'v Volume,
     /// Each name of a live file, with its record.
     names: Vec<(u64, u32)>,
     /// Each directory entry whose file has that name.
@@ -23,9 +22,9 @@ pub(super) struct Links<'v> {
 }
 
 /// The live file that a reference means, or what is there instead.
-fn referenced(files: &Summaries, reference: FileReference) -> Result<Rc<Summary>, String> {
+fn referenced(volume: &Volume, reference: FileReference) -> Result<Arc<Metadata>, String> {
     let number = reference.record;
-    let file = files.get(number).map_err(|error| error.to_string())?;
+    let file = volume.metadata(number).map_err(|error| error.to_string())?;
     match file.sequence {
         _ if !file.in_use => Err(format!("record {number} is free")),
         _ if file.is_extension => Err(format!("record {number} is an extension record")),
@@ -38,8 +37,13 @@ fn referenced(files: &Summaries, reference: FileReference) -> Result<Rc<Summary>
 
 impl<'v> Links<'v> {
     pub(super) fn new(volume: &'v Volume) -> Self {
-        let (names, entries, object_ids, unlisted) = Default::default();
-        Self { files: Summaries::new(volume), names, entries, object_ids, unlisted }
+        Self {
+            volume,
+            names: Vec::new(),
+            entries: Vec::new(),
+            object_ids: Vec::new(),
+            unlisted: HashSet::default(),
+        }
     }
 
     pub(super) fn set_unlisted(&mut self, record: u64) {
@@ -86,7 +90,7 @@ impl<'v> Links<'v> {
         };
         let own = FileId::of_record(directory.number(), &directory.record());
         let name = cached.name;
-        let file = match referenced(&self.files, reference) {
+        let file = match referenced(self.volume, reference) {
             Ok(file) => file,
             Err(problem) => {
                 return report.add(
@@ -108,7 +112,10 @@ impl<'v> Links<'v> {
             };
         }
         self.entries.push(link_hash(reference.record, own, name));
-        let Some(standard) = file.standard.filter(|_| report.with_notes) else { return Ok(()) };
+        if !report.with_notes {
+            return Ok(());
+        }
+        let Some(standard) = file.standard else { return Ok(()) };
         let times = [
             ("created", cached.created, standard.created),
             ("modified", cached.modified, standard.modified),
@@ -134,7 +141,8 @@ impl<'v> Links<'v> {
         }
     }
 
-    pub(super) fn finish(mut self, volume: &Volume, report: &mut Report) -> Result<()> {
+    pub(super) fn finish(&mut self, report: &mut Report) -> Result<()> {
+        let volume = self.volume;
         self.entries.sort_unstable();
         let is_listed = |hash: u64| self.entries.binary_search(&hash).is_ok();
         let unmatched = self.names.iter().filter(|(hash, _)| !is_listed(*hash));
@@ -145,7 +153,7 @@ impl<'v> Links<'v> {
                 if is_listed(link_hash(file.number(), FileId::from(name.parent), name.name)) {
                     continue;
                 }
-                let problem = match referenced(&self.files, name.parent) {
+                let problem = match referenced(self.volume, name.parent) {
                     Ok(parent) if self.unlisted.contains(&parent.number) => continue,
                     // Not every driver gives the root an entry for itself.
                     Ok(_) if file.number() == SystemRecord::ROOT.0 => continue,
@@ -159,11 +167,11 @@ impl<'v> Links<'v> {
                 report.add(Rule::NameWithoutEntry, file.number(), message)?;
             }
         }
-        self.check_object_ids(volume, report)
+        self.check_object_ids(report)
     }
 
-    fn check_object_ids(self, volume: &Volume, report: &mut Report) -> Result<()> {
-        let (holder, index) = match volume.object_id_index() {
+    fn check_object_ids(&self, report: &mut Report) -> Result<()> {
+        let (holder, index) = match self.volume.object_id_index() {
             Err(error) if error.kind() == ErrorKind::NotFound && !self.object_ids.is_empty() => {
                 return report.add(
                     Rule::ObjectId,
@@ -181,7 +189,7 @@ impl<'v> Links<'v> {
             else {
                 continue;
             };
-            let problem = match referenced(&self.files, reference).map(|file| file.object_id) {
+            let problem = match referenced(self.volume, reference).map(|file| file.object_id) {
                 Ok(own) if own == Some(id) => {
                     unmatched.remove(&(reference.record, id));
                     continue;

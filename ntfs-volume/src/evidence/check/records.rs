@@ -62,16 +62,16 @@ pub(super) fn report_damage(
     report.add(rule, record, format_args!("{place}{damage}"))
 }
 
-/// How many security descriptors are remembered as sound.
+/// How many security descriptors are remembered as intact.
 const KNOWN_DESCRIPTORS: usize = 256;
 
 /// Every constraint of the schema, on every field of a record. Files repeat a few security
-/// descriptors, so `sound` keeps those that need no second look.
+/// descriptors, so `intact` keeps those that need no second look.
 pub(super) fn check_fields(
     volume: &Volume,
     number: u64,
     restored: &Restored<&mut [u8]>,
-    sound: &mut foldhash::HashSet<Vec<u8>>,
+    intact: &mut foldhash::HashSet<Vec<u8>>,
     report: &mut Report,
 ) -> Result<()> {
     let (record, mut damage) = header(restored);
@@ -95,7 +95,7 @@ pub(super) fn check_fields(
                     Some((AttributeValue::IndexRoot(_), _)) | None => {}
                     Some((AttributeValue::SecurityDescriptor(_), _)) => {
                         descriptor = attribute.value.map(|value| value.bytes().as_slice());
-                        needs_tree |= descriptor.is_some_and(|bytes| !sound.contains(bytes));
+                        needs_tree |= descriptor.is_some_and(|bytes| !intact.contains(bytes));
                     }
                     Some(_) => needs_tree = true,
                 }
@@ -115,14 +115,16 @@ pub(super) fn check_fields(
             .flat_map(|value| value.walk())
         {
             damage.extend(node.damage.clone().filter(|found| !damage.contains(found)));
-            descriptor = descriptor.filter(|_| node.warning.is_none());
+            if node.warning.is_some() {
+                descriptor = None;
+            }
             node.warning
                 .iter()
                 .try_for_each(|warning| report.add(Rule::OddField, number, warning))?;
         }
     }
-    if needs_tree && damage.is_empty() && sound.len() < KNOWN_DESCRIPTORS {
-        sound.extend(descriptor.map(<[u8]>::to_vec));
+    if needs_tree && damage.is_empty() && intact.len() < KNOWN_DESCRIPTORS {
+        intact.extend(descriptor.map(<[u8]>::to_vec));
     }
     damage.iter().try_for_each(|damage| report_damage(number, "", damage, report))?;
 

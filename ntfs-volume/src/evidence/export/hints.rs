@@ -6,6 +6,7 @@ use ntfs_structs::{FileName, FileTime, StandardInformation};
 /// copies from FAT cause all of them.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
+#[doc(alias = "timestomping")]
 pub struct TimeHints {
     /// $STANDARD_INFORMATION has the file created before $FILE_NAME, which programs cannot set.
     pub si_created_before_fn: bool,
@@ -16,6 +17,9 @@ pub struct TimeHints {
 }
 
 impl TimeHints {
+    pub(crate) const NAMES: [&str; 3] =
+        ["si_created_before_fn", "si_whole_seconds", "si_changed_before_modified"];
+
     #[inline]
     pub(super) fn new(standard: &StandardInformation, name: Option<&FileName>) -> Self {
         let is_whole = |time: FileTime| time.is_set() && time.subsecond_ticks() == 0;
@@ -31,11 +35,18 @@ impl TimeHints {
     /// The names of the hints that apply.
     #[inline]
     pub fn names(self) -> impl Iterator<Item = &'static str> {
-        let all = [
-            (self.si_created_before_fn, "si_created_before_fn"),
-            (self.si_whole_seconds, "si_whole_seconds"),
-            (self.si_changed_before_modified, "si_changed_before_modified"),
-        ];
-        all.into_iter().filter_map(|(applies, name)| applies.then_some(name))
+        let bits = self.bits();
+        Self::NAMES
+            .into_iter()
+            .enumerate()
+            .filter_map(move |(index, name)| (bits >> index & 1 == 1).then_some(name))
+    }
+
+    /// A bit for each of [`NAMES`](Self::NAMES).
+    #[inline]
+    pub(crate) fn bits(self) -> u8 {
+        u8::from(self.si_created_before_fn)
+            | u8::from(self.si_whole_seconds) << 1
+            | u8::from(self.si_changed_before_modified) << 2
     }
 }

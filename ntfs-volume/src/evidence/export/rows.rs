@@ -1,12 +1,11 @@
 //! The rows of one file: each of its names with each of its data streams.
 
 use super::TimeHints;
-use super::census::RecordKind;
-use crate::fs::file::{Base, Extensions, File, NumberedRecord, ParsedAttributes, Reparse};
-use crate::fs::file_id::FileId;
+use super::statistics::RecordKind;
+use crate::fs::file::{Base, File, NumberedRecord, ParsedAttributes, Reparse};
 use crate::fs::mft::{RecordState, header};
 use crate::fs::name::push_name;
-use crate::fs::paths::{Directories, PathState, USUAL_PATH};
+use crate::fs::paths::{Directories, PathCache, PathDetails, PathState};
 use crate::{Result, Volume};
 use ntfs_structs::{
     AttributeType, FileName, FileRecord, Guid, Layout, ReparsePoint, ReparseTag, Restored,
@@ -17,6 +16,7 @@ use ntfs_structs::{
 /// and a record without any name has rows too.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
+#[doc(alias = "MftEntry")]
 pub struct FileRow<'a> {
     /// The number of its base record.
     pub record: u64,
@@ -55,70 +55,28 @@ pub struct FileRow<'a> {
 }
 
 /// Makes rows, with buffers that are used again for each.
-pub(super) struct Rows<'t> {
-    volume: &'t Volume,
-    directories: &'t Directories,
-    extensions: &'t Extensions,
-    /// The directories met lately, by the low bits of their record; neighbours often share them.
-    parents: Vec<Parent>,
-    /// Where the last of them was found among the directories.
-    last_place: u32,
+pub(crate) struct FileRows<'v> {
+    volume: &'v Volume,
+    paths: PathCache<PathDetails>,
+    /// Where the last directory was found in the table, for a quick search for the next.
+    last_directory: u32,
     stream: String,
 }
 
-const CACHED_PARENTS: usize = 512;
-/// A longer path is given back after use, so that the cache stays small.
-const MAX_CACHED_PATH: usize = 4096;
-
-struct Parent {
-    key: Option<FileId>,
-    /// Its path and a `/`, which take `length` bytes; then the name of the current row.
-    path: String,
-    length: usize,
-    state: PathState,
-    problem: Option<String>,
-}
-
-impl Parent {
-    fn none() -> Self {
-        Self { key: None, path: String::new(), length: 0, state: PathState::Live, problem: None }
-    }
-
-    /// Makes `path` that of the link.
-    #[inline]
-    fn enter(&mut self, link: &FileName, directories: &Directories, last: &mut u32) {
-        if self.key != Some(FileId::from(link.parent)) {
-            self.path.clear();
-            self.path.reserve(USUAL_PATH);
-            (self.state, self.problem) =
-                directories.push_path(FileId::from(link.parent), last, &mut self.path);
-            self.path.push('/');
-            self.key = Some(FileId::from(link.parent));
-            self.length = self.path.len();
-        }
-        self.path.truncate(self.length);
-        push_name(link.name, &mut self.path);
-    }
-}
-
-impl<'t> Rows<'t> {
-    pub(super) fn new(
-        volume: &'t Volume,
-        directories: &'t Directories,
-        extensions: &'t Extensions,
-    ) -> Self {
-        let parents = std::iter::repeat_with(Parent::none).take(CACHED_PARENTS).collect();
-        Self { volume, directories, extensions, parents, last_place: 0, stream: String::new() }
+impl<'v> FileRows<'v> {
+    pub(crate) fn new(volume: &'v Volume) -> Self {
+        Self { volume, paths: PathCache::default(), last_directory: 0, stream: String::new() }
     }
 
     #[inline]
-    pub(super) fn of_record(
+    pub(crate) fn of_record(
         &mut self,
+        directories: &Directories,
         number: u64,
         restored: &Restored<&mut [u8]>,
         mut visit: impl FnMut(&FileRow) -> Result<()>,
     ) -> Result<RecordKind> {
-        // Borrowed where it is made, since a record is too large to move for nothing.
+        // The record is borrowed where it is made, since it is too large to move for nothing.
         let (record, damage) = &mut restored.salvage::<FileRecord>();
         damage.extend(record.update_sequence.torn());
         let record = &*record;
@@ -135,10 +93,10 @@ impl<'t> Rows<'t> {
         let mut parsed = ParsedAttributes::default();
         parsed.add(number, record, damage);
         if parsed.has_attribute_list || !kind.in_use || !parsed.damage.is_empty() {
-            extensions = self
-                .volume
-                .mft
-                .extensions_among(Base { number, record }, self.extensions.claiming(number));
+            extensions = self.volume.mft.extensions_among(
+                Base { number, record },
+                self.volume.extensions().claiming(number),
+            );
         }
         for NumberedRecord { number, restored } in &extensions {
             let (record, damage) = header(restored);
@@ -147,7 +105,7 @@ impl<'t> Rows<'t> {
         let is_empty =
             parsed.standard.is_none() && parsed.names.is_empty() && parsed.streams.is_empty();
         if !is_empty || kind.in_use || !parsed.damage.is_empty() {
-            self.of_file(number, record, &parsed, &extensions, |row| {
+            self.of_file(directories, number, record, &parsed, &extensions, |row| {
                 kind.is_damaged |= row.damage.is_some();
                 visit(row)
             })?;
@@ -158,6 +116,7 @@ impl<'t> Rows<'t> {
     #[inline(always)]
     fn of_file(
         &mut self,
+        directories: &Directories,
         number: u64,
         record: &FileRecord,
         parsed: &ParsedAttributes,
@@ -178,26 +137,41 @@ impl<'t> Rows<'t> {
         let mut links = parsed.links();
         let mut link = links.next();
         loop {
-            let slot = link.map_or(0, |link| link.parent.record as usize % CACHED_PARENTS);
-            link.inspect(|link| {
-                self.parents[slot].enter(link, self.directories, &mut self.last_place)
+            let parent = link.map(|link| {
+                let directory = link.parent.into();
+                let cached = self.paths.get(
+                    directory,
+                    |_| true,
+                    |path| {
+                        directories.push_path(
+                            directory,
+                            self.volume.root(),
+                            &mut self.last_directory,
+                            path,
+                        )
+                    },
+                );
+                cached.set_name(|path| push_name(link.name, path));
+                &*cached
             });
-            let parent = link.map(|_| &self.parents[slot]);
-            let problem = parent.and_then(|parent| parent.problem.as_ref());
+            let problem = parent.and_then(|parent| parent.details.damage.as_ref());
             let both = damage
                 .as_ref()
                 .zip(problem)
                 .map(|(damage, problem)| format!("{damage}; {problem}"));
-            let name = parent.map_or("", |parent| &parent.path[parent.length..]);
+            let name = parent.map_or("", |parent| parent.name());
             let path = parent.map(|parent| {
                 if number == SystemRecord::ROOT.0 {
                     ("/", PathState::Live)
                 } else {
-                    (parent.path.as_str(), parent.state)
+                    (parent.path(), parent.details.state)
                 }
             });
-            let cached_tag =
-                link.and_then(|link| link.reparse_tag).filter(|_| parsed.has_non_resident_reparse);
+            let cached_tag = if parsed.has_non_resident_reparse {
+                link.and_then(|link| link.reparse_tag)
+            } else {
+                None
+            };
             let row = FileRow {
                 record: number,
                 sequence: record.sequence,
@@ -221,14 +195,14 @@ impl<'t> Rows<'t> {
                     .unwrap_or_default(),
                 damage: both.as_ref().or(damage.as_ref()).or(problem).map(String::as_str),
             };
+            if let Some(damage) = row.damage {
+                self.volume.mft.note_damage(number, damage);
+            }
             visit(&row)?;
             for named in parsed.streams.iter().filter(|stream| !stream.name.is_empty()) {
                 self.stream.clear();
                 named.name.append_to(&mut self.stream);
                 visit(&FileRow { stream: &self.stream, size: Some(named.size), ..row })?;
-            }
-            if self.parents[slot].length > MAX_CACHED_PATH {
-                self.parents[slot] = Parent::none();
             }
             link = links.next();
             if link.is_none() {
@@ -260,7 +234,7 @@ impl<'t> Rows<'t> {
             .file(number)
             .ok()
             .filter(|file| self.volume.has_image() && file.in_use())?;
-        let bytes = self.volume.warnings.ok(file.value(AttributeType::REPARSE_POINT))??;
+        let bytes = self.volume.warnings().ok(file.value(AttributeType::REPARSE_POINT))??;
         Some(Reparse::of(&ReparsePoint::salvage(&bytes).0))
     }
 }

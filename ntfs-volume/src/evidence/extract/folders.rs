@@ -1,7 +1,7 @@
 //! Gives each directory of the volume a folder, and each name a place in one that no other has.
 
 use super::names;
-use crate::ListEntry;
+use crate::{Host, ListEntry};
 use foldhash::{HashMap, HashSet};
 use ntfs_structs::FileTime;
 use std::hash::BuildHasher;
@@ -29,7 +29,8 @@ struct Folder {
     taken: HashSet<u64>,
 }
 
-pub(super) struct Folders {
+pub(super) struct Folders<'h> {
+    host: &'h dyn Host,
     top: PathBuf,
     /// By the paths of their directories, without a `/` at the end.
     made: HashMap<String, Folder>,
@@ -50,9 +51,10 @@ impl Folder {
     }
 }
 
-impl Folders {
-    pub(super) fn new(top: &Path) -> Self {
+impl<'h> Folders<'h> {
+    pub(super) fn new(host: &'h dyn Host, top: &Path) -> Self {
         Self {
+            host,
             top: top.to_owned(),
             made: [(String::new(), Folder::default())].into_iter().collect(),
             times: HashMap::default(),
@@ -89,12 +91,11 @@ impl Folders {
                 self.folder(LONG_PATHS)?;
                 parent = LONG_PATHS;
             }
-            let top = self.top.clone();
             let number = self.made.len() as u64;
             let holder = self.made.entry(parent.to_owned()).or_default();
             let wanted = holder.reserve(name, number);
             let (name, ()) = names::create(&wanted, |name| {
-                std::fs::create_dir(top.join(&holder.output).join(name))
+                self.host.create_folder(&self.top.join(&holder.output).join(name))
             })?;
             let output = format!("{}{name}/", holder.output);
             self.made.insert(path.to_owned(), Folder { output, ..Folder::default() });
@@ -103,36 +104,23 @@ impl Folders {
     }
 
     /// Comes last, since each file that is added changes the time of its folder.
-    pub(super) fn set_times(&self) {
-        for (path, time) in &self.times {
-            let mut options = std::fs::File::options();
-            #[cfg(windows)]
-            {
-                // Only with FILE_FLAG_BACKUP_SEMANTICS does Windows open a folder.
-                std::os::windows::fs::OpenOptionsExt::custom_flags(
-                    options.write(true),
-                    0x0200_0000,
-                );
+    pub(super) fn set_times(&mut self) {
+        for (path, time) in self.times.drain() {
+            if let (Some(folder), Some(time)) = (self.made.get(&path), system_time(time)) {
+                _ = self.host.set_folder_time(&self.top.join(&folder.output), time);
             }
-            let folder = self
-                .made
-                .get(path)
-                .and_then(|folder| options.read(true).open(self.top.join(&folder.output)).ok());
-            folder.iter().for_each(|folder| set_time(folder, *time));
         }
     }
 }
 
-/// A time that the file system cannot hold is left out.
-pub(super) fn set_time(file: &std::fs::File, time: FileTime) {
+/// `None` for a time that is not set, or that the system cannot hold.
+pub(super) fn system_time(time: FileTime) -> Option<SystemTime> {
+    if !time.is_set() {
+        return None;
+    }
     let seconds = time.unix_seconds();
     let epoch = SystemTime::UNIX_EPOCH;
     let whole = Duration::from_secs(seconds.unsigned_abs());
     let whole = if seconds < 0 { epoch.checked_sub(whole) } else { epoch.checked_add(whole) };
-    let exact = whole.and_then(|whole| {
-        whole.checked_add(Duration::from_nanos(100 * u64::from(time.subsecond_ticks())))
-    });
-    if let Some(exact) = exact.filter(|_| time.is_set()) {
-        _ = file.set_modified(exact);
-    }
+    whole?.checked_add(Duration::from_nanos(100 * u64::from(time.subsecond_ticks())))
 }

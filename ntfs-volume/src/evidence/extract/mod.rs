@@ -1,24 +1,17 @@
 //! Writes files out of a volume.
 //!
-//! One thread walks the tree and gives each name its place; the others read, hash and write.
+//! The threads take turns to walk the tree and give names their places. Each then reads, hashes and
+//! writes the files that it has placed.
 
 mod folders;
 mod names;
+mod planner;
 mod write;
 
-use crate::fs::file::File;
-use crate::fs::walk::Reach;
-use crate::{Error, ErrorKind, ListEntry, Result, Volume, in_order};
-use folders::Folders;
-use glob::{MatchOptions, Pattern};
-use ntfs_structs::SystemRecord;
+use crate::{Error, Outcome, Result, Volume, in_order};
+use planner::Planner;
 use std::io;
-use std::path::Path;
-use std::sync::mpsc;
-
-/// Files go to the threads in batches, so that small ones need not wait for their turn one by one.
-const BATCH_FILES: usize = 256;
-const BATCH_BYTES: u64 = 4 << 20;
+use std::path::{Path, PathBuf};
 
 /// Which files [`Volume::extract`] writes.
 #[derive(Clone, Debug, Default)]
@@ -59,170 +52,82 @@ pub struct Extracted {
     pub has_failed: bool,
 }
 
-/// A name, and the place that it has been given.
-struct Job {
-    row: Extracted,
-    sequence: u16,
-    place: io::Result<folders::Place>,
+/// An extraction under way. As an iterator, it writes a few files at a time on the calling thread,
+/// and gives a row for each stream in the order of a listing. A file that fails does not end it.
+pub struct Extractor<'v> {
+    volume: &'v Volume,
+    folder: PathBuf,
+    planner: Planner<'v>,
+    ready: std::vec::IntoIter<Extracted>,
 }
 
 impl Volume {
-    /// Writes files below `folder`, which must exist and should be empty, under their whole paths.
-    /// Nothing in it is ever replaced. `visit` gets a row for each stream, in the order of a
-    /// listing. A file that fails does not end the call. The result says whether every directory
+    /// Prepares to write files below `folder`, which must exist and should be empty, under their
+    /// whole paths. Nothing in it is ever replaced.
+    pub fn extractor(&self, what: &Extraction, folder: &Path) -> Result<Extractor<'_>> {
+        let planner = Planner::new(self, what, folder)?;
+        Ok(Extractor {
+            volume: self,
+            folder: folder.to_owned(),
+            planner,
+            ready: Vec::new().into_iter(),
+        })
+    }
+
+    /// Runs an [`extractor`](Self::extractor) to its end. The result says whether every directory
     /// could be listed in full.
     pub fn extract(
         &self,
         what: &Extraction,
         folder: &Path,
-        mut visit: impl FnMut(&Extracted) -> io::Result<()> + Send,
+        visit: impl FnMut(&Extracted) -> io::Result<()> + Send,
     ) -> Result<bool> {
-        let tops = self.tops(what)?;
-        let patterns = patterns(what)?;
-        let (sender, batches) = mpsc::sync_channel::<Vec<Job>>(8);
-        let mut planner = Planner {
-            folders: Folders::new(folder),
-            patterns,
-            sender,
-            batch: Vec::new(),
-            batch_bytes: 0,
-        };
-        let write_all = || {
-            in_order::run(
-                batches.into_iter(),
-                in_order::all_cores(),
-                || (),
-                |(), batch, rows: &mut Vec<Extracted>, _| {
-                    write::files(self, folder, batch, rows);
-                    Ok(())
-                },
-                |rows| rows.drain(..).try_for_each(|row| visit(&row)).map_err(Error::output),
-            )
-        };
-        std::thread::scope(|scope| {
-            let writer = std::thread::Builder::new()
-                .spawn_scoped(scope, write_all)
-                .map_err(Error::output)?;
-            let planned = tops.iter().try_fold(true, |is_whole, top| {
-                match planner.walk(top, what.with_deleted) {
-                    Err(error) if error.kind() != ErrorKind::Output => {
-                        self.warnings.warn(error);
-                        Ok(false)
-                    }
-                    walked => walked.map(|own| is_whole && own),
-                }
-            });
-            let folders = planner.finish();
-            let is_whole = writer
-                .join()
-                .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-                .and(planned)?;
-            folders.set_times();
-            Ok(is_whole)
-        })
+        let mut extractor = self.extractor(what, folder)?;
+        extractor.run_in_parallel(visit)?;
+        Ok(extractor.listing() == Outcome::Complete)
+    }
+}
+
+impl Extractor<'_> {
+    /// Writes all files that are left, on all threads. `visit` gets the rows in their order.
+    pub fn run_in_parallel(
+        &mut self,
+        mut visit: impl FnMut(&Extracted) -> io::Result<()> + Send,
+    ) -> Result<()> {
+        self.ready.try_for_each(|row| visit(&row)).map_err(Error::output)?;
+        in_order::run(
+            &mut self.planner,
+            self.volume.threads(),
+            || (),
+            |(), batch, rows: &mut Vec<Extracted>, _| {
+                write::files(self.volume, &self.folder, batch, rows);
+                Ok(())
+            },
+            |rows| rows.drain(..).try_for_each(|row| visit(&row)).map_err(Error::output),
+        )?;
+        self.planner.folders.set_times();
+        Ok(())
     }
 
-    /// The files that are asked for, without those that lie below another of them.
-    fn tops(&self, what: &Extraction) -> Result<Vec<File<'_>>> {
-        let find = |file: &String| {
-            if what.with_deleted { self.find_with_deleted(file) } else { self.find(file) }
-        };
-        let mut tops = what.files.iter().map(find).collect::<Result<Vec<_>>>()?;
-        tops.extend(tops.is_empty().then(|| self.file(SystemRecord::ROOT.0)).transpose()?);
-        for top in &mut tops {
-            top.found_as =
-                top.path().or_else(|| Some(format!("/$OrphanFiles/OrphanFile-{}", top.number())));
-        }
-        let mut kept: Vec<File> = Vec::new();
-        tops.sort_by_key(|top| top.found_as.clone());
-        for top in tops {
-            let covers = |above: &File| {
-                let [outer, inner] = [above, &top]
-                    .map(|file| Path::new(file.found_as.as_deref().unwrap_or_default()));
-                let is_listed =
-                    above.is_directory() && inner != outer && (top.in_use() || what.with_deleted);
-                inner.starts_with(outer) && (is_listed || above.number() == top.number())
+    /// Whether every directory so far could be listed in full. If not, files may lack their rows.
+    pub fn listing(&self) -> Outcome {
+        self.planner.listing
+    }
+}
+
+impl Iterator for Extractor<'_> {
+    type Item = Extracted;
+
+    fn next(&mut self) -> Option<Extracted> {
+        while self.ready.as_slice().is_empty() {
+            let Some(batch) = self.planner.next() else {
+                self.planner.folders.set_times();
+                return None;
             };
-            if !kept.iter().any(covers) {
-                kept.push(top);
-            }
+            let mut rows = Vec::new();
+            write::files(self.volume, &self.folder, batch, &mut rows);
+            self.ready = rows.into_iter();
         }
-        Ok(kept)
-    }
-}
-
-fn patterns(what: &Extraction) -> Result<Vec<Pattern>> {
-    let parse = |text: &String| {
-        let anchor = if text.contains('/') && !text.starts_with('/') { "/" } else { "" };
-        Pattern::new(&format!("{anchor}{}", text.to_lowercase())).map_err(|error| {
-            Error::source(format_args!("the pattern \"{text}\" is wrong: {}", error.msg))
-        })
-    };
-    what.patterns.iter().map(parse).collect()
-}
-
-struct Planner {
-    folders: Folders,
-    patterns: Vec<Pattern>,
-    sender: mpsc::SyncSender<Vec<Job>>,
-    batch: Vec<Job>,
-    batch_bytes: u64,
-}
-
-impl Planner {
-    /// Says whether nothing was out of reach.
-    fn walk(&mut self, top: &File, with_deleted: bool) -> Result<bool> {
-        let volume = top.volume;
-        let path = top.path().unwrap_or_default();
-        self.add(&top.entry(&path)).map_err(Error::output)?;
-        if !top.is_directory() || top.link().is_some() {
-            return Ok(true);
-        }
-        volume.walk(top, Reach { is_recursive: true, has_deleted: with_deleted }, |entry| {
-            self.add(entry)
-        })
-    }
-
-    fn is_wanted(&self, entry: &ListEntry) -> bool {
-        let options = MatchOptions { require_literal_separator: true, ..MatchOptions::new() };
-        let matches = |pattern: &Pattern| {
-            pattern.matches_with(
-                &if pattern.as_str().starts_with('/') { entry.path } else { entry.name }
-                    .to_lowercase(),
-                options,
-            )
-        };
-        self.patterns.is_empty() || self.patterns.iter().any(matches)
-    }
-
-    fn add(&mut self, entry: &ListEntry) -> io::Result<()> {
-        if entry.is_directory {
-            self.folders.note_time(entry);
-        }
-        if !self.is_wanted(entry) {
-            return Ok(());
-        }
-        let path = entry.path.to_owned();
-        let record = entry.record;
-        let in_use = entry.in_use;
-        let place = self.folders.place(entry);
-        self.batch.push(Job {
-            row: Extracted { path, record, in_use, ..Extracted::default() },
-            sequence: entry.sequence,
-            place,
-        });
-        self.batch_bytes = self.batch_bytes.saturating_add(entry.size.unwrap_or(0));
-        if self.batch.len() < BATCH_FILES && self.batch_bytes < BATCH_BYTES {
-            return Ok(());
-        }
-        self.batch_bytes = 0;
-        self.sender
-            .send(std::mem::take(&mut self.batch))
-            .map_err(|_| io::ErrorKind::BrokenPipe.into())
-    }
-
-    fn finish(self) -> Folders {
-        _ = self.sender.send(self.batch);
-        self.folders
+        self.ready.next()
     }
 }

@@ -1,12 +1,16 @@
 //! Writes the streams of one file, and says what became of each.
 
-use super::folders::{Place, set_time};
-use super::{Extracted, Job, names};
+use super::folders::{Place, system_time};
+use super::planner::Job;
+use super::{Extracted, names};
 use crate::fs::file::{File, NumberedRecord};
 use crate::fs::mft::RecordState;
 use crate::fs::stream::Piece;
 use crate::limits::MAX_HASHED_HOLES;
-use crate::{Error, ErrorKind, Result, Stream, Volume};
+use crate::{
+    Diagnostic, DiagnosticKind, Error, ErrorKind, Host, Level, NewFile, Result, Stream, Volume,
+    Warnings,
+};
 use ntfs_structs::{SystemRecord, WOF_STREAM};
 use sha2::{Digest as _, Sha256};
 use std::io::{self, Seek, SeekFrom, Write};
@@ -16,18 +20,29 @@ use std::path::{Path, PathBuf};
 const MAX_LOSSES: usize = 8;
 
 impl Extracted {
-    fn note(&mut self, damage: impl std::fmt::Display) {
-        self.damage = Some(
-            self.damage
-                .take()
-                .map_or_else(|| damage.to_string(), |before| format!("{before}; {damage}")),
-        );
+    /// Adds a diagnostic to the row's `damage` and to the account.
+    fn note(&mut self, diagnostic: Diagnostic, warnings: &Warnings) {
+        self.show(&diagnostic);
+        self.enter(diagnostic, warnings);
     }
 
-    fn fail(mut self, error: &Error) -> Self {
-        self.has_failed |= !matches!(error.kind(), ErrorKind::Unavailable | ErrorKind::NeedsImage);
-        self.note(error);
-        self
+    fn show(&mut self, damage: impl std::fmt::Display) {
+        self.damage = Some(match self.damage.take() {
+            Some(before) => format!("{before}; {damage}"),
+            None => damage.to_string(),
+        });
+    }
+
+    fn enter(&self, diagnostic: Diagnostic, warnings: &Warnings) {
+        let colon = if self.stream.is_empty() { "" } else { ":" };
+        let file = format!("{}{colon}{}", self.path, self.stream);
+        warnings.enter(diagnostic.in_file(file).in_record(self.record));
+    }
+
+    fn fail(&mut self, error: &Error, warnings: &Warnings) {
+        self.has_failed = !matches!(error.kind(), ErrorKind::Unavailable | ErrorKind::NeedsImage);
+        let level = if self.has_failed { Level::Error } else { Level::Warning };
+        self.note(Diagnostic::from(error).at_level(level), warnings);
     }
 }
 
@@ -39,14 +54,15 @@ pub(super) fn files(volume: &Volume, top: &Path, jobs: Vec<Job>, rows: &mut Vec<
             Some(restored) => Ok(volume.file_in(NumberedRecord { number, restored })),
             None => volume.file(number),
         };
-        file(found, top, job, rows);
+        file(volume, found, top, job, rows);
     }
 }
 
 fn file(
+    volume: &Volume,
     found: Result<File>,
     top: &Path,
-    Job { row, sequence, place }: Job,
+    Job { mut row, sequence, place }: Job,
     rows: &mut Vec<Extracted>,
 ) {
     let is_the_one = |file: &File| {
@@ -60,17 +76,22 @@ fn file(
     });
     let (file, place) = match (file, place.map_err(Error::output)) {
         (Ok(file), Ok(place)) => (file, place),
-        (Err(error), _) | (_, Err(error)) => return rows.push(row.fail(&error)),
+        (Err(error), _) | (_, Err(error)) => {
+            row.fail(&error, volume.warnings());
+            return rows.push(row);
+        }
     };
     let parsed = file.parse_attributes();
-    let facts = file.facts(&parsed);
-    let row = Extracted { damage: facts.damage, ..row };
+    let metadata = file.metadata(&parsed);
+    if let Some(damage) = &metadata.damage {
+        row.note(Diagnostic::warning(DiagnosticKind::Damaged, damage), volume.warnings());
+    }
     let has_reparse_point = parsed.reparse.is_some() || parsed.has_non_resident_reparse;
     let link = has_reparse_point.then(|| file.link()).flatten();
-    let is_packed = has_reparse_point && file.with_wof(|_| ()).is_some();
+    let is_compressed = has_reparse_point && file.with_wof(|_| ()).is_some();
     // System files such as $Secure have only named streams or indexes.
     let has_content =
-        parsed.streams.iter().any(|stream| stream.name.is_empty()) || facts.size.is_none();
+        parsed.streams.iter().any(|stream| stream.name.is_empty()) || metadata.size.is_none();
     let unnamed = (link.is_none() && has_content).then(String::new);
     rows.extend(link.map(|link| Extracted {
         link: Some(link.target.unwrap_or_else(|| link.tag.to_string())),
@@ -83,25 +104,26 @@ fn file(
         .filter(|stream| !stream.name.is_empty() && row.record != SystemRecord::BAD_CLUS.0);
     let named = named
         .map(|stream| stream.name.to_string())
-        .filter(|name| !(is_packed && name == WOF_STREAM));
+        .filter(|name| !(is_compressed && name == WOF_STREAM));
     for name in unnamed.into_iter().chain(named) {
         let mut row = Extracted { stream: name, ..row.clone() };
         let written = file.unwarned_content(&row.stream, &parsed).and_then(|stream| {
-            file.reuse(&stream).into_iter().for_each(|reuse| row.note(reuse));
-            write(
-                &stream,
-                top,
-                &place,
-                &mut row,
-                facts.standard.map(|own| own.modified).unwrap_or_default(),
-            )
+            if let Some(reuse) = file.reuse(&stream) {
+                row.note(reuse, volume.warnings());
+            }
+            let modified = metadata.standard.map(|own| own.modified).unwrap_or_default();
+            write(&stream, &*volume.environment.host, top, &place, &mut row, modified)
         });
-        rows.push(written.err().iter().fold(row, Extracted::fail));
+        if let Err(error) = written {
+            row.fail(&error, volume.warnings());
+        }
+        rows.push(row);
     }
 }
 
 fn write(
     stream: &Stream,
+    host: &dyn Host,
     top: &Path,
     place: &Place,
     row: &mut Extracted,
@@ -114,7 +136,7 @@ fn write(
         path
     };
     let create = |name: &str| {
-        names::create(name, |name| std::fs::File::create_new(path_of(name))).map_err(Error::output)
+        names::create(name, |name| host.create_file(&path_of(name))).map_err(Error::output)
     };
     let (mut name, file) = match row.stream.as_str() {
         "" => create(&place.name),
@@ -127,8 +149,9 @@ fn write(
         |loss| {
             losses += 1;
             if losses <= MAX_LOSSES {
-                row.note(loss)
+                row.show(&loss);
             }
+            row.enter(loss, &stream.warnings);
         },
     );
     let ended = if output.ends_in_hole {
@@ -136,7 +159,10 @@ fn write(
     } else {
         Ok(())
     };
-    set_time(&output.file, modified);
+    if let Some(modified) = system_time(modified) {
+        // A time that the file system cannot hold is left out.
+        _ = output.file.set_modified(modified);
+    }
     drop(output.file);
     let is_written =
         ended.is_ok() && !copied.as_ref().is_err_and(|error| error.kind() == ErrorKind::Output);
@@ -145,7 +171,7 @@ fn write(
     // The file that holds the new name is closed at once: Windows may not replace an open one.
     let reserve = || create(&format!("{name}.incomplete")).ok().map(|(name, _)| name);
     if let Some(other) = result.is_err().then(reserve).flatten()
-        && std::fs::rename(path_of(&name), path_of(&other)).is_ok()
+        && host.rename(&path_of(&name), &path_of(&other)).is_ok()
     {
         name = other;
     }
@@ -153,15 +179,21 @@ fn write(
     row.size = is_written.then_some(output.size);
     match output.holes {
         ..=MAX_HASHED_HOLES => row.sha256 = is_written.then(|| output.hash.finalize().into()),
-        _ => row.note(format_args!(
-            "it is not hashed: its holes pass the limit of {MAX_HASHED_HOLES} bytes"
-        )),
+        _ => row.note(
+            Diagnostic::warning(
+                DiagnosticKind::Limit,
+                format_args!(
+                    "it is not hashed: its holes pass the limit of {MAX_HASHED_HOLES} bytes"
+                ),
+            ),
+            &stream.warnings,
+        ),
     }
     result
 }
 
 struct Output {
-    file: std::fs::File,
+    file: Box<dyn NewFile>,
     size: u64,
     holes: u64,
     ends_in_hole: bool,

@@ -110,7 +110,7 @@ pub struct LogEvent {
 }
 
 /// An event before it has its paths.
-pub(super) struct Raw {
+pub(super) struct BareEvent {
     pub lsn: u64,
     /// The first record of its transaction.
     pub first_lsn: u64,
@@ -126,7 +126,7 @@ pub(super) struct Raw {
 }
 
 /// All events, in the order of their LSNs.
-pub(super) fn find(log: &Log, geometry: Geometry) -> Vec<Raw> {
+pub(super) fn find(log: &Log, geometry: Geometry) -> Vec<BareEvent> {
     // The open transactions, by their latest records.
     let mut open = HashMap::<u64, Transaction>::default();
     let mut events = Vec::new();
@@ -149,13 +149,11 @@ pub(super) fn find(log: &Log, geometry: Geometry) -> Vec<Raw> {
     events
 }
 
-fn conclude(transaction: &Transaction, events: &mut Vec<Raw>) {
-    let records: HashSet<u64> = transaction
-        .steps
-        .iter()
-        .filter(|_| !transaction.is_undone)
-        .map(|step| step.record)
-        .collect();
+fn conclude(transaction: &Transaction, events: &mut Vec<BareEvent>) {
+    if transaction.is_undone {
+        return;
+    }
+    let records: HashSet<u64> = transaction.steps.iter().map(|step| step.record).collect();
     for record in records {
         let file = OneFile {
             transaction,
@@ -167,7 +165,9 @@ fn conclude(transaction: &Transaction, events: &mut Vec<Raw>) {
         if created.is_none() && deleted.is_none() {
             events.extend(file.renamed());
         }
-        events.extend(file.times_changed().filter(|_| created.is_none()));
+        if created.is_none() {
+            events.extend(file.times_changed());
+        }
         events.extend(created.into_iter().chain(deleted));
     }
 }
@@ -199,7 +199,7 @@ impl OneFile<'_> {
         kind: EventKind,
         reason: UsnReasons,
         changed: Option<FileTime>,
-    ) -> Raw {
+    ) -> BareEvent {
         let mut journal = matching!(self, Change::Journal(reasons, time) => (*reasons, *time))
             .map(|(_, record)| record);
         let journal = journal
@@ -210,7 +210,7 @@ impl OneFile<'_> {
         let first_lsn = self.transaction.first_lsn;
         let is_complete = self.transaction.has_end;
         let sequence = matching!(self, Change::EntryAdded(_, sequence) | Change::EntryRemoved(_, sequence) => *sequence).next().map(|(_, own)| own);
-        Raw {
+        BareEvent {
             lsn,
             first_lsn,
             kind,
@@ -226,19 +226,19 @@ impl OneFile<'_> {
     }
 
     fn new_change_time(&self) -> Option<FileTime> {
-        matching!(self, Change::Times { old, new } => new[2].filter(|_| new[2] != old[2]))
+        matching!(self, Change::Times { old, new } => if new[2] == old[2] { None } else { new[2] })
             .filter_map(|(_, time)| time)
             .next_back()
     }
 
-    fn created(&self) -> Option<Raw> {
+    fn created(&self) -> Option<BareEvent> {
         matching!(self, Change::Reserved => ()).next()?;
         let (lsn, (sequence, is_directory, names, changed)) =
             matching!(self, Change::Written { sequence, is_base: true, is_directory, names, changed } => (*sequence, *is_directory, names, *changed)).next()?;
         let later = matching!(self, Change::NameAdded(name) | Change::EntryAdded(name, _) => name)
             .map(|(_, name)| name);
         let link = best(names.iter().chain(later)).map(|name| name.link.clone());
-        Some(Raw {
+        Some(BareEvent {
             sequence: Some(sequence),
             link,
             is_directory,
@@ -247,14 +247,14 @@ impl OneFile<'_> {
     }
 
     /// An extension record is freed in the same way, but no entry names it.
-    fn deleted(&self) -> Option<Raw> {
+    fn deleted(&self) -> Option<BareEvent> {
         let (lsn, (sequence, is_directory)) =
             matching!(self, Change::Freed { sequence, is_directory } => (*sequence, *is_directory))
                 .next()?;
         let name =
             best(matching!(self, Change::EntryRemoved(name, _) => name).map(|(_, name)| name))?;
         let event = self.event(lsn, EventKind::Deleted, UsnReasons::FILE_DELETE, None);
-        Some(Raw {
+        Some(BareEvent {
             sequence: sequence.or(event.sequence),
             link: Some(name.link.clone()),
             is_directory: is_directory || name.is_directory,
@@ -262,7 +262,7 @@ impl OneFile<'_> {
         })
     }
 
-    fn renamed(&self) -> Option<Raw> {
+    fn renamed(&self) -> Option<BareEvent> {
         let old = best(matching!(self, Change::NameRemoved(name) => name).map(|(_, name)| name))?;
         let (lsn, new) = matching!(self, Change::NameAdded(name) => name)
             .min_by_key(|(_, name)| name.is_short)?;
@@ -273,7 +273,7 @@ impl OneFile<'_> {
             self.new_change_time(),
         );
         let is_rename = old.link != new.link && !old.is_short && !new.is_short;
-        is_rename.then(|| Raw {
+        is_rename.then(|| BareEvent {
             link: Some(new.link.clone()),
             old_link: Some(old.link.clone()),
             is_directory: new.is_directory,
@@ -281,7 +281,7 @@ impl OneFile<'_> {
         })
     }
 
-    fn times_changed(&self) -> Option<Raw> {
+    fn times_changed(&self) -> Option<BareEvent> {
         let updates: Vec<(u64, (&Times, &Times))> =
             matching!(self, Change::Times { old, new } => (old, new)).collect();
         let times = std::array::from_fn(|which| {
@@ -290,8 +290,11 @@ impl OneFile<'_> {
             Some((old, own.next_back().map_or(new, |(_, last)| last)))
                 .filter(|(old, new)| old != new)
         });
-        let lsn = updates.first().filter(|_| times.iter().any(Option::is_some))?.0;
-        Some(Raw {
+        if times.iter().all(Option::is_none) {
+            return None;
+        }
+        let lsn = updates.first()?.0;
+        Some(BareEvent {
             times: Some(Box::new(times)),
             ..self.event(lsn, EventKind::TimesChanged, UsnReasons(0), self.new_change_time())
         })

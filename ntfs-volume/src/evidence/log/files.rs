@@ -1,6 +1,7 @@
 //! Which file a record held at an LSN. Operations give only its number, and records are reused.
 
-use super::events::{EventKind, LogEvent, NameSource, Raw};
+use super::events::{BareEvent, EventKind, LogEvent, NameSource};
+use crate::cursor::{Cursor, Progress};
 use crate::fs::file_id::FileId;
 use crate::fs::mft::referenced_sequence;
 use crate::fs::paths::{History, Link};
@@ -11,7 +12,7 @@ use foldhash::HashMap;
 const KEPT_RECORDS: usize = 1 << 14;
 
 /// What the $MFT says of a record.
-struct Now {
+struct PresentRecord {
     lsn: u64,
     sequence: u16,
     in_use: bool,
@@ -21,24 +22,28 @@ struct Now {
 
 pub(super) struct Files<'v> {
     volume: Option<&'v Volume>,
-    events: Vec<Raw>,
+    events: Vec<BareEvent>,
     /// For each record, the events that give it a name or take it.
     naming: HashMap<u64, Vec<usize>>,
     /// The last LSN of each stretch of the log in which no record is missing, but for the newest.
     gaps: Vec<u64>,
     directories: History<'v>,
-    now: HashMap<u64, Option<Now>>,
+    now: HashMap<u64, Option<PresentRecord>>,
+    /// The event that the cursor comes to next.
+    next: usize,
 }
 
 impl<'v> Files<'v> {
-    pub(super) fn new(volume: Option<&'v Volume>, log: &Log, events: Vec<Raw>) -> Self {
+    pub(super) fn new(volume: Option<&'v Volume>, log: &Log, events: Vec<BareEvent>) -> Self {
         let mut naming = HashMap::<u64, Vec<usize>>::default();
         let mut directories = History::new(volume);
         for (index, event) in
             events.iter().enumerate().filter(|(_, event)| event.kind != EventKind::TimesChanged)
         {
             naming.entry(event.record).or_default().push(index);
-            if let Some(sequence) = event.sequence.filter(|_| event.is_directory) {
+            if event.is_directory
+                && let Some(sequence) = event.sequence
+            {
                 for (lsn, link) in
                     [(event.lsn.saturating_sub(1), &event.old_link), (event.lsn, &event.link)]
                 {
@@ -58,10 +63,10 @@ impl<'v> Files<'v> {
             .filter(|pair| !log.are_neighbours(pair[0], pair[1]))
             .map(|pair| pair[0].lsn)
             .collect();
-        Self { volume, events, naming, gaps, directories, now: HashMap::default() }
+        Self { volume, events, naming, gaps, directories, now: HashMap::default(), next: 0 }
     }
 
-    fn now(&mut self, number: u64) -> Option<&Now> {
+    fn now(&mut self, number: u64) -> Option<&PresentRecord> {
         if self.now.len() == KEPT_RECORDS {
             self.now.clear();
         }
@@ -73,7 +78,7 @@ impl<'v> Files<'v> {
                 .links()
                 .next()
                 .map(|name| Link::new(name.parent, name.name));
-            Some(Now {
+            Some(PresentRecord {
                 lsn: record.lsn,
                 sequence: referenced_sequence(&record),
                 in_use: file.in_use(),
@@ -112,17 +117,14 @@ impl<'v> Files<'v> {
         };
         if let Some((event, link)) = known {
             let is_same = sequence.zip(event.sequence).is_none_or(|(one, other)| one == other);
-            return link.clone().filter(|_| is_same).map(|link| (link, NameSource::Event));
+            return if is_same { Some((link.clone()?, NameSource::Event)) } else { None };
         }
         let now = self.now(number)?;
         let is_same = sequence
             .map_or(now.lsn <= end && (now.in_use || now.lsn >= lsn), |sequence| {
                 sequence == now.sequence
             });
-        now.link
-            .clone()
-            .filter(|_| is_same && !now.is_extension)
-            .map(|link| (link, NameSource::Mft))
+        if is_same && !now.is_extension { Some((now.link.clone()?, NameSource::Mft)) } else { None }
     }
 
     pub(super) fn path(
@@ -132,45 +134,54 @@ impl<'v> Files<'v> {
         lsn: u64,
     ) -> Option<(String, NameSource)> {
         let (link, source) = self.link(number, sequence, lsn)?;
-        Some((self.directories.path(&link, lsn)?.0, source))
+        Some((self.directories.path(&link, lsn)?.0.to_owned(), source))
     }
+}
 
-    pub(super) fn describe(mut self, mut visit: impl FnMut(&LogEvent) -> Result<()>) -> Result<()> {
-        for index in 0..self.events.len() {
-            let Raw { lsn, kind, record, sequence, time, is_complete, .. } = self.events[index];
-            let Raw { link, old_link, times, .. } = &self.events[index];
-            let own = link.clone();
-            let old_link = old_link.clone();
-            let times = times.as_deref().copied().unwrap_or_default();
-            // Another attribute comes first in an extension record.
-            if kind == EventKind::TimesChanged
-                && self.now(record).is_some_and(|now| now.is_extension)
-                && !self.naming.contains_key(&record)
-            {
-                continue;
-            }
-            let named = own
-                .map(|link| (link, NameSource::Transaction))
-                .or_else(|| self.link(record, sequence, lsn));
-            let (link, name_source) = named.unzip();
-            let [path, old_path] =
-                [&link, &old_link].map(|link| Some(self.directories.path(link.as_ref()?, lsn)?.0));
-            let [name, old_name] = [link, old_link].map(|link| link.map(|link| link.name));
-            visit(&LogEvent {
-                lsn,
-                kind,
-                record,
-                sequence,
-                name,
-                old_name,
-                path,
-                old_path,
-                time,
-                times,
-                is_complete,
-                name_source,
-            })?;
+/// Gives each event its names and paths.
+impl Cursor for Files<'_> {
+    type Row<'r> = LogEvent;
+
+    fn step(&mut self, visit: &mut impl FnMut(&LogEvent) -> Result<()>) -> Result<Progress> {
+        let index = self.next;
+        let Some(&BareEvent { lsn, kind, record, sequence, time, is_complete, .. }) =
+            self.events.get(index)
+        else {
+            return Ok(Progress::Done);
+        };
+        self.next += 1;
+        let BareEvent { link, old_link, times, .. } = &self.events[index];
+        let own = link.clone();
+        let old_link = old_link.clone();
+        let times = times.as_deref().copied().unwrap_or_default();
+        // Another attribute comes first in an extension record.
+        if kind == EventKind::TimesChanged
+            && self.now(record).is_some_and(|now| now.is_extension)
+            && !self.naming.contains_key(&record)
+        {
+            return Ok(Progress::More);
         }
-        Ok(())
+        let named = own
+            .map(|link| (link, NameSource::Transaction))
+            .or_else(|| self.link(record, sequence, lsn));
+        let (link, name_source) = named.unzip();
+        let [path, old_path] = [&link, &old_link]
+            .map(|link| Some(self.directories.path(link.as_ref()?, lsn)?.0.to_owned()));
+        let [name, old_name] = [link, old_link].map(|link| link.map(|link| link.name));
+        visit(&LogEvent {
+            lsn,
+            kind,
+            record,
+            sequence,
+            name,
+            old_name,
+            path,
+            old_path,
+            time,
+            times,
+            is_complete,
+            name_source,
+        })?;
+        Ok(Progress::More)
     }
 }

@@ -1,8 +1,8 @@
 //! From the place that an operation gives to the number of its file record.
 
-use crate::Source;
 use crate::fs::source::SystemFile;
 use crate::fs::system::log::Log;
+use crate::{Diagnostic, DiagnosticKind, Source};
 use ntfs_structs::{
     BootSector, LOG_BLOCK_SIZE, Layout, LogOperation, LogPayload, LogRecord, LogTarget,
 };
@@ -36,7 +36,7 @@ impl Geometry {
             found.learn(&LogRecord::salvage(&log.read(*record).bytes).0);
         }
         if !log.records.is_empty() && found.cluster_size.and(found.record_size).is_none() {
-            source.warnings.warn("$LogFile: it does not show the sizes of clusters and records, so some records that it changes are not known; put it in a folder with its $Boot and $MFT");
+            source.warnings().report(Diagnostic::warning(DiagnosticKind::Unavailable, "$LogFile: it does not show the sizes of clusters and records, so some records that it changes are not known; put it in a folder with its $Boot and $MFT").in_file("$LogFile"));
         }
         found
     }
@@ -46,9 +46,10 @@ impl Geometry {
         let stated = record.checkpoint.and_then(|checkpoint| checkpoint.get().ok()?.cluster_size);
         self.cluster_size = self.cluster_size.or(stated.map(u64::from).filter(is_size));
         let Some(Ok(operation)) = record.operation.map(|operation| operation.get()) else { return };
-        let blocks = Some(u64::from(operation.record_blocks) * LOG_BLOCK_SIZE)
-            .filter(|_| operation.target == LogTarget::FILE_RECORD);
-        self.record_size = self.record_size.or(blocks.filter(is_size));
+        if operation.target == LogTarget::FILE_RECORD {
+            let size = u64::from(operation.record_blocks) * LOG_BLOCK_SIZE;
+            self.record_size = self.record_size.or(Some(size).filter(is_size));
+        }
         if let Some(Ok(LogPayload::LoggedFileRecord(image))) =
             operation.redo_data.map(|payload| payload.get())
             && let Ok(image) = image.record.get()

@@ -8,10 +8,12 @@ mod transaction;
 
 pub use events::{EventKind, LogEvent, NameSource, TimeSource};
 
-use crate::{Error, Result, Source, with_sddl};
+use crate::cursor::{Cursor, Progress};
+use crate::fs::system::log::Log;
+use crate::{Error, Result, Source, Warnings, with_sddl};
 use files::Files;
 use geometry::Geometry;
-use ntfs_structs::{AttributeType, Inspection, Layout, LogRecord, LogTarget};
+use ntfs_structs::{AttributeType, Inspection, Layout, LogOperation, LogRecord, LogTarget};
 use open_attributes::OpenAttributes;
 use std::io;
 
@@ -35,48 +37,22 @@ pub struct LogEntry<'a> {
     pub path: Option<(String, NameSource)>,
     /// Why it is not whole.
     pub damage: Option<String>,
+    /// The record's operation, already decoded as far as it can be.
+    pub operation: Option<LogOperation<'a>>,
 }
 
 impl Source {
     /// Visits the records of a volume's $LogFile, or of an extracted one, in the order of their LSNs.
-    pub fn log_records(&self, mut visit: impl FnMut(&LogEntry) -> io::Result<()>) -> Result<()> {
-        let log = self.log()?;
-        let geometry = Geometry::of(self, &log);
-        let mut files = Files::new(self.volume_for_paths(), &log, events::find(&log, geometry));
-        let mut open = OpenAttributes::default();
-        for (index, found) in log.records.iter().enumerate() {
-            if index > 0 && !log.are_neighbours(log.records[index - 1], *found) {
-                open = OpenAttributes::default();
-            }
-            let joined = log.read(*found);
-            let (record, mut damage) = LogRecord::salvage(&joined.bytes);
-            let operation = record.operation.map(|operation| {
-                let (operation, own) = operation.salvage();
-                damage.extend(own);
-                open.follow(&operation);
-                operation
-            });
-            let attribute = operation
-                .filter(|own| own.target == LogTarget::ATTRIBUTE)
-                .and_then(|own| open.get(own.slot));
-            let file = attribute
-                .map(|own| own.file.record)
-                .or_else(|| geometry.record_of(operation.as_ref()?));
-            let entry = LogEntry {
-                record,
-                bytes: &joined.bytes,
-                offset: joined.offset,
-                is_in_copy: joined.is_in_copy,
-                file,
-                attribute: attribute.map(|own| (own.kind, own.name.as_str())),
-                path: file.and_then(|number| {
-                    files.path(number, attribute.map(|own| own.file.sequence), found.lsn)
-                }),
-                damage: joined.loss.clone().or(damage.first().map(ToString::to_string)),
-            };
-            visit(&entry).map_err(Error::output)?;
-        }
-        Ok(())
+    pub fn log_records(&self, visit: impl FnMut(&LogEntry) -> io::Result<()>) -> Result<()> {
+        self.log_cursor()?.visit_all(visit)
+    }
+
+    /// What `map` makes of each record that [`log_records`](Self::log_records) would visit.
+    pub fn iter_log_records<T>(
+        &self,
+        map: impl FnMut(&LogEntry) -> T,
+    ) -> Result<impl Iterator<Item = Result<T>>> {
+        Ok(self.log_cursor()?.into_rows(map))
     }
 
     /// The field tree of the record with this LSN.
@@ -87,10 +63,81 @@ impl Source {
 
     /// Visits the creations, deletions, renames and changes of times that the log's transactions
     /// show, in the order of their LSNs.
-    pub fn log_events(&self, mut visit: impl FnMut(&LogEvent) -> io::Result<()>) -> Result<()> {
+    pub fn log_events(&self, visit: impl FnMut(&LogEvent) -> io::Result<()>) -> Result<()> {
+        self.log_cursor()?.files.visit_all(visit)
+    }
+
+    /// The events that [`log_events`](Self::log_events) would visit.
+    pub fn iter_log_events(&self) -> Result<impl Iterator<Item = Result<LogEvent>>> {
+        Ok(self.log_cursor()?.files.into_rows(LogEvent::clone))
+    }
+
+    /// The events are found first, since the path of a record may follow from a later one.
+    fn log_cursor(&self) -> Result<Records<'_>> {
         let log = self.log()?;
         let geometry = Geometry::of(self, &log);
-        Files::new(self.volume_for_paths(), &log, events::find(&log, geometry))
-            .describe(|event| visit(event).map_err(Error::output))
+        let files = Files::new(self.volume_for_paths(), &log, events::find(&log, geometry));
+        Ok(Records {
+            log,
+            geometry,
+            files,
+            open: OpenAttributes::default(),
+            next: 0,
+            warnings: self.warnings(),
+        })
+    }
+}
+
+struct Records<'s> {
+    log: Log,
+    geometry: Geometry,
+    files: Files<'s>,
+    open: OpenAttributes,
+    next: usize,
+    warnings: &'s Warnings,
+}
+
+impl Cursor for Records<'_> {
+    type Row<'r> = LogEntry<'r>;
+
+    fn step(&mut self, visit: &mut impl FnMut(&LogEntry) -> Result<()>) -> Result<Progress> {
+        let log = &self.log;
+        let Some(&found) = log.records.get(self.next) else { return Ok(Progress::Done) };
+        if self.next > 0 && !log.are_neighbours(log.records[self.next - 1], found) {
+            self.open = OpenAttributes::default();
+        }
+        self.next += 1;
+        let joined = log.read(found);
+        let (record, mut damage) = LogRecord::salvage(&joined.bytes);
+        let operation = record.operation.map(|operation| {
+            let (operation, own) = operation.salvage();
+            damage.extend(own);
+            self.open.follow(&operation);
+            operation
+        });
+        let attribute = operation
+            .filter(|own| own.target == LogTarget::ATTRIBUTE)
+            .and_then(|own| self.open.get(own.slot));
+        let file = attribute
+            .map(|own| own.file.record)
+            .or_else(|| self.geometry.record_of(operation.as_ref()?));
+        let damage = joined.loss.clone().or(damage.first().map(ToString::to_string));
+        if let Some(damage) = &damage {
+            let error = Error::damaged(damage).within(format_args!("LSN {}", found.lsn));
+            self.warnings.enter(error.within_file("$LogFile"));
+        }
+        let sequence = attribute.map(|own| own.file.sequence);
+        visit(&LogEntry {
+            record,
+            bytes: &joined.bytes,
+            offset: joined.offset,
+            is_in_copy: joined.is_in_copy,
+            file,
+            attribute: attribute.map(|own| (own.kind, own.name.as_str())),
+            path: file.and_then(|number| self.files.path(number, sequence, found.lsn)),
+            damage,
+            operation,
+        })?;
+        Ok(Progress::More)
     }
 }

@@ -108,14 +108,11 @@ impl Transaction {
         let redo = || payload(operation.redo_data);
         let undo = || payload(operation.undo_data);
         let mut push = |record: Option<u64>, change: Option<Change>| {
-            let has_room = self.steps.len() < MAX_STEPS;
-            self.steps.extend(
-                record.zip(change).filter(|_| has_room).map(|(record, change)| Step {
-                    lsn,
-                    record,
-                    change,
-                }),
-            );
+            if let (Some(record), Some(change)) = (record, change)
+                && self.steps.len() < MAX_STEPS
+            {
+                self.steps.push(Step { lsn, record, change });
+            }
         };
         let mut push_entry = |entry: Option<(FileId, Name)>, change: fn(Name, u16) -> Change| {
             entry.into_iter().for_each(|(file, name)| {

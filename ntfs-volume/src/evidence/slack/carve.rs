@@ -6,11 +6,11 @@
 //!
 //! Windows also moves attributes about in a record, which can leave one over the end of a name.
 
-use super::{Area, overlays};
+use super::{FoundIn, overlays};
 use crate::fs::file_id::FileId;
 use ntfs_structs::{
-    DirectoryEntry, EntryFlags, FILE_NAME_ALIGNMENT, FileName, FileReference, FileTime, Layout,
-    Namespace, Text,
+    Bytes, DirectoryEntry, EntryFlags, FILE_NAME_ALIGNMENT, FileName, FileReference, FileTime,
+    Layout, Namespace, Text,
 };
 use std::ops::RangeInclusive;
 use std::sync::LazyLock;
@@ -35,6 +35,19 @@ struct Places {
 const PLAUSIBLE_TICKS: RangeInclusive<u64> = 94_354_848_000_000_000..=2_650_467_743_999_999_999;
 /// No file is larger, while any plausible time is.
 const MAX_SIZE: u64 = 1 << 53;
+
+/// Bytes to search, and what is known of their place.
+pub(super) struct Area<'a> {
+    /// The whole record, since an entry may begin before the slack does.
+    pub record: &'a [u8],
+    pub unused: Bytes<'a>,
+    pub found_in: FoundIn,
+    /// Where the record lies in its stream.
+    pub base: u64,
+    pub holder: Option<u64>,
+    /// The directory that the entries most likely belong to.
+    pub directory: Option<FileId>,
+}
 
 /// One name, with those of its fields that can be believed.
 #[derive(Clone, Copy)]
@@ -66,7 +79,7 @@ impl Carved<'_> {
 
     /// The same without what may belong to something else; `None` if there is no such part.
     pub(super) fn without_contested(&self) -> Option<Self> {
-        let file = self.file.filter(|_| !self.is_file_contested);
+        let file = if self.is_file_contested { None } else { self.file };
         let lost_units = self.contested_units;
         (self.is_file_contested || lost_units > 0).then_some(Self { file, lost_units, ..*self })
     }

@@ -3,88 +3,113 @@
 //! A rename keeps a file's creation time. So an entry whose file reference is lost, and whose
 //! creation time no live file can have had, belongs to a file that is gone.
 
-use crate::fs::file::ParsedAttributes;
-use crate::fs::mft::{RecordState, header};
+use crate::fs::mft::RecordState;
+use crate::fs::scan::{Collector, ScannedRecord};
 use crate::fs::system::Bits;
 use crate::{ErrorKind, Volume};
 use ntfs_structs::{
     AttributeType, FIRST_USER_RECORD, FileName, FileTime, RecordFlags, SystemRecord,
 };
+use std::sync::OnceLock;
 
+/// The first and the last time of a span.
 type Span = (FileTime, FileTime);
 
-pub(super) struct CreationTimes {
+/// It covers the records that users' files lie in.
+#[derive(Default)]
+pub(crate) struct CreationTimes {
     /// The times that live files have now, in order.
     present: Vec<FileTime>,
-    /// Those that they may have had, as spans that do not overlap, in order. `None` if that cannot
-    /// be known: a program has visibly set creation times, or damage may hide a live file.
-    possible: Option<Vec<Span>>,
-}
-
-/// What a pass saw of the records that users' files lie in.
-struct Seen {
-    in_use: u64,
+    /// The times that they may have had, as spans that do not overlap, in order.
+    possible: Vec<Span>,
+    /// Whether a program has visibly set a creation time, or damage may hide a live file.
+    is_in_doubt: bool,
+    records: u64,
+    records_in_use: u64,
     /// The slot behind the last record.
     end: u64,
-    has_gap: bool,
+    /// Whether `possible` has all times, which takes more reads to tell.
+    is_reliable: OnceLock<bool>,
+}
+
+impl Collector for CreationTimes {
+    fn add(&mut self, ScannedRecord { number, header, parsed }: &ScannedRecord) {
+        if *number < FIRST_USER_RECORD {
+            return;
+        }
+        self.records += 1;
+        self.records_in_use += u64::from(header.in_use());
+        self.end = number + 1;
+        if !header.in_use() || header.flags.contains(RecordFlags::EXTEND_FILE) {
+            return;
+        }
+        self.is_in_doubt |= !parsed.damage.is_empty() || parsed.names.iter().any(was_set);
+        self.present.extend(parsed.standard.map(|own| own.created));
+        if !self.is_in_doubt {
+            // A file that is renamed over a deleted one inherits that one's creation time, so its
+            // own may have been any up to the making of its name.
+            self.possible.extend(parsed.names.iter().map(|name| (name.created, name.changed)));
+        }
+    }
+
+    fn add_lost_slot(&mut self) {
+        self.is_in_doubt = true;
+    }
+
+    fn append(&mut self, later: &mut Self) {
+        let mut later = std::mem::take(later);
+        self.is_in_doubt |= later.is_in_doubt;
+        self.records += later.records;
+        self.records_in_use += later.records_in_use;
+        self.end = self.end.max(later.end);
+        self.present.append(&mut later.present);
+        if self.is_in_doubt {
+            self.possible = Vec::new();
+        } else {
+            self.possible.append(&mut later.possible);
+        }
+    }
+
+    fn finish(&mut self) {
+        self.present.sort_unstable();
+        merge(&mut self.possible);
+    }
 }
 
 impl CreationTimes {
-    pub(super) fn of(volume: &Volume) -> Self {
-        let formatted = volume.facts(SystemRecord::VOLUME.0).ok();
-        let formatted = formatted.and_then(|file| Some(file.standard?.created));
-        let mut present = Vec::new();
-        let mut spans = Vec::new();
-        let mut is_reliable = true;
-        let mut seen = Seen { in_use: 0, end: FIRST_USER_RECORD, has_gap: false };
-        let lost = volume.mft.scan(|number, restored| {
-            if number < FIRST_USER_RECORD {
-                return Ok(());
-            }
-            let (record, damage) = header(restored);
-            let mut parsed = ParsedAttributes::default();
-            seen.has_gap |= number != seen.end;
-            seen.end = number + 1;
-            seen.in_use = seen.in_use + u64::from(record.in_use());
-            if record.in_use() && !record.flags.contains(RecordFlags::EXTEND_FILE) {
-                parsed.add(number, &record, damage);
-                let is_natural = |name| formatted.is_some_and(|since| !was_set(name, since));
-                is_reliable &= parsed.damage.is_empty() && parsed.names.iter().all(is_natural);
-                present.extend(parsed.standard.map(|own| own.created));
-                // A file that is renamed over a deleted one inherits that one's creation time, so
-                // its own may have been any up to the making of its name.
-                spans.extend(
-                    parsed.names.iter().map(|name| (name.created, name.changed.max(name.created))),
-                );
-            }
-            Ok(())
-        });
-        present.sort_unstable();
-        is_reliable &= lost.is_ok_and(|slots| slots == 0) && seen.is_all(volume) == Some(true);
-        Self { present, possible: is_reliable.then(|| merged(spans)) }
-    }
-
     pub(super) fn is_of_live_file(&self, created: FileTime) -> bool {
         self.present.binary_search(&created).is_ok()
     }
 
-    pub(super) fn rules_out(&self, created: FileTime) -> bool {
-        let Some(spans) = &self.possible else { return false };
-        let span = spans.get(spans.partition_point(|(_, end)| *end < created));
-        created.is_set()
+    /// Whether no live file can have had this creation time.
+    pub(super) fn rules_out(&self, created: FileTime, volume: &Volume) -> bool {
+        let is_reliable = || {
+            !self.is_in_doubt
+                && self.follows_formatting(volume)
+                && self.has_all_records(volume) == Some(true)
+        };
+        let span = self.possible.get(self.possible.partition_point(|(_, end)| *end < created));
+        *self.is_reliable.get_or_init(is_reliable)
+            && created.is_set()
             && !self.is_of_live_file(created)
             && span.is_none_or(|(start, _)| created < *start)
     }
-}
 
-impl Seen {
+    /// A name that is older than its volume has had its time set.
+    fn follows_formatting(&self, volume: &Volume) -> bool {
+        let Some((earliest, _)) = self.possible.first() else { return true };
+        let file = volume.metadata(SystemRecord::VOLUME.0).ok();
+        file.and_then(|file| file.standard).is_some_and(|volume| volume.created <= *earliest)
+    }
+
     /// Whether no live record is missing, by what the $MFT says of itself.
-    fn is_all(&self, volume: &Volume) -> Option<bool> {
+    fn has_all_records(&self, volume: &Volume) -> Option<bool> {
         let mft = volume.file(SystemRecord::MFT.0).ok()?;
         let bitmap = match mft.stream(AttributeType::BITMAP, "") {
             Err(error) if error.kind() == ErrorKind::NeedsImage => {
                 let size = mft.parse_attributes().size(false)?;
-                return Some(!self.has_gap && size <= volume.mft.stream.size());
+                let has_gap = self.records < self.end.saturating_sub(FIRST_USER_RECORD);
+                return Some(!has_gap && size <= volume.mft.stream.size());
             }
             bitmap => bitmap.ok()?,
         };
@@ -98,11 +123,11 @@ impl Seen {
             marked += if is_set { next - number } else { 0 };
             number = next;
         }
-        Some(marked == self.in_use)
+        Some(marked == self.records_in_use)
     }
 }
 
-fn merged(mut spans: Vec<Span>) -> Vec<Span> {
+fn merge(spans: &mut Vec<Span>) {
     spans.sort_unstable();
     spans.dedup_by(|next, last| {
         let overlaps = next.0 <= last.1;
@@ -111,10 +136,9 @@ fn merged(mut spans: Vec<Span>) -> Vec<Span> {
         }
         overlaps
     });
-    spans
 }
 
 /// A rename copies the file's times into the new name, so that is where set ones would show.
-fn was_set(name: &FileName, formatted: FileTime) -> bool {
-    name.created < formatted || name.created > name.changed || name.created.subsecond_ticks() == 0
+fn was_set(name: &FileName) -> bool {
+    name.created > name.changed || name.created.subsecond_ticks() == 0
 }

@@ -1,20 +1,21 @@
-//! Decides what became of the file behind a left-over name.
+//! Decides what became of the file behind a slack entry.
 //!
-//! Most left-overs are copies of live entries. So `deleted` is said only on evidence in the $MFT,
+//! Most slack entries are copies of live entries. So `deleted` is said only on evidence in the $MFT,
 //! never just because the name is not found, and never while a file of that name is in the directory.
 
 use super::LeftOverState::{self, Deleted, LiveCopy, Renamed, Unknown};
 use super::carve::Carved;
 use super::creation_times::CreationTimes;
-use crate::evidence::summary::{Summaries, Summary};
+use crate::fs::file::Metadata;
 use crate::fs::file_id::FileId;
+use crate::fs::mft::Losses;
 use crate::fs::name::name_hash;
 use crate::fs::paths::Resolver;
+use crate::fs::scan::NameTable;
 use crate::{Index, Volume};
 use foldhash::{HashMap, HashSet};
 use ntfs_structs::{DirectoryEntry, FileName, FileReference, Namespace};
-use std::cell::{OnceCell, RefCell};
-use std::rc::Rc;
+use std::sync::{Arc, OnceLock};
 
 pub(super) enum Judge<'v> {
     Volume(Box<ByMft<'v>>),
@@ -26,9 +27,9 @@ pub(super) enum Judge<'v> {
 }
 
 pub(super) struct ByMft<'v> {
-    files: Summaries<'v>,
-    creation_times: OnceCell<CreationTimes>,
-    paths: RefCell<Resolver<'v>>,
+    volume: &'v Volume,
+    creation_times: Arc<OnceLock<CreationTimes>>,
+    paths: Resolver<'v>,
 }
 
 pub(super) struct Verdict {
@@ -45,10 +46,19 @@ impl LeftOverState {
 const NAME_IS_CUT: &str = "the end of the name is overwritten";
 
 impl<'v> Judge<'v> {
-    pub(super) fn of_volume(volume: &'v Volume) -> Self {
-        let files = Summaries::new(volume);
-        let paths = Resolver::new(volume).into();
-        Self::Volume(Box::new(ByMft { files, creation_times: OnceCell::new(), paths }))
+    pub(super) fn of_volume(
+        volume: &'v Volume,
+        creation_times: Arc<OnceLock<CreationTimes>>,
+    ) -> Self {
+        Self::Volume(Box::new(ByMft { volume, creation_times, paths: Resolver::new(volume) }))
+    }
+
+    /// The path of a directory, which is empty for the root; `None` in an extracted index.
+    pub(super) fn directory_path(&mut self, directory: FileId) -> Option<&str> {
+        match self {
+            Self::Volume(by_mft) => Some(by_mft.paths.directory(directory)),
+            Self::Index { .. } => None,
+        }
     }
 
     /// Also gives the directory that the live entries name as their parent.
@@ -66,7 +76,7 @@ impl<'v> Judge<'v> {
         (Self::Index { names, files }, directory)
     }
 
-    pub(super) fn verdict(&self, found: &Carved) -> Verdict {
+    pub(super) fn verdict(&mut self, found: &Carved) -> Verdict {
         let (names, files) = match self {
             Self::Volume(by_mft) => return by_mft.verdict(found),
             Self::Index { .. } if found.lost_units > 0 => return Unknown.because(NAME_IS_CUT),
@@ -88,7 +98,7 @@ impl<'v> Judge<'v> {
 }
 
 impl ByMft<'_> {
-    fn verdict(&self, found: &Carved) -> Verdict {
+    fn verdict(&mut self, found: &Carved) -> Verdict {
         let by_reference = match found.file.map(|file| self.by_reference(found, file)) {
             Some(verdict) if matches!(verdict.state, LiveCopy | Renamed) => return verdict,
             other => other,
@@ -96,9 +106,10 @@ impl ByMft<'_> {
         let Some(parent) = found.parent else {
             return Unknown.because("its file and its directory are overwritten");
         };
-        let bearers = self.bearers(found, parent);
+        let creation_times = self.creation_times();
+        let namesakes = self.namesakes(found, parent);
         let has = if found.lost_units > 0 { "may have" } else { "has" };
-        match (by_reference, bearers.iter().find(|file| file.in_use)) {
+        match (by_reference, namesakes.iter().find(|file| file.in_use)) {
             (Some(Verdict { reason, .. }), Some(live)) => {
                 Unknown.because(format!("{reason}, but record {} {has} this name now", live.number))
             }
@@ -107,27 +118,44 @@ impl ByMft<'_> {
                 Unknown.because(format!("{NAME_IS_CUT}, and so is its file reference"))
             }
             (None, Some(live)) => LiveCopy.because(format!("record {} has this name", live.number)),
-            (None, None) => self.by_creation_time(found, parent, &bearers),
+            (None, None) => self.by_creation_time(found, parent, &namesakes, creation_times),
         }
+    }
+
+    /// One scan gives both this table and that of the names, since a verdict may need either.
+    fn creation_times(&self) -> &CreationTimes {
+        self.creation_times.get_or_init(|| {
+            let (names, creation_times) =
+                self.volume.scan::<(NameTable, _)>(self.volume.threads(), Losses::Warned);
+            _ = self.volume.names.set(names);
+            creation_times
+        })
     }
 
     /// The files, live or deleted, that have or may have this name.
-    fn bearers(&self, found: &Carved, parent: FileId) -> Vec<Rc<Summary>> {
+    fn namesakes(&self, found: &Carved, parent: FileId) -> Vec<Arc<Metadata>> {
         if found.lost_units == 0 {
-            return self.files.files_named(parent, found.name.name);
+            let candidates = self.volume.records_maybe_named(parent.record, found.name.name);
+            let files =
+                candidates.into_iter().filter_map(|number| self.volume.metadata(number).ok());
+            return files.filter(|file| file.named(parent, found.name.name).is_some()).collect();
         }
-        let in_directory = self.files.volume.files_claiming(parent.record);
+        let in_directory = self.volume.files_claiming(parent.record);
         let fitting =
             in_directory.filter(|file| file.names().iter().any(|name| found.may_be(name)));
-        fitting.filter_map(|file| self.files.get(file.number()).ok()).collect()
+        fitting.filter_map(|file| self.volume.metadata(file.number()).ok()).collect()
     }
 
     /// The name alone proves nothing: its file may have been renamed, and another have come and gone.
-    fn by_creation_time(&self, found: &Carved, parent: FileId, free: &[Rc<Summary>]) -> Verdict {
-        let creation_times =
-            self.creation_times.get_or_init(|| CreationTimes::of(self.files.volume));
+    fn by_creation_time(
+        &self,
+        found: &Carved,
+        parent: FileId,
+        free: &[Arc<Metadata>],
+        creation_times: &CreationTimes,
+    ) -> Verdict {
         let created = found.times[0];
-        let is_same_file = |free: &Summary| {
+        let is_same_file = |free: &Metadata| {
             let times = [free.named(parent, found.name.name), free.standard.map(|own| own.created)];
             created.is_set()
                 && times.contains(&Some(created))
@@ -138,7 +166,7 @@ impl ByMft<'_> {
                 "the free record {} has this name and creation time",
                 free.number
             )),
-            _ if creation_times.rules_out(created) => {
+            _ if creation_times.rules_out(created, self.volume) => {
                 Deleted.because("no live file has this name, or can have had this creation time")
             }
             (None, Some(free)) => Unknown.because(format!(
@@ -151,9 +179,9 @@ impl ByMft<'_> {
         }
     }
 
-    fn by_reference(&self, found: &Carved, reference: FileReference) -> Verdict {
+    fn by_reference(&mut self, found: &Carved, reference: FileReference) -> Verdict {
         let number = reference.record;
-        let Ok(file) = self.files.get(number) else {
+        let Ok(file) = self.volume.metadata(number) else {
             return Unknown.because(format!("record {number} cannot be read"));
         };
         let has_name = found.lost_units == 0
@@ -179,8 +207,8 @@ impl ByMft<'_> {
     }
 
     /// For a file that lives on, but not under exactly this name: says what differs.
-    fn by_present_names(&self, found: &Carved, number: u64) -> Verdict {
-        let file = self.files.volume.file(number).ok();
+    fn by_present_names(&mut self, found: &Carved, number: u64) -> Verdict {
+        let file = self.volume.file(number).ok();
         let names = file.as_ref().map(|file| file.names()).unwrap_or_default();
         if let Some(name) = names.iter().find(|name| found.may_be(name)) {
             return LiveCopy.because(format!(
@@ -203,9 +231,8 @@ impl ByMft<'_> {
             (true, false) => Some(format!("is now named {} without an 8.3 alias", name.name)),
             (false, _) => Some(format!("is now named {}", name.name)),
         };
-        let moved = (!is_here(name)).then(|| {
-            format!("is now in {}/", self.paths.borrow_mut().directory(name.parent.into()))
-        });
+        let moved = (!is_here(name))
+            .then(|| format!("is now in {}/", self.paths.directory(name.parent.into())));
         let changes: Vec<String> = renamed.into_iter().chain(moved).collect();
         Renamed.because(format!("record {number} {}", changes.join(", and ")))
     }

@@ -1,18 +1,24 @@
 //! All times that a source holds, in one order.
 
-mod moments;
+mod collect;
+mod events;
+mod packing;
 mod sorter;
 
-use crate::fs::source::{Content, SystemFile};
-use crate::{Error, ErrorKind, Result, Source, in_order};
-use moments::Collector;
-use ntfs_structs::{FileTime, IndexKind};
-use sorter::Sorter;
+use crate::cursor::{Cursor, Progress};
+use crate::{Error, Outcome, Result, Source, in_order};
+use ntfs_structs::FileTime;
+use sorter::Merge;
 use std::io;
+use std::num::NonZeroUsize;
+
+/// Events leave the merge in batches of this many bytes, which stay in a core's cache.
+const BATCH_SIZE: usize = 96 << 10;
 
 /// Where a [`Moment`] is from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
+#[doc(alias = "TimelineSource")]
 pub enum MomentSource {
     /// A file record.
     Mft,
@@ -33,9 +39,10 @@ impl MomentSource {
     }
 }
 
-/// One time of one thing.
+/// One event of a timeline.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
+#[doc(alias = "TimelineEvent", alias = "MACB")]
 pub struct Moment<'a> {
     /// The time.
     pub time: FileTime,
@@ -53,7 +60,7 @@ pub struct Moment<'a> {
     pub tags: &'a str,
 }
 
-/// Which moments [`Source::timeline`] gives.
+/// Which events [`Source::timeline`] gives.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct TimelineFilter {
@@ -65,68 +72,94 @@ pub struct TimelineFilter {
     pub under: Option<String>,
 }
 
+/// The events that [`Source::collect_timeline`] has gathered, ready to be read from the earliest on.
+pub struct Timeline {
+    merge: Merge,
+    event_count: u64,
+    outcome: Outcome,
+    threads: NonZeroUsize,
+}
+
+impl Timeline {
+    /// How many events there are.
+    pub fn event_count(&self) -> u64 {
+        self.event_count
+    }
+
+    /// It is incomplete if the journal or the log is there, but cannot be read.
+    pub fn outcome(&self) -> Outcome {
+        self.outcome
+    }
+
+    /// What `map` makes of each event.
+    pub fn iter<T>(self, map: impl FnMut(&Moment) -> T) -> impl Iterator<Item = Result<T>> {
+        self.into_rows(map)
+    }
+
+    /// Calls `format` for each event, on all threads, and hands the bytes to `write` in order. Its
+    /// second argument says how many events are done.
+    pub fn export(
+        mut self,
+        format: impl Fn(&Moment, &mut Vec<u8>) + Sync,
+        mut write: impl FnMut(&[u8], u64) -> io::Result<()> + Send,
+    ) -> Result<()> {
+        let batches = std::iter::from_fn(|| match self.merge.next_batch(BATCH_SIZE) {
+            Ok(batch) if batch.is_empty() => None,
+            batch => Some(batch),
+        });
+        let mut done = 0;
+        in_order::run(
+            batches,
+            self.threads,
+            || (),
+            |(), batch, (bytes, count): &mut (Vec<u8>, u64), _| {
+                visit_batch(&batch.map_err(Error::output)?, &mut |event| {
+                    format(event, bytes);
+                    *count += 1;
+                    Ok(())
+                })
+            },
+            |(bytes, count)| {
+                done += std::mem::take(count);
+                write(bytes, done).map_err(Error::output)?;
+                bytes.clear();
+                Ok(())
+            },
+        )
+    }
+}
+
+impl Cursor for Timeline {
+    type Row<'r> = Moment<'r>;
+
+    fn step(&mut self, visit: &mut impl FnMut(&Moment) -> Result<()>) -> Result<Progress> {
+        let batch = self.merge.next_batch(BATCH_SIZE).map_err(Error::output)?;
+        visit_batch(&batch, visit)?;
+        Ok(if batch.is_empty() { Progress::Done } else { Progress::More })
+    }
+}
+
+fn visit_batch(mut batch: &[u8], visit: &mut impl FnMut(&Moment) -> Result<()>) -> Result<()> {
+    let mut what = String::new();
+    while let Some(((time, _), bytes)) = sorter::take_item(&mut batch) {
+        visit(&packing::unpack(FileTime(time), bytes, &mut what))?;
+    }
+    Ok(())
+}
+
 impl Source {
-    /// Visits the times of file records, the journal, dated events of the log and left-over names,
-    /// as far as the source has those, the earliest first. What does not fit in memory is sorted in
-    /// a temporary file. `progress` is told how many have been collected.
+    /// Visits the events of [`collect_timeline`](Self::collect_timeline), the earliest first.
     ///
     /// A part that cannot be read is warned of, and the result is then false.
     pub fn timeline(
         &self,
         filter: &TimelineFilter,
         progress: impl Fn(u64) + Sync,
-        mut visit: impl FnMut(&Moment) -> io::Result<()>,
+        visit: impl FnMut(&Moment) -> io::Result<()>,
     ) -> Result<bool> {
-        let collector = Collector::new(filter);
-        let mut sorter = Sorter::default();
-        let mut is_whole = true;
-        let mut add = |bytes: &mut Vec<u8>| {
-            progress(sorter.add(bytes)?);
-            bytes.clear();
-            Ok(())
-        };
-        let mut settle = |part: Option<Result<()>>| match part {
-            Some(Err(error)) if error.kind() == ErrorKind::Output => Err(error),
-            Some(Err(error)) if error.kind() != ErrorKind::NotFound => {
-                is_whole = false;
-                self.warnings.warn(error);
-                Ok(true)
-            }
-            part => Ok(part.is_some()),
-        };
-        let volume = self.volume().ok();
-        let out = &mut Vec::new();
-        let has_slack = volume.is_some()
-            || matches!(
-                self.content,
-                Content::SystemFile(SystemFile::Index(IndexKind::DIRECTORY), _)
-            );
-        let parts = [
-            settle(volume.map(|volume| {
-                let rows = |rows: &[u8], _| {
-                    out.extend(rows);
-                    add(out)
-                };
-                volume
-                    .export(in_order::all_cores(), |row, out| collector.file(row, out), rows)
-                    .map(drop)
-            }))?,
-            settle(
-                self.may_have(SystemFile::Journal)
-                    .then(|| self.journal(|entry| add(collector.journal(entry, out)))),
-            )?,
-            settle(
-                self.may_have(SystemFile::LogFile)
-                    .then(|| self.log_events(|event| add(collector.event(event, out)))),
-            )?,
-            settle(
-                has_slack.then(|| self.slack(None, |found| add(collector.left_over(found, out)))),
-            )?,
-        ];
-        if !parts.contains(&true) {
-            self.volume()?;
-        }
-        sorter.finish(|time, bytes| visit(&moments::decode(time, bytes))).map_err(Error::output)?;
-        Ok(is_whole)
+        let timeline = self.collect_timeline(filter, progress)?;
+        let outcome = timeline.outcome();
+        timeline.visit_all(visit)?;
+        Ok(outcome == Outcome::Complete)
     }
 }

@@ -3,7 +3,7 @@
 use super::{File, ParsedAttributes, value_size};
 use crate::fs::stream::{Clusters, Disk};
 use crate::limits::MAX_COMPRESSION_UNIT;
-use crate::{Error, ErrorKind, Result, Stream};
+use crate::{Diagnostic, DiagnosticKind, Error, ErrorKind, Result, Stream};
 use ntfs_structs::{
     Attribute, AttributeFlags, AttributeType, Compression, EFS_BLOCK_SIZE, Run, Text, WOF_STREAM,
     WofReparse,
@@ -36,7 +36,7 @@ impl File<'_> {
         let refuse = |reason: &str| {
             let message =
                 format!("the content of record {} cannot be given: {reason}", self.number());
-            Err(Error::new(ErrorKind::Unavailable, message))
+            Err(Error::new(ErrorKind::Unavailable, message).in_record(self.number()))
         };
         if let Some(link) = may_be_elsewhere.then(|| self.link()).flatten() {
             return refuse(&format!("it is {link}"));
@@ -64,6 +64,7 @@ impl File<'_> {
                 "WOF has packed record {}, but {what} is lost",
                 self.number()
             ))
+            .in_record(self.number())
         };
         let size = value_size(unnamed).ok_or_else(|| lost("its size"))?.min(i64::MAX as u64);
         let pieces = self.pieces(AttributeType::DATA, WOF_STREAM).map_err(|_| lost(WOF_STREAM))?;
@@ -80,9 +81,13 @@ impl File<'_> {
             && self.with_wof(|_| ()).is_some()
             && let Ok(packed) = self.pieces(AttributeType::DATA, WOF_STREAM)
         {
-            self.volume.warnings.warn(format_args!(
-                "giving the stream {WOF_STREAM}, which holds the packed content"
-            ));
+            self.volume.warnings().report(
+                Diagnostic::warning(
+                    DiagnosticKind::Hint,
+                    format_args!("giving the stream {WOF_STREAM}, which holds the packed content"),
+                )
+                .in_record(self.number()),
+            );
             pieces = packed;
         }
         self.join(&pieces, View::Stored).inspect(|stream| self.warn_of_reuse(stream))
@@ -160,12 +165,12 @@ impl File<'_> {
             }
             None => (ErrorKind::NotFound, String::new()),
         };
-        Error::new(kind, format_args!("record {number} has no {wanted}{hint}"))
+        Error::new(kind, format_args!("record {number} has no {wanted}{hint}")).in_record(number)
     }
 
     fn join(&self, pieces: &[Attribute], view: View) -> Result<Stream> {
         let first = &pieces[0];
-        let warnings = &self.volume.warnings;
+        let warnings = &self.volume.warnings();
         let place = || format!("the {} of record {}", first.r#type, self.number());
         let Some(header) = first.non_resident_header else {
             return Ok(Stream::resident(
@@ -178,20 +183,21 @@ impl File<'_> {
             return Err(Error::damaged(format_args!(
                 "the first piece of {} is missing, and with it the size",
                 place()
-            )));
+            ))
+            .in_record(self.number()));
         }
         let unit_clusters = match first.compression {
             None => Ok(None),
             Some(Compression::LZNT1) => unit_clusters(header.compression_unit, &disk)
                 .map(Some)
-                .map_err(|error| error.within(place())),
+                .map_err(|error| error.within(place()).in_record(self.number())),
             Some(method) => {
                 let message = format!("{} is compressed with the unknown method {method}", place());
-                Err(Error::new(ErrorKind::Unavailable, message))
+                Err(Error::new(ErrorKind::Unavailable, message).in_record(self.number()))
             }
         };
         let runs = join_runs(pieces, &disk, |problem| {
-            warnings.warn(format_args!("{}: {problem}", place()))
+            warnings.report(Error::damaged(problem).within(place()).in_record(self.number()))
         });
         // Byte offsets are signed in NTFS, which keeps sums of them from overflowing here.
         let size = header.data_size.min(i64::MAX as u64);
@@ -220,13 +226,18 @@ impl File<'_> {
     }
 
     fn warn_of_reuse(&self, stream: &Stream) {
-        self.reuse(stream).into_iter().for_each(|reuse| self.volume.warnings.warn(reuse));
+        if let Some(reuse) = self.reuse(stream) {
+            self.volume.warnings().report(reuse);
+        }
     }
 
     /// Says so if the file is deleted, and other files have clusters of this stream now.
-    pub(crate) fn reuse(&self, stream: &Stream) -> Option<String> {
-        let runs = &stream.stored().clusters().filter(|_| !self.in_use())?.runs;
-        let warnings = &self.volume.warnings;
+    pub(crate) fn reuse(&self, stream: &Stream) -> Option<Diagnostic> {
+        let runs = &stream.stored().clusters()?.runs;
+        if self.in_use() {
+            return None;
+        }
+        let warnings = &self.volume.warnings();
         let map = warnings.ok(self.volume.cluster_map())?;
         let mut total = 0_u64;
         let mut reused = 0;
@@ -235,10 +246,11 @@ impl File<'_> {
             reused += warnings.ok(map.count_allocated(lcn..lcn.saturating_add(clusters)))?;
         }
         (reused > 0).then(|| {
-            format!(
+            let message = format!(
                 "record {} is deleted, and {reused} of its {total} clusters are in use again: they may hold another file's data",
                 self.number()
-            )
+            );
+Diagnostic::warning(DiagnosticKind::Doubtful, message).in_record(self.number())
         })
     }
 }

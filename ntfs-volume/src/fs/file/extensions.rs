@@ -3,61 +3,14 @@
 use super::{File, NumberedRecord, ParsedAttributes};
 use crate::fs::mft::{Losses, Mft, RecordState, Slot};
 use crate::limits::MAX_EXTENSION_RECORDS;
-use crate::{Error, ErrorKind, Result, Volume};
+use crate::{Error, ErrorKind, Result};
 use ntfs_structs::{AttributeList, AttributeType, FileRecord, Layout};
-
-/// All extension records of a $MFT, each behind the number of the base record that it names.
-#[derive(Default)]
-pub(crate) struct Extensions(Vec<Extension>);
-
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Extension {
-    base: u64,
-    number: u64,
-}
-
-impl Extension {
-    #[inline]
-    pub(crate) fn of(number: u64, record: &FileRecord) -> Option<Self> {
-        record.is_extension().then_some(Self { base: record.base.record, number })
-    }
-}
 
 /// A base record, whose extensions are looked for.
 #[derive(Clone, Copy)]
 pub(crate) struct Base<'r> {
     pub number: u64,
     pub record: &'r FileRecord<'r>,
-}
-
-impl FromIterator<Extension> for Extensions {
-    fn from_iter<I: IntoIterator<Item = Extension>>(pairs: I) -> Self {
-        let mut pairs = Vec::from_iter(pairs);
-        pairs.sort_unstable();
-        Self(pairs)
-    }
-}
-
-impl Extensions {
-    #[inline]
-    pub(crate) fn claiming(&self, base: u64) -> impl Iterator<Item = u64> {
-        let from = &self.0[self.0.partition_point(|found| found.base < base)..];
-        from.iter().take_while(move |found| found.base == base).map(|found| found.number)
-    }
-}
-
-impl Volume {
-    pub(crate) fn extensions(&self) -> &Extensions {
-        self.extensions.get_or_init(|| {
-            let mut pairs = Vec::new();
-            self.warnings.ok(self.mft.scan(|number, restored| {
-                let record: FileRecord = restored.salvage().0;
-                pairs.extend(Extension::of(number, &record));
-                Ok(())
-            }));
-            pairs.into_iter().collect()
-        })
-    }
 }
 
 impl Mft {
@@ -72,7 +25,8 @@ impl Mft {
                 return Ok(NumberedRecord { number, restored });
             }
         }
-        Err(Error::damaged(format_args!("record {number} is not one of its extensions")))
+        Err(Error::damaged(format_args!("record {number} is not one of its extensions"))
+            .in_record(number))
     }
 
     /// Those of `candidates` that are extensions of `base`.
@@ -84,7 +38,7 @@ impl Mft {
         let mut found = candidates.filter_map(|number| self.extension_of(base, number).ok());
         let within_limit: Vec<_> = found.by_ref().take(MAX_EXTENSION_RECORDS).collect();
         if found.next().is_some() {
-            self.stream.warnings.warn(too_many().within(format_args!("record {}", base.number)));
+            self.stream.warnings.report(too_many().within_record(base.number));
         }
         within_limit
     }
@@ -117,9 +71,12 @@ impl File<'_> {
             match self.load_listed(&volume.mft, Losses::Warned) {
                 Ok(_) => return,
                 Err(error) if error.kind() == ErrorKind::NeedsImage => {}
-                Err(error) => volume.warnings.warn(format_args!(
-                    "record {number}: $ATTRIBUTE_LIST: {error}; searching the $MFT for its extensions"
-                )),
+                Err(error) => {
+                    let error = error.within("$ATTRIBUTE_LIST").within_record(number);
+                    volume
+                        .warnings()
+                        .report(error.followed_by("searching the $MFT for its extensions"));
+                }
             }
             self.records.truncate(1);
         }
@@ -139,18 +96,17 @@ impl File<'_> {
         let holders = self.listed_holders()?;
         let known: foldhash::HashSet<u64> = self.records.iter().map(|own| own.number).collect();
         let base = self.record();
-        let found =
-            holders.into_iter().filter(|number| !known.contains(number)).filter_map(|number| {
-                let warn = |error: &Error| {
-                    self.volume
-                        .warnings
-                        .warn(format_args!("record {}: $ATTRIBUTE_LIST: {error}", self.number()))
-                };
-                mft.extension_of(Base { number: self.number(), record: &base }, number)
-                    .inspect_err(|error| _ = (losses == Losses::Warned).then(|| warn(error)))
-                    .ok()
-            });
-        let found: Vec<_> = found.collect();
+        let mut found = Vec::new();
+        for number in holders.into_iter().filter(|number| !known.contains(number)) {
+            match mft.extension_of(Base { number: self.number(), record: &base }, number) {
+                Ok(extension) => found.push(extension),
+                Err(error) if losses == Losses::Warned => {
+                    let error = error.within("$ATTRIBUTE_LIST").within_record(self.number());
+                    self.volume.warnings().report(error);
+                }
+                Err(_) => {}
+            }
+        }
         self.records.extend(found);
         Ok(self.records.len() - known.len())
     }

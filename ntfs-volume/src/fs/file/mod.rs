@@ -2,12 +2,12 @@
 
 mod content;
 mod extensions;
-mod facts;
+mod metadata;
 mod parsed;
 mod reparse;
 
-pub(crate) use extensions::{Base, Extension, Extensions};
-pub(crate) use facts::{Facts, KeptFacts};
+pub(crate) use extensions::Base;
+pub(crate) use metadata::{Metadata, MetadataCache, link_hash, with_lone_record};
 pub(crate) use parsed::{ParsedAttributes, value_size};
 pub(crate) use reparse::Reparse;
 
@@ -34,16 +34,20 @@ pub struct File<'v> {
 impl Volume {
     /// The file in a record. For an extension record, that is only the record itself.
     pub fn file(&self, number: u64) -> Result<File<'_>> {
+        Ok(self.file_in(self.base_record(number)?))
+    }
+
+    fn base_record(&self, number: u64) -> Result<NumberedRecord> {
         let problem = match Slot::new(self.read_record(number)?) {
-            Slot::Record(restored) => return Ok(self.file_in(NumberedRecord { number, restored })),
+            Slot::Record(restored) => return Ok(NumberedRecord { number, restored }),
             Slot::Zeroed => "is all zeros",
             Slot::Bad => "is marked BAAD: Windows found it torn",
             Slot::Foreign | Slot::Unreadable => "does not begin with FILE",
         };
-        Err(Error::damaged(format_args!("record {number} {problem}")))
+        Err(Error::damaged(format_args!("record {number} {problem}")).in_record(number))
     }
 
-    /// The same for a record that has been read.
+    /// The file whose base record has been read.
     pub(crate) fn file_in(&self, record: NumberedRecord) -> File<'_> {
         let mut file = File::from_records(self, vec![record]);
         file.load_extensions();
@@ -119,7 +123,7 @@ impl<'v> File<'v> {
 
     pub(crate) fn warn_of_damage(&self) {
         for (number, damage) in self.parse_attributes().damage {
-            self.volume.warnings.warn(format_args!("record {number}: {damage}"));
+            self.volume.warnings().report(Error::from(damage).within_record(number));
         }
     }
 }

@@ -1,4 +1,4 @@
-//! What listings need to know of a file, gathered in one pass over its attributes.
+//! The attributes that listings and exports need, decoded in one pass over a file's records.
 
 use ntfs_structs::{
     Attribute, AttributeType, AttributeValue, Damage, FileName, FileRecord, Guid, Layout, Lazy,

@@ -1,7 +1,7 @@
 //! What a reparse point means for reading a file: it may be a link, or its content may be elsewhere.
 
 use super::{File, ParsedAttributes};
-use crate::Stream;
+use crate::{Diagnostic, DiagnosticKind, Stream};
 use ntfs_structs::{
     AttributeType, FileAttributes, Layout, REPARSE_NAME_SURROGATE, ReparseData, ReparsePoint,
     ReparseTag, WofProvider, WofReparse,
@@ -53,7 +53,7 @@ impl ParsedAttributes<'_> {
 
 impl File<'_> {
     fn with_reparse_point<T>(&self, look: impl FnOnce(ReparsePoint) -> Option<T>) -> Option<T> {
-        let bytes = self.volume.warnings.ok(self.value(AttributeType::REPARSE_POINT))??;
+        let bytes = self.volume.warnings().ok(self.value(AttributeType::REPARSE_POINT))??;
         look(ReparsePoint::salvage(&bytes).0)
     }
 
@@ -111,10 +111,13 @@ impl File<'_> {
                 Some(format!("it has the flag {flag}, and some or all of it is not on the volume"))
             }
             (Some(kind), None) if stream.size() == 0 => {
-                self.volume.warnings.warn(format_args!(
-                    "record {} is empty on the volume, but {kind}",
-                    self.number()
-                ));
+                self.volume.warnings().report(
+                    Diagnostic::warning(
+                        DiagnosticKind::Doubtful,
+                        format_args!("record {} is empty on the volume, but {kind}", self.number()),
+                    )
+                    .in_record(self.number()),
+                );
                 None
             }
             _ => None,

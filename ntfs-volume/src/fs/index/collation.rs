@@ -1,7 +1,7 @@
 //! The order of keys.
 
 use super::Index;
-use crate::{Error, Result, Volume};
+use crate::{DiagnosticKind, Error, Result, Volume};
 use ntfs_structs::{
     AttributeType, CollationRule, FileName, Layout, SystemRecord, Text, UpCaseTable,
 };
@@ -18,7 +18,7 @@ impl UpCase {
     fn unicode() -> Self {
         let upper = |unit: u16| {
             let mut upper = char::from_u32(unit.into())?.to_uppercase();
-            u16::try_from(u32::from(upper.next()?)).ok().filter(|_| upper.next().is_none())
+            if upper.len() == 1 { u16::try_from(u32::from(upper.next()?)).ok() } else { None }
         };
         Self((0..=u16::MAX).map(|unit| upper(unit).unwrap_or(unit)).collect())
     }
@@ -58,9 +58,10 @@ impl Volume {
         self.upcase.get_or_init(|| match self.has_image().then(|| UpCase::of(self)) {
             Some(Ok(table)) => table,
             Some(Err(error)) => {
-                self.warnings.warn(format_args!(
-                    "$UpCase: {error}; comparing names by Unicode's rules instead"
-                ));
+                let error = error
+                    .within_file("$UpCase")
+                    .followed_by("comparing names by Unicode's rules instead");
+                self.warnings().report(error.warning(DiagnosticKind::Recovered));
                 UpCase::unicode()
             }
             None => UpCase::unicode(),

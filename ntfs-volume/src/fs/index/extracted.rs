@@ -1,7 +1,8 @@
 //! An extracted or carved index: records without their root and bitmap.
 
 use super::{Index, Placing};
-use crate::Stream;
+use crate::fs::stream::LostRanges;
+use crate::{Diagnostic, DiagnosticKind, Stream};
 use foldhash::{HashMap, HashSet};
 use ntfs_structs::{
     CollationRule, DIRECTORY_INDEX, INDEX_SIGNATURE, IndexKind, IndexRecord, MAX_RECORD_SIZE,
@@ -31,10 +32,16 @@ pub(super) fn open(stream: &Stream, kind: IndexKind) -> Index<'static> {
         IndexKind::QUOTA_OWNERS => ("$O", CollationRule::SID),
         _ => (DIRECTORY_INDEX, CollationRule::FILE_NAME),
     };
-    stream.warnings.warn(format_args!(
-        "an extracted {name} lacks its root and bitmap, which are in the $MFT: \
+    stream.warnings.report(
+        Diagnostic::warning(
+            DiagnosticKind::Unavailable,
+            format_args!(
+                "an extracted {name} lacks its root and bitmap, which are in the $MFT: \
          entries in the root are missing, and freed records cannot be told from live ones",
-    ));
+            ),
+        )
+        .in_file(name),
+    );
     let (offsets, record_size) = find_records(stream);
     let mut index = Index {
         volume: None,
@@ -75,13 +82,16 @@ fn find_records(stream: &Stream) -> (Vec<u64>, u64) {
     let mut covered = 0;
     let mut has_foreign = false;
     let gap = |from: u64, to: u64| {
-        stream.warnings.warn(format_args!("bytes {from}-{} hold no index record", to - 1))
+        let warning = Diagnostic::of_range(DiagnosticKind::Damaged, "", " hold no index record");
+        stream.warnings.report(warning.in_file(DIRECTORY_INDEX).in_bytes(from..to));
     };
+    let mut lost = LostRanges::of_file(DIRECTORY_INDEX, &stream.warnings);
     for chunk in stream.stored_chunks(1, SEARCH_WINDOW as u64) {
         let length = (chunk.end - chunk.start) as usize;
         let overlap = (stream.size() - chunk.end).min(UPDATE_SEQUENCE_STRIDE) as usize;
         let mut bytes = vec![0; length + overlap];
-        stream.read_or_warn(DIRECTORY_INDEX, chunk.start, &mut bytes);
+        stream.read_or_report(chunk.start, &mut bytes[..length], &mut lost);
+        stream.read_lossy(chunk.end, &mut bytes[length..]);
         let is_foreign = |from: u64, to: usize| {
             bytes
                 .get(from.saturating_sub(chunk.start) as usize..to)
@@ -89,7 +99,10 @@ fn find_records(stream: &Stream) -> (Vec<u64>, u64) {
         };
         for at in memchr::memmem::find_iter(&bytes, INDEX_SIGNATURE).filter(|at| *at < length) {
             let offset = chunk.start + at as u64;
-            let Some(size) = record_size(&bytes[at..]).filter(|_| offset >= covered) else {
+            if offset < covered {
+                continue;
+            }
+            let Some(size) = record_size(&bytes[at..]) else {
                 continue;
             };
             if std::mem::take(&mut has_foreign)

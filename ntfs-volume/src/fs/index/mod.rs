@@ -12,11 +12,10 @@ pub(crate) use node::Place;
 pub use node::{IndexItem, IndexNode};
 pub(crate) use walk::Step;
 
-use crate::error::Warnings;
 use crate::fs::file::File;
 use crate::fs::source::{Content, SystemFile};
 use crate::fs::system::Bits;
-use crate::{Error, ErrorKind, Result, Source, Stream, Volume};
+use crate::{Error, ErrorKind, Result, Source, Stream, Volume, Warnings};
 use ntfs_structs::{
     AttributeType, CollationRule, IndexRoot, Layout, MAX_RECORD_SIZE, NodeFlags,
     SMALL_INDEX_VCN_UNIT, UPDATE_SEQUENCE_STRIDE,
@@ -99,7 +98,7 @@ impl<'v> Index<'v> {
             stream => stream,
         };
         index.allocation = optional(AttributeType::INDEX_ALLOCATION)?;
-        index.bitmap = volume.warnings.ok(optional(AttributeType::BITMAP)).flatten();
+        index.bitmap = volume.warnings().ok(optional(AttributeType::BITMAP)).flatten();
         let usable = index.record_size.is_power_of_two()
             && (UPDATE_SEQUENCE_STRIDE..=MAX_RECORD_SIZE).contains(&index.record_size);
         if index.allocation.is_some() && !usable {
@@ -129,7 +128,7 @@ impl<'v> Index<'v> {
             allocation: None,
             bitmap: None,
             placing: Placing::Unit(unit),
-            warnings: volume.warnings.clone(),
+            warnings: volume.warnings().clone(),
         })
     }
 

@@ -60,7 +60,7 @@ impl Index<'_> {
         }
         match search.problem {
             Some(problem) if search.found.is_empty() => return Err(problem),
-            Some(problem) => self.warnings.warn(problem),
+            Some(problem) => self.warnings.report(problem),
             None => {}
         }
         Ok(search.found)

@@ -3,17 +3,14 @@
 //! Going backwards from the end, each record about a directory gives the name that it had since the
 //! record before. So at any point it has the name of the next such record, or else its last one.
 
-use super::Resolver;
+use super::PathCache;
+use super::chain::{Chain, ChainEnd};
+use super::resolver::LazyDirectories;
 use crate::Volume;
 use crate::fs::file_id::FileId;
 use crate::fs::name::push_name;
-use crate::limits::MAX_PATH_DEPTH;
 use foldhash::HashMap;
-use ntfs_structs::{SystemRecord, Text};
-use std::ops::RangeInclusive;
-
-/// The cache of paths is emptied at this many bytes.
-const MAX_CACHED: usize = 16 << 20;
+use ntfs_structs::Text;
 
 /// Where the names in a path of an earlier time come from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -56,29 +53,32 @@ impl Link {
     }
 }
 
-/// A directory's path, and the points for which it holds.
-struct Known {
-    points: RangeInclusive<u64>,
-    path: Option<(String, PathBasis)>,
+/// The USNs or LSNs for which a directory's path holds, and what the path rests on.
+#[derive(Default)]
+struct Validity {
+    first: u64,
+    last: u64,
+    /// It is `None` if some directory up to the root is not known.
+    basis: Option<PathBasis>,
 }
 
 pub(crate) struct History<'v> {
+    volume: Option<&'v Volume>,
     /// For each directory, its links with the last point at which each was seen.
     links: HashMap<FileId, Vec<(u64, Link)>>,
-    now: Option<Resolver<'v>>,
     is_sorted: bool,
-    cache: HashMap<FileId, Known>,
-    cached_bytes: usize,
+    present: Option<LazyDirectories<'v>>,
+    cache: PathCache<Validity>,
 }
 
 impl<'v> History<'v> {
     pub(crate) fn new(volume: Option<&'v Volume>) -> Self {
         Self {
+            volume,
             links: HashMap::default(),
-            now: volume.map(Resolver::new),
             is_sorted: true,
-            cache: HashMap::default(),
-            cached_bytes: 0,
+            present: volume.map(LazyDirectories::new),
+            cache: PathCache::default(),
         }
     }
 
@@ -93,68 +93,50 @@ impl<'v> History<'v> {
     }
 
     /// The path of a link at a point; `None` unless every directory up to the root is known.
-    pub(crate) fn path(&mut self, link: &Link, point: u64) -> Option<(String, PathBasis)> {
-        let mut path = String::new();
-        self.write_path(link, point, &mut path).map(|basis| (path, basis))
-    }
-
-    /// The same in a string that is used again.
-    pub(crate) fn write_path(
-        &mut self,
-        link: &Link,
-        point: u64,
-        path: &mut String,
-    ) -> Option<PathBasis> {
-        if !std::mem::replace(&mut self.is_sorted, true) {
+    pub(crate) fn path(&mut self, link: &Link, point: u64) -> Option<(&str, PathBasis)> {
+        if !self.is_sorted {
             self.links.values_mut().for_each(|links| links.sort_by_key(|(point, _)| *point));
+            self.is_sorted = true;
         }
-        if self.cache.get(&link.parent).is_none_or(|known| !known.points.contains(&point)) {
-            let known = self.directory(link.parent, point);
-            self.cached_bytes +=
-                size_of::<Known>() + known.path.as_ref().map_or(0, |(path, _)| path.len());
-            if self.cached_bytes > MAX_CACHED {
-                (self.cache, self.cached_bytes) = Default::default();
+        let is_current = |known: &Validity| (known.first..=known.last).contains(&point);
+        let cached = self.cache.get(link.parent, is_current, |path| {
+            let root = self.volume.map(Volume::root).unwrap_or_default();
+            let mut validity =
+                Validity { first: 0, last: u64::MAX, basis: Some(PathBasis::Records) };
+            let chain = Chain::follow(link.parent, root, |directory| {
+                let (parent, name) = match self.links.get(&directory) {
+                    Some(links) => validity.link_at(links, point),
+                    None => {
+                        validity.basis = Some(PathBasis::Mft);
+                        self.present.as_mut()?.link(directory)?
+                    }
+                };
+                Some((parent, name.to_owned()))
+            });
+            if chain.end == ChainEnd::Root {
+                path.extend(chain.steps.iter().rev().flat_map(|(_, name)| ["/", name.as_str()]));
+            } else {
+                validity.basis = None;
             }
-            self.cache.insert(link.parent, known);
-        }
-        let (folder, basis) = self.cache.get(&link.parent)?.path.as_ref()?;
-        let is_root = folder.is_empty() && link.name == ".";
-        path.clear();
-        path.extend([folder.as_str(), "/", if is_root { "" } else { &link.name }]);
-        Some(*basis)
+            validity
+        });
+        let basis = cached.details.basis?;
+        let is_root = cached.directory().is_empty() && link.name == ".";
+        cached.set_name(|path| path.push_str(if is_root { "" } else { &link.name }));
+        Some((cached.path(), basis))
     }
+}
 
-    fn directory(&mut self, mut current: FileId, point: u64) -> Known {
-        let mut steps = Vec::<(FileId, String)>::new();
-        let mut basis = PathBasis::Records;
-        let mut first = 0;
-        let mut last = u64::MAX;
-        while current.record != SystemRecord::ROOT.0 {
-            let link = match self.links.get(&current) {
-                Some(links) => {
-                    let next =
-                        links.partition_point(|(seen, _)| *seen < point).min(links.len() - 1);
-                    first = first.max(next.checked_sub(1).map_or(0, |before| links[before].0 + 1));
-                    last = last.min(if next + 1 < links.len() { links[next].0 } else { u64::MAX });
-                    Some((links[next].1.parent, links[next].1.name.as_str()))
-                }
-                None => {
-                    basis = PathBasis::Mft;
-                    self.now.as_mut().and_then(|now| now.link(current))
-                }
-            };
-            // Any loop comes back to the step at the last power of two.
-            let has_looped = steps
-                .len()
-                .checked_ilog2()
-                .is_some_and(|power| steps[(1 << power) - 1].0 == current);
-            let Some((parent, name)) = link.filter(|_| !has_looped && steps.len() < MAX_PATH_DEPTH)
-            else {
-                return Known { points: first..=last, path: None };
-            };
-            steps.push((std::mem::replace(&mut current, parent), name.to_owned()));
+impl Validity {
+    /// The parent and the name that a directory had at a point. The range shrinks to where those hold.
+    fn link_at<'l>(&mut self, links: &'l [(u64, Link)], point: u64) -> (FileId, &'l str) {
+        let next = links.partition_point(|(seen, _)| *seen < point).min(links.len() - 1);
+        if next > 0 {
+            self.first = self.first.max(links[next - 1].0.saturating_add(1));
         }
-        let path = steps.iter().rev().flat_map(|(_, name)| ["/", name.as_str()]).collect();
-        Known { points: first..=last, path: Some((path, basis)) }
+        if next + 1 < links.len() {
+            self.last = self.last.min(links[next].0);
+        }
+        (links[next].1.parent, &links[next].1.name)
     }
 }

@@ -1,12 +1,15 @@
-//! Gives paths without a pass over the $MFT, by reading the directories as they are needed.
+//! Gives paths without a scan of the $MFT, by reading the directories as they are needed.
 
-use super::{Directories, Link, USUAL_PATH};
+use super::chain::Chain;
+use super::{CachedPath, Directories, Link, PathCache};
 use crate::Volume;
-use crate::fs::file::{File, NumberedRecord};
+use crate::fs::file::{File, NumberedRecord, ParsedAttributes};
 use crate::fs::file_id::FileId;
 use crate::fs::mft::{Slot, header};
+use crate::fs::name::push_name;
+use crate::fs::scan::{Collector, ScannedRecord};
 use foldhash::HashSet;
-use ntfs_structs::{FileReference, SystemRecord, Text};
+use ntfs_structs::{Restored, SystemRecord};
 
 impl File<'_> {
     /// The path by which it was found, or else that of its first name. `None` if it has no name.
@@ -15,74 +18,97 @@ impl File<'_> {
     }
 }
 
-pub(crate) struct Resolver<'v> {
+/// The directories that have been read so far.
+pub(super) struct LazyDirectories<'v> {
     volume: &'v Volume,
     table: Directories,
     tried: HashSet<FileId>,
-    /// The directory of the last link, and its path.
-    last: Option<(FileId, String)>,
 }
 
-impl<'v> Resolver<'v> {
-    pub(crate) fn new(volume: &'v Volume) -> Self {
-        Self { volume, table: Directories::default(), tried: HashSet::default(), last: None }
-    }
-
-    /// The path of a directory, empty for the root.
-    pub(crate) fn directory(&mut self, directory: FileId) -> String {
-        let mut next = Some(directory);
-        while let Some(current) = next.filter(|current| self.tried.insert(*current)) {
-            self.load(current);
-            next = self.table.get(current).map(|entry| entry.parent);
-        }
-        let mut path = String::with_capacity(USUAL_PATH);
-        self.table.push_path(directory, &mut 0, &mut path);
-        path
+impl<'v> LazyDirectories<'v> {
+    pub(super) fn new(volume: &'v Volume) -> Self {
+        Self { volume, table: Directories::default(), tried: HashSet::default() }
     }
 
     /// The parent and the name that a directory has now.
-    pub(crate) fn link(&mut self, directory: FileId) -> Option<(FileId, &str)> {
+    pub(super) fn link(&mut self, directory: FileId) -> Option<(FileId, &str)> {
+        let (parent, index) = self.look_up(directory)?;
+        Some((parent, self.table.name(index)))
+    }
+
+    fn look_up(&mut self, directory: FileId) -> Option<(FileId, u32)> {
         if self.tried.insert(directory) {
             self.load(directory);
         }
-        self.table.get(directory).map(|entry| (entry.parent, &self.table.names[entry.name.clone()]))
+        self.table.look_up(directory)
     }
 
     fn load(&mut self, directory: FileId) {
         let volume = self.volume;
         let file = volume.file(directory.record).ok();
         for NumberedRecord { number, restored } in file.iter().flat_map(File::records) {
-            self.table.add_record(*number, &header(restored).0);
+            self.add(*number, restored);
         }
-        if self.table.get(directory).is_some() {
+        if self.table.look_up(directory).is_some() {
             return;
         }
         for number in volume.extensions().claiming(directory.record) {
             if let Ok(Slot::Record(restored)) = volume.mft.read(number).map(Slot::new) {
-                self.table.add_record(number, &header(&restored).0);
+                self.add(number, &restored);
             }
         }
     }
 
-    /// The path of a name in a directory.
-    pub(crate) fn path(&mut self, parent: FileReference, name: Text) -> String {
-        let mut path = String::new();
-        self.write_path(&Link::new(parent, name), &mut path);
-        path
+    fn add(&mut self, number: u64, restored: &Restored<Vec<u8>>) {
+        let header = header(restored).0;
+        if Directories::wants(&header) {
+            let mut parsed = ParsedAttributes::default();
+            parsed.add(number, &header, Vec::new());
+            self.table.add(&ScannedRecord { number, header: &header, parsed: &parsed });
+        }
+    }
+}
+
+pub(crate) struct Resolver<'v> {
+    directories: LazyDirectories<'v>,
+    cache: PathCache<()>,
+}
+
+impl<'v> Resolver<'v> {
+    pub(crate) fn new(volume: &'v Volume) -> Self {
+        Self { directories: LazyDirectories::new(volume), cache: PathCache::default() }
     }
 
-    /// The same in a string that is used again.
-    pub(crate) fn write_path(&mut self, link: &Link, path: &mut String) {
-        let last = self.last.take().filter(|(directory, _)| *directory == link.parent);
-        let last = last.unwrap_or_else(|| (link.parent, self.directory(link.parent)));
-        path.clear();
-        path.extend([self.last.insert(last).1.as_str(), "/", &link.name]);
+    fn cached(&mut self, directory: FileId) -> &mut CachedPath<()> {
+        let directories = &mut self.directories;
+        let resolve = |path: &mut String| {
+            let root = directories.volume.root();
+            let chain = Chain::follow(directory, root, |current| directories.look_up(current));
+            directories.table.push_chain(&chain, path);
+        };
+        self.cache.get(directory, |()| true, resolve)
+    }
+
+    /// The path of a directory, which is empty for the root.
+    pub(crate) fn directory(&mut self, directory: FileId) -> &str {
+        self.cached(directory).directory()
+    }
+
+    /// The path of a name in a directory.
+    pub(crate) fn path(&mut self, link: &Link) -> &str {
+        let cached = self.cached(link.parent);
+        cached.set_name(|path| path.push_str(&link.name));
+        cached.path()
     }
 
     pub(crate) fn path_of_file(&mut self, file: &File) -> Option<String> {
         if file.number() == SystemRecord::ROOT.0 {
             return Some("/".to_owned());
         }
-        file.parse_attributes().links().next().map(|name| self.path(name.parent, name.name))
+        let parsed = file.parse_attributes();
+        let link = parsed.links().next()?;
+        let cached = self.cached(link.parent.into());
+        cached.set_name(|path| push_name(link.name, path));
+        Some(cached.path().to_owned())
     }
 }

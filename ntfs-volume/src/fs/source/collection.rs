@@ -1,9 +1,8 @@
 //! System files that a triage tool has extracted into a folder or a zip.
 
 use super::{Content, Options, Select, Source, SystemFile};
-use crate::error::Warnings;
 use crate::limits::MAX_COLLECTION_DEPTH;
-use crate::{Error, Result, Stream};
+use crate::{DiagnosticKind, Environment, Error, PathKind, Result, Stream};
 use ntfs_image::{Image, Opened, Zip, ZipMember};
 use ntfs_structs::{BootSector, Layout};
 use std::collections::BTreeMap;
@@ -31,7 +30,7 @@ pub(super) enum Place {
 /// The system files of one volume.
 pub(super) struct Drive {
     members: Vec<Member>,
-    warnings: Warnings,
+    environment: Environment,
 }
 
 /// Tools spell `$UsnJrnl:$J` in many ways, since Windows allows no colon in a name.
@@ -52,20 +51,23 @@ pub(super) fn kind_by_name(path: &str) -> Option<SystemFile> {
     }
 }
 
-pub(super) fn in_folder(top: &Path, warnings: &Warnings) -> Vec<Member> {
+pub(super) fn in_folder(top: &Path, environment: &Environment) -> Vec<Member> {
+    let host = &environment.host;
     let mut members = Vec::new();
     let mut pending = vec![(top.to_owned(), String::new(), 0)];
     while let Some((folder, prefix, depth)) = pending.pop() {
-        let entries = std::fs::read_dir(&folder)
-            .inspect_err(|error| warnings.warn(format_args!("{}: {error}", folder.display())));
-        for entry in entries.into_iter().flatten().flatten() {
-            let path = format!("{prefix}{}", entry.file_name().to_string_lossy());
-            let file = entry.path();
-            // Links to folders are not followed.
-            if entry.file_type().is_ok_and(|found| found.is_dir()) {
-                pending
-                    .extend((depth < MAX_COLLECTION_DEPTH).then(|| (file, path + "/", depth + 1)));
-            } else if kind_by_name(&path).is_some() && file.is_file() {
+        let entries = host.list(&folder).map_err(|error| {
+            Error::source(error).within_file(folder.display()).warning(DiagnosticKind::Unreadable)
+        });
+        for (name, kind) in environment.warnings.ok(entries).unwrap_or_default() {
+            let path = format!("{prefix}{}", name.to_string_lossy());
+            let file = folder.join(name);
+            let is_file = || host.kind(&file).is_ok_and(|kind| kind == PathKind::File);
+            if kind == PathKind::Folder {
+                if depth < MAX_COLLECTION_DEPTH {
+                    pending.push((file, path + "/", depth + 1));
+                }
+            } else if kind_by_name(&path).is_some() && is_file() {
                 members.extend(Member::new(path, Place::File(file)));
             }
         }
@@ -89,6 +91,10 @@ impl Member {
         if let Place::File(path) = &self.place { Some(path.clone()) } else { None }
     }
 
+    fn left_out(&self, reason: Error) -> Error {
+        reason.in_file(&self.path).within(format_args!("{} is left out", self.path))
+    }
+
     /// The folder that stands for the root of its volume.
     fn drive(&self) -> String {
         let mut steps = Vec::from_iter(self.path.split('/'));
@@ -103,10 +109,10 @@ impl Member {
         steps.join("/")
     }
 
-    fn open(&self, warnings: &Warnings) -> Result<Image> {
+    fn open(&self, environment: &Environment) -> Result<Image> {
         Ok(match &self.place {
-            Place::File(path) => Opened::new(path, &[], &warnings.receiver)?.image,
-            Place::Zip(member) => member.open()?,
+            Place::File(path) => Opened::open_in(path, &[], environment)?.image,
+            Place::Zip(member) => member.open_in(&*environment.host)?,
             Place::Volume(image) => image.clone(),
         })
     }
@@ -125,10 +131,10 @@ impl Member {
     }
 
     /// A journal may begin with gigabytes of zeros, so what does is judged only when it is needed.
-    fn is_credible(&self, warnings: &Warnings) -> Result<bool> {
+    fn is_credible(&self, environment: &Environment) -> Result<bool> {
         let start = match &self.place {
             Place::Zip(member) => member.start(START)?,
-            _ => self.open(warnings)?,
+            _ => self.open(environment)?,
         };
         match start.read_up_to(0, START)? {
             bytes if bytes.is_empty() => Ok(false),
@@ -143,10 +149,10 @@ impl Drive {
         let Some(member) = self.members.iter().find(|member| member.kind == wanted) else {
             return Ok(None);
         };
-        let opened = member
-            .open(&self.warnings)
-            .and_then(|image| Ok((member.confirm(&image)?, Stream::whole(&image, &self.warnings))));
-        opened.map(Some).map_err(|error| error.within(&member.path))
+        let opened = member.open(&self.environment).and_then(|image| {
+            Ok((member.confirm(&image)?, Stream::whole(&image, &self.environment.warnings)))
+        });
+        opened.map(Some).map_err(|error| error.within_file(&member.path))
     }
 
     pub(super) fn has(&self, wanted: SystemFile) -> bool {
@@ -162,7 +168,7 @@ impl Source {
     pub(super) fn of_collection(
         mut members: Vec<Member>,
         options: &Options,
-        warnings: &Warnings,
+        environment: &Environment,
     ) -> Result<Self> {
         if options.shadow.is_some() || matches!(options.select, Select::Offset(_)) {
             return Err(Error::source("this is a collection of extracted files, and no image"));
@@ -170,21 +176,29 @@ impl Source {
         members.sort_by(|one, other| one.path.cmp(&other.path));
         let mut drives: BTreeMap<String, Vec<Member>> = BTreeMap::new();
         for member in members {
-            let left_out = |why: &dyn std::fmt::Display| {
-                warnings.warn(format_args!("{} is left out: {why}", member.path))
-            };
-            if member.is_credible(warnings).inspect_err(|error| left_out(error)).unwrap_or(false) {
-                let own = drives.entry(member.drive()).or_default();
-                match own.iter().find(|known| known.kind == member.kind) {
-                    Some(known) => left_out(&format_args!("{} is used", known.path)),
-                    None => own.push(member),
+            match member.is_credible(environment) {
+                Ok(true) => {}
+                Ok(false) => continue,
+                Err(error) => {
+                    environment.warnings.report(member.left_out(error));
+                    continue;
                 }
             }
+            let drive = drives.entry(member.drive()).or_default();
+            match drive.iter().find(|known| known.kind == member.kind) {
+                Some(known) => {
+                    let reason =
+                        member.left_out(Error::source(format_args!("{} is used", known.path)));
+                    environment.warnings.report(reason.warning(DiagnosticKind::Doubtful));
+                }
+                None => drive.push(member),
+            }
         }
-        let drive = Drive { members: choose(drives, options)?, warnings: warnings.clone() };
-        let content =
-            drive.open(MFT)?.map_or(Content::Others, |(found, stream)| Content::of(found, stream));
-        Ok(Self { drive: Some(drive), ..Self::new(content, warnings) })
+        let drive = Drive { members: choose(drives, options)?, environment: environment.clone() };
+        let content = drive
+            .open(MFT)?
+            .map_or(Content::Others, |(found, stream)| Content::of(found, stream, environment));
+        Ok(Self { drive: Some(drive), ..Self::new(content, environment) })
     }
 }
 

@@ -1,10 +1,9 @@
 //! A source that lies in a volume, as a collection does in the VHDX of a triage tool.
 
 use super::collection::{Member, Place, kind_by_name};
-use super::{Options, Select, Source, SystemFile};
-use crate::error::Warnings;
-use crate::{Error, Result, Stream, Volume};
-use ntfs_image::{Image, ReadAt};
+use super::{Options, Source, SystemFile, quiet};
+use crate::{Diagnostic, DiagnosticKind, Error, Result, Stream, Volume};
+use ntfs_image::{Image, Opened, ReadAt};
 use std::io;
 
 /// The search for a collection reads no more names than this, so that it costs a real volume nothing.
@@ -49,18 +48,25 @@ impl Source {
                 let content = volume
                     .file(record)
                     .and_then(|file| file.content(""))
-                    .map_err(|error| error.within(&path));
-                Member::new(path, Place::Volume(image_of(self.warnings.ok(content)?)))
+                    .map_err(|error| error.within_file(&path));
+                Member::new(path, Place::Volume(image_of(self.warnings().ok(content)?)))
             });
             Self::of_collection(
                 members.collect(),
                 &Options { inside: Some(path.to_owned()), ..Options::default() },
-                &self.warnings,
+                &self.environment,
             )
         } else {
-            Self::of_image(image_of(top.content(stream)?), Select::Only, &self.warnings)
+            let image = image_of(top.content(stream)?);
+            Opened::from_image_in(image, &[], &self.environment).map_err(Error::from).and_then(
+                |mut opened| {
+                    // A hint to use `inside` would not help, since it cannot be given twice.
+                    opened.is_virtual = false;
+                    Self::of_opened(opened, &Options::default(), &self.environment)
+                },
+            )
         };
-        let inner = inner.map_err(|error: Error| error.within(path))?;
+        let inner = inner.map_err(|error: Error| error.within_file(path))?;
         Ok(Self { files: self.files, ..inner })
     }
 
@@ -69,11 +75,13 @@ impl Source {
         let disk = self.volume().ok()?.disk.as_ref()?;
         // What is wrong with the volume is for the command itself to report.
         let volume =
-            Volume::open(&disk.image, (*disk.boot).clone(), &Warnings::new(|_| ())).ok()?;
+            Volume::open(&disk.image, (*disk.boot).clone(), &quiet(&self.environment)).ok()?;
         let mut pending = std::collections::VecDeque::from([("/".to_owned(), 0)]);
         let mut left = GLANCE;
         let mut folders = Vec::new();
-        while let Some((folder, depth)) = pending.pop_front().filter(|_| left > 0) {
+        while left > 0
+            && let Some((folder, depth)) = pending.pop_front()
+        {
             _ = volume.list(&volume.find(&folder).ok()?, false, |entry| {
                 if matches!(kind_by_name(entry.path), Some(SystemFile::Mft { .. }))
                     && !is_own(entry.path)
@@ -90,9 +98,9 @@ impl Source {
             });
         }
         let folder = folders.first()?;
-        self.warnings.warn(format_args!(
+        self.warnings().report(Diagnostic::warning(DiagnosticKind::Hint, format_args!(
             "this volume holds a collection, and the $MFT of interest may be the file {folder}/$MFT; --inside {folder} reads that"
-        ));
+        )).in_file(folder));
         Some(())
     }
 }

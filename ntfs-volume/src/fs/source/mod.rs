@@ -2,19 +2,20 @@
 
 mod collection;
 mod inside;
+mod open;
 mod recognize;
 mod system_file;
 
 pub(crate) use system_file::SystemFile;
 
-use crate::error::Warnings;
-use crate::{Error, Result, Stream, Volume};
+use crate::{
+    Account, Diagnostic, DiagnosticKind, Environment, Error, Result, Stream, Volume, Warnings,
+};
 use collection::Drive;
-use ntfs_image::{Boot, Image, Opened, ReadAt, ShadowCopy, Shadows};
-use recognize::Recognizer;
+use ntfs_image::{Boot, Image, ShadowCopy, Shadows};
 use std::fmt;
-use std::path::{Path, PathBuf};
-use std::sync::atomic::Ordering;
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
 
 /// Which volume of a disk to open.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -46,6 +47,9 @@ pub struct Options {
     pub inside: Option<String>,
     /// An extracted $MFT, which gives an extracted journal or log its paths.
     pub mft: Option<PathBuf>,
+    /// Opens a file, or the disk that it wraps, as mere bytes: all that [`Source::carve`] needs.
+    /// Options that choose a volume make it that volume's bytes, or those of a file inside.
+    pub as_bytes: bool,
 }
 
 impl From<Select> for Options {
@@ -57,7 +61,7 @@ impl From<Select> for Options {
 /// An opened image or extracted file, recognised by its content.
 pub struct Source {
     pub(crate) content: Content,
-    pub(crate) warnings: Warnings,
+    pub(crate) environment: Environment,
     files: Vec<PathBuf>,
     /// The system files of a collection. `content` has its $MFT.
     drive: Option<Drive>,
@@ -76,7 +80,7 @@ struct Live {
 
 impl Live {
     fn shadows(&self, warnings: &Warnings) -> Result<Shadows> {
-        Ok(Shadows::of(&self.disk, &self.boot, &self.storage, &warnings.receiver)?)
+        Ok(Shadows::of(&self.disk, &self.boot, &self.storage, warnings)?)
     }
 }
 
@@ -90,74 +94,6 @@ pub(crate) enum Content {
 }
 
 impl Source {
-    /// Opens, for reading only: a raw or E01 image (by its first segment), a virtual disk or a
-    /// device; an extracted $MFT, index, $AttrDef, $Bitmap, $Boot, $LogFile, $SDS or $J; or a folder
-    /// or zip with such files.
-    ///
-    /// `warn` is told of all damage that this call and later ones get past.
-    pub fn open(
-        path: impl AsRef<Path>,
-        select: Select,
-        warn: impl Fn(&str) + Send + Sync + 'static,
-    ) -> Result<Self> {
-        Self::open_with(path, &select.into(), warn)
-    }
-
-    /// Like [`open`](Self::open), with more to choose.
-    pub fn open_with(
-        path: impl AsRef<Path>,
-        options: &Options,
-        warn: impl Fn(&str) + Send + Sync + 'static,
-    ) -> Result<Self> {
-        let path = path.as_ref();
-        let warnings = Warnings::new(warn);
-        let source =
-            Self::open_path(path, options, &warnings).and_then(|source| match &options.inside {
-                Some(inside) => source.open_inside(inside),
-                None => Ok(source),
-            });
-        let mut source = source.map_err(|error| error.within(path.display()))?;
-        if let Some(path) = &options.mft {
-            let mft = Self::open_path(path, &Options::default(), &warnings)
-                .map_err(|error| error.within(path.display()))?;
-            mft.volume()?;
-            source.files.extend(mft.files.iter().cloned());
-            source.mft = Some(Box::new(mft));
-        }
-        Ok(source)
-    }
-
-    /// Opens a file, or the disk that it wraps, as mere bytes: all that [`carve`](Self::carve) needs.
-    /// Options that choose a volume make it that volume's bytes, or those of a file inside.
-    pub fn open_bytes(
-        path: impl AsRef<Path>,
-        options: &Options,
-        warn: impl Fn(&str) + Send + Sync + 'static,
-    ) -> Result<Self> {
-        let path = path.as_ref();
-        let warnings = Warnings::new(warn);
-        let open = || {
-            if options.select == Select::Only
-                && options.shadow.is_none()
-                && options.inside.is_none()
-            {
-                let opened = Opened::new(path, &options.search, &warnings.receiver)?;
-                return Ok(Self {
-                    files: opened.files,
-                    ..Self::new(Content::Bytes(opened.image), &warnings)
-                });
-            }
-            let source = Self::open_path(path, options, &warnings)?;
-            let Some(inside) = &options.inside else { return Ok(source) };
-            let content = source
-                .volume()?
-                .find_stream(inside)
-                .and_then(|(file, stream)| file.content(stream))?;
-            Ok(Self { content: Content::Bytes(inside::image_of(content)), ..source })
-        };
-        open().map_err(|error: Error| error.within(path.display()))
-    }
-
     /// The volume that gives the records of a journal or log their paths.
     pub(crate) fn volume_for_paths(&self) -> Option<&Volume> {
         self.mft.as_deref().unwrap_or(self).volume().ok()
@@ -173,58 +109,10 @@ impl Source {
         }
     }
 
-    fn open_path(path: &Path, options: &Options, warnings: &Warnings) -> Result<Self> {
-        if !ntfs_image::is_windows_device(path) && path.is_dir() {
-            let members = collection::in_folder(path, warnings);
-            let files = std::iter::once(path.to_owned())
-                .chain(members.iter().filter_map(collection::Member::file))
-                .collect();
-            return Ok(Self { files, ..Self::of_collection(members, options, warnings)? });
-        }
-        let open = |path: &Path| Opened::new(path, &options.search, &warnings.receiver);
-        let mut opened = open(path)?;
-        let others = options
-            .shadow_storage
-            .iter()
-            .map(|other| open(other).map_err(|error| Error::from(error).within(other.display())));
-        let others = others.collect::<Result<Vec<_>>>()?;
-        let mut recognizer = Recognizer::new(opened.image.clone(), options, warnings);
-        recognizer.storage = others.iter().map(|other| other.image.clone()).collect();
-        let source = recognizer.source();
-        if let Some(hint) = recognizer.is_cut_off.then(|| opened.claim_lookalikes()).flatten() {
-            warnings.warn(format_args!("{} is incomplete, and {hint}", path.display()));
-        }
-        let source = source?;
-        if opened.is_virtual && options.inside.is_none() {
-            source.point_out_collection();
-        }
-        let files =
-            opened.files.into_iter().chain(others.into_iter().flat_map(|other| other.files));
-        Ok(Self { files: files.collect(), ..source })
-    }
-
-    /// Like [`open`](Self::open), for bytes from anywhere.
-    pub fn from_reader(
-        reader: impl ReadAt + 'static,
-        select: Select,
-        warn: impl Fn(&str) + Send + Sync + 'static,
-    ) -> Result<Self> {
-        Self::of_image(Image::new(reader), select, &Warnings::new(warn))
-    }
-
-    fn of_image(image: Image, select: Select, warnings: &Warnings) -> Result<Self> {
-        Recognizer::new(
-            Opened::from_image(image, &warnings.receiver)?.image,
-            &select.into(),
-            warnings,
-        )
-        .source()
-    }
-
-    fn new(content: Content, warnings: &Warnings) -> Self {
+    fn new(content: Content, environment: &Environment) -> Self {
         Self {
             content,
-            warnings: warnings.clone(),
+            environment: environment.clone(),
             files: Vec::new(),
             drive: None,
             live: None,
@@ -232,29 +120,46 @@ impl Source {
         }
     }
 
+    /// Everything that the calls so far have skipped, lost or doubted.
+    pub fn account(&self) -> Account {
+        self.warnings().account()
+    }
+
+    /// Where its diagnostics go, for a caller that has some of its own to add.
+    pub fn warnings(&self) -> &Warnings {
+        &self.environment.warnings
+    }
+
+    /// See [`Environment::threads`].
+    pub fn threads(&self) -> NonZeroUsize {
+        self.environment.threads
+    }
+
     /// The shadow copies of the volume, the oldest first.
     pub fn shadows(&self) -> Result<Vec<ShadowCopy>> {
         let live = self.live.as_ref().ok_or_else(|| {
             Error::source("shadow copies are not in extracted files; they need the volume's image")
         })?;
-        Ok(live.shadows(&self.warnings)?.list())
+        Ok(live.shadows(&self.warnings())?.list())
     }
 
     pub(crate) fn count_shadows(&self) -> Option<usize> {
-        self.warnings.ok(self.live.as_ref()?.shadows(&self.warnings)).map(|shadows| shadows.count())
+        self.warnings()
+            .ok(self.live.as_ref()?.shadows(&self.warnings()))
+            .map(|shadows| shadows.count())
     }
 
     /// Whether a call has needed bytes that the medium or the container could not give. What that
     /// call handed out is then incomplete, and its warnings say where.
     pub fn has_read_errors(&self) -> bool {
-        self.warnings.has_read_errors.load(Ordering::Relaxed)
+        self.warnings().has_error(DiagnosticKind::ReadError)
     }
 
     /// The error for a call that needs something else than this extracted file.
     pub(crate) fn is_not(&self, found: SystemFile, wanted: impl fmt::Display) -> Error {
         let error = found.instead_of(wanted);
         match self.files.first() {
-            Some(path) => error.within(path.display()),
+            Some(path) => error.within_file(path.display()),
             None => error,
         }
     }
@@ -297,7 +202,7 @@ impl Source {
         }
         match &self.content {
             Content::Others | Content::Bytes(_) => Err(Error::needs_image(wanted)),
-            Content::Volume(volume) => open(volume).map_err(|error| error.within(wanted)),
+            Content::Volume(volume) => open(volume).map_err(|error| error.within_file(wanted)),
             Content::SystemFile(found, stream) if *found == wanted => Ok(stream.clone()),
             Content::SystemFile(found, _) => {
                 Err(self.is_not(*found, format_args!("a volume or {wanted}")))
@@ -307,16 +212,29 @@ impl Source {
 }
 
 impl Content {
-    fn of(found: SystemFile, stream: Stream) -> Self {
+    fn of(found: SystemFile, stream: Stream, environment: &Environment) -> Self {
         let SystemFile::Mft { record_size, first } = found else {
             return Self::SystemFile(found, stream);
         };
         if first > 0 {
-            stream.warnings.warn(format_args!(
-                "this is a part of a $MFT, from record {first} on; records are numbered by \
+            stream.warnings.report(
+                Diagnostic::warning(
+                    DiagnosticKind::Doubtful,
+                    format_args!(
+                        "this is a part of a $MFT, from record {first} on; records are numbered by \
                  their place in this file, so paths and references are wrong"
-            ));
+                    ),
+                )
+                .in_file("$MFT"),
+            );
         }
-        Self::Volume(Box::new(Volume::from_mft(stream, record_size)))
+        Self::Volume(Box::new(Volume::from_mft(stream, record_size, environment)))
     }
+}
+
+/// The same environment for a trial, whose diagnostics must not reach the caller.
+fn quiet(environment: &Environment) -> Environment {
+    let mut quiet = environment.clone();
+    quiet.warnings = Warnings::default();
+    quiet
 }

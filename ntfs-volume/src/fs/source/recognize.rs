@@ -1,9 +1,10 @@
 //! Tells what an image holds, and opens the volume that is meant.
 
 use super::system_file::NOT_RECOGNISED;
-use super::{Content, Live, Options, Select, SystemFile, collection};
-use crate::error::Warnings;
-use crate::{Error, ErrorKind, Result, Source, Stream, Volume};
+use super::{Content, Live, Options, Select, SystemFile, collection, quiet};
+use crate::{
+    Diagnostic, DiagnosticKind, Environment, Error, ErrorKind, Result, Source, Stream, Volume,
+};
 use ntfs_image::{Boot, Found, Image, Survey};
 use ntfs_structs::{BOOT_FILE_SIZE, ContainerFormat, ContainerHeader, Layout};
 
@@ -13,7 +14,7 @@ const START: usize = 4096;
 pub(super) struct Recognizer<'w> {
     image: Image,
     options: &'w Options,
-    warnings: &'w Warnings,
+    environment: &'w Environment,
     /// Other disks with the stores of shadow copies.
     pub storage: Vec<Image>,
     /// Set when the image turns out to be shorter than its disk or volume.
@@ -21,14 +22,14 @@ pub(super) struct Recognizer<'w> {
 }
 
 impl<'w> Recognizer<'w> {
-    pub(super) fn new(image: Image, options: &'w Options, warnings: &'w Warnings) -> Self {
-        Self { image, options, warnings, storage: Vec::new(), is_cut_off: false }
+    pub(super) fn new(image: Image, options: &'w Options, environment: &'w Environment) -> Self {
+        Self { image, options, environment, storage: Vec::new(), is_cut_off: false }
     }
 
     pub(super) fn source(&mut self) -> Result<Source> {
         self.recognize().map_err(|error| match error.kind() {
             ErrorKind::Limit => error,
-            _ => Error::source(error),
+            _ => error.with_kind(ErrorKind::Source),
         })
     }
 
@@ -42,6 +43,7 @@ impl<'w> Recognizer<'w> {
             return self.open(Boot::at(&self.image, offset)?.ok_or_else(missing)?);
         }
         let start = self
+            .environment
             .warnings
             .ok(self.image.read_up_to(0, START).map_err(Error::from))
             .unwrap_or_default();
@@ -52,7 +54,7 @@ impl<'w> Recognizer<'w> {
                 Ok(members) if members.is_empty() => {
                     Err(Error::source(format_args!("no system file of NTFS is in it. {advice}")))
                 }
-                Ok(members) => Source::of_collection(members, self.options, self.warnings),
+                Ok(members) => Source::of_collection(members, self.options, self.environment),
                 Err(error) => Err(Error::source(format_args!("{error}. {advice}"))),
             };
         }
@@ -62,7 +64,7 @@ impl<'w> Recognizer<'w> {
         if let Some(found) = SystemFile::at_start(&start) {
             return self.system_file(found);
         }
-        let survey = Survey::of(&self.image, &self.warnings.receiver)?;
+        let survey = Survey::of(&self.image, &self.environment.warnings)?;
         self.is_cut_off = survey.is_cut_off;
         match (survey.volumes.is_empty(), survey.others.is_empty()) {
             (false, _) => self.open(self.choose(survey)?),
@@ -82,8 +84,12 @@ impl<'w> Recognizer<'w> {
             (Select::Partition(_), _) => Err(found.instead_of("a disk with partitions")),
             (_, Some(_)) => Err(found.instead_of("a volume with shadow copies")),
             _ => Ok(Source::new(
-                Content::of(found, Stream::whole(&self.image, self.warnings)),
-                self.warnings,
+                Content::of(
+                    found,
+                    Stream::whole(&self.image, &self.environment.warnings),
+                    self.environment,
+                ),
+                self.environment,
             )),
         }
     }
@@ -100,33 +106,46 @@ impl<'w> Recognizer<'w> {
         let present = self.image.size().saturating_sub(boot.offset);
         if present < sector.clusters * cluster_size {
             self.is_cut_off = true;
-            self.warnings.warn(format_args!(
-                "the image is cut off: it has {present} of the volume's {size} bytes"
-            ));
+            self.environment.warnings.report(
+                Diagnostic::warning(
+                    DiagnosticKind::Missing,
+                    format_args!(
+                        "the image is cut off: it has {present} of the volume's {size} bytes"
+                    ),
+                )
+                .in_image_bytes(self.image.size()..boot.offset.saturating_add(size)),
+            );
         }
         let (image, beyond) = match self.options.select {
             Select::Offset(_) => (self.image.clone(), "may be another partition's".to_owned()),
             _ => (boot.confine(&self.image), format!("is read only with --offset {}", boot.offset)),
         };
         if let Some(room) = boot.too_small_partition() {
-            self.warnings.warn(format_args!(
-                "the volume has {size} bytes, but its partition only {room}; the rest {beyond}"
+            self.environment.warnings.report(Diagnostic::warning(
+                DiagnosticKind::Doubtful,
+                format_args!(
+                    "the volume has {size} bytes, but its partition only {room}; the rest {beyond}"
+                ),
             ));
         }
         let live =
             Live { disk: self.image.clone(), boot: boot.clone(), storage: self.storage.clone() };
         let volume = match self.options.shadow {
             Some(number) => {
-                let copy = live.shadows(self.warnings)?.open(number)?;
+                let copy = live.shadows(&self.environment.warnings)?.open(number)?;
                 let lost =
                     || Error::damaged(format_args!("shadow copy {number} has no NTFS boot sector"));
-                Volume::open(&copy, Boot::at(&copy, boot.offset)?.ok_or_else(lost)?, self.warnings)?
+                Volume::open(
+                    &copy,
+                    Boot::at(&copy, boot.offset)?.ok_or_else(lost)?,
+                    self.environment,
+                )?
             }
-            None => Volume::open(&image, boot, self.warnings)?,
+            None => Volume::open(&image, boot, self.environment)?,
         };
         Ok(Source {
             live: Some(live),
-            ..Source::new(Content::Volume(Box::new(volume)), self.warnings)
+            ..Source::new(Content::Volume(Box::new(volume)), self.environment)
         })
     }
 
@@ -142,7 +161,7 @@ impl<'w> Recognizer<'w> {
             (_, count, None) => format!("this disk has {count} NTFS volumes"),
             (_, count, Some(_)) => format!("this disk has {count} NTFS volumes or more"),
         };
-        let quiet = Warnings::new(|_| ());
+        let quiet = quiet(self.environment);
         let lines = volumes.into_iter().zip(1..).map(|(Found { offset, boot, .. }, number)| {
             let described = boot.map_or_else(
                 |error| error.to_string(),

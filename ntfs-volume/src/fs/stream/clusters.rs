@@ -4,6 +4,7 @@ use super::lznt1;
 use crate::{Error, Result};
 use ntfs_image::{Boot, Image};
 use ntfs_structs::Run;
+use std::num::NonZeroUsize;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -14,6 +15,8 @@ pub(crate) struct Disk {
     pub boot: Arc<Boot>,
     pub cluster_size: u64,
     pub clusters: u64,
+    /// How many threads may decompress one stream.
+    pub threads: NonZeroUsize,
 }
 
 impl Disk {

@@ -1,15 +1,16 @@
 //! Writes a whole stream out, and accounts for every byte that is not its own.
 
-use super::{Lost, Stream};
+use super::{Lost, LostRanges, Stream};
 use crate::fs::read_buffer::ReadBuffer;
-use crate::{Error, Result, in_order};
+use crate::{Diagnostic, Error, Result, in_order};
 use std::io::Write;
+use std::num::NonZeroUsize;
 use std::ops::Range;
 use std::sync::mpsc;
 
 /// Small enough to stay in a core's cache.
 const BUFFER: u64 = 256 << 10;
-/// From this size on, a packed stream is unpacked on all cores.
+/// From this size on, a compressed stream is decompressed on several threads.
 const PARALLEL_FROM: u64 = 8 * BUFFER;
 
 /// The next part of a stream.
@@ -53,36 +54,23 @@ impl Stream {
     pub fn copy_to(&self, out: &mut impl Write) -> Result<()> {
         let write =
             |piece: Piece| piece.try_for_each(|bytes| out.write_all(bytes)).map_err(Error::output);
-        self.copy(write, |loss| self.warnings.warn(loss))
+        self.copy(write, |loss| self.warnings.report(loss))
     }
 
-    /// The same for any receiver of the pieces and of the lines that name what is lost.
+    /// The same for any receiver of the pieces and of the warnings of what is lost.
     pub(crate) fn copy(
         &self,
         mut write: impl FnMut(Piece) -> Result<()>,
-        mut name_loss: impl FnMut(String),
+        mut warn: impl FnMut(Diagnostic) + Send,
     ) -> Result<()> {
         let end = self.readable_end();
         let mut lost_bytes = 0;
-        let mut pending = None::<Lost>;
-        let mut warn = |lost: Option<Lost>| {
-            lost.into_iter().for_each(|Lost { range, error }| {
-                name_loss(format!(
-                    "bytes {}-{} are given as zeros: {error}",
-                    range.start,
-                    range.end - 1
-                ))
-            });
-        };
+        let mut lost_ranges = LostRanges::new(|lost| {
+            warn(lost.diagnostic("", "given as zeros").in_bytes(lost.range));
+        });
         self.read_in_order(end, |Read { range, is_hole, buffer, lost }| {
-            for lost in lost.drain(..) {
-                lost_bytes += lost.range.end - lost.range.start;
-                match pending.as_mut().filter(|last| last.range.end == lost.range.start) {
-                    Some(last) => last.range.end = lost.range.end,
-                    None => warn(pending.replace(lost)),
-                }
-            }
-            warn(pending.take_if(|last| last.range.end < range.end || range.end == end));
+            lost_bytes += lost.iter().map(|lost| lost.range.end - lost.range.start).sum::<u64>();
+            lost_ranges.add(lost.drain(..), range.end);
             let size = range.end - range.start;
             write(if *is_hole {
                 Piece::Hole(size)
@@ -129,33 +117,47 @@ impl Stream {
             into.range = range;
             into.is_hole = is_hole;
         };
-        if self.compression_unit().is_none() || end < PARALLEL_FROM {
-            let mut own = Read::default();
-            return jobs.try_for_each(|job| {
-                read(job, &mut own);
-                take(&mut own)
-            });
+        let threads = self.stored().clusters().map_or(NonZeroUsize::MIN, |own| own.disk.threads);
+        if self.compression_unit().is_some()
+            && end >= PARALLEL_FROM
+            && threads.get() > 1
+            && let Some(result) = read_in_parallel(&mut jobs, threads, read, &mut take)
+        {
+            return result;
         }
-        // The receiver need not be `Send`, so it stays on this thread.
-        let (full, received) = mpsc::sync_channel(4);
-        let (spent, reusable) = mpsc::channel();
-        std::thread::scope(|scope| {
-            let hand_over = move |own: &mut Read| {
-                let sent =
-                    full.send(std::mem::replace(own, reusable.try_recv().unwrap_or_default()));
-                sent.map_err(|_| Error::damaged("the receiver has given up"))
-            };
-            let work = |_: &mut (), job, own: &mut Read, _: &dyn Fn(&mut Read) -> Result<()>| {
-                read(job, own);
-                Ok(())
-            };
-            let reader = std::thread::Builder::new().spawn_scoped(scope, move || {
-                in_order::run(jobs, in_order::all_cores(), || (), work, hand_over)
-            });
-            reader.map_err(Error::output)?;
-            received
-                .into_iter()
-                .try_for_each(|mut own| take(&mut own).map(|()| _ = spent.send(own)))
+        let mut piece = Read::default();
+        jobs.try_for_each(|job| {
+            read(job, &mut piece);
+            take(&mut piece)
         })
     }
+}
+
+/// Runs `read` on other threads, and `take` on this one, since it need not be `Send`.
+/// The result is `None`, and no job has been taken, if no thread could be started.
+fn read_in_parallel<J: Iterator + Send>(
+    jobs: J,
+    threads: NonZeroUsize,
+    read: impl Fn(J::Item, &mut Read) + Sync,
+    mut take: impl FnMut(&mut Read) -> Result<()>,
+) -> Option<Result<()>> {
+    let (full, received) = mpsc::sync_channel(4);
+    let (spent, reusable) = mpsc::channel();
+    let hand_over = move |piece: &mut Read| {
+        let sent = full.send(std::mem::replace(piece, reusable.try_recv().unwrap_or_default()));
+        sent.map_err(|_| Error::damaged("the receiver has given up"))
+    };
+    let work = |_: &mut (), job, piece: &mut Read, _: &dyn Fn(&mut Read) -> Result<()>| {
+        read(job, piece);
+        Ok(())
+    };
+    std::thread::scope(|scope| {
+        let read_all = move || in_order::run(jobs, threads, || (), work, hand_over);
+        std::thread::Builder::new().spawn_scoped(scope, read_all).ok()?;
+        Some(received.into_iter().try_for_each(|mut piece| {
+            take(&mut piece)?;
+            _ = spent.send(piece);
+            Ok(())
+        }))
+    })
 }

@@ -5,7 +5,10 @@
 #[inline(always)]
 pub(super) fn repeat(plain: &mut [u8], at: usize, distance: usize, length: usize) -> Option<()> {
     const STEP: usize = 16;
-    let from = at.checked_sub(distance).filter(|_| distance > 0)?;
+    if distance == 0 {
+        return None;
+    }
+    let from = at.checked_sub(distance)?;
     let end = at + length;
     if distance >= STEP && end + STEP <= plain.len() {
         // Copies of a fixed size need no call.

@@ -2,21 +2,23 @@
 
 mod clusters;
 mod copy;
+mod lost;
 mod lznt1;
 mod matches;
+mod reader;
 mod wof;
 
 pub(crate) use clusters::{Clusters, Disk};
 pub(crate) use copy::Piece;
+pub(crate) use lost::{Lost, LostRanges};
+pub use reader::StreamReader;
 
-use crate::error::Warnings;
 use crate::limits::MAX_VALUE_SIZE;
-use crate::{Error, ErrorKind, Result};
+use crate::{Diagnostic, DiagnosticKind, Error, ErrorKind, Level, Result, Warnings};
 use ntfs_image::Image;
 use ntfs_structs::{WOF_STREAM, WofReparse};
 use std::ops::Range;
 use std::sync::Arc;
-use std::sync::atomic::Ordering;
 
 /// After a read error, reading goes on in steps of this many bytes.
 const RETRY_STEP: u64 = 512;
@@ -36,12 +38,6 @@ enum Store {
     Plain(Image),
     Clusters(Arc<Clusters>),
     Wof(Arc<wof::Wof>),
-}
-
-/// Bytes that could not be read, with the reason for the first of them.
-pub(crate) struct Lost {
-    pub range: Range<u64>,
-    pub error: Error,
 }
 
 impl Stream {
@@ -78,12 +74,12 @@ impl Stream {
     /// The content for a stream WofCompressedData by itself, for tests of the decoders.
     #[doc(hidden)]
     pub fn of_wof(packed: &[u8], how: &WofReparse, size: u64) -> Result<Self> {
-        Self::resident(packed, &Warnings::new(|_| ())).unpacked(how, size)
+        Self::resident(packed, &Warnings::default()).unpacked(how, size)
     }
 
     /// The same for the first of two passes, of which only the second should warn.
     pub(crate) fn without_warnings(&self) -> Self {
-        Self { warnings: Warnings::new(|_| ()), ..self.clone() }
+        Self { warnings: Warnings::default(), ..self.clone() }
     }
 
     /// Its size in bytes.
@@ -92,20 +88,30 @@ impl Stream {
     }
 
     /// Reads some bytes from `offset`, and says how many; 0 only at the end of the stream.
+    ///
+    /// Like [`Read::read`](std::io::Read::read), it may return fewer bytes than the buffer holds,
+    /// as it does at the end of each data run. [`reader`](Self::reader) has `read_exact`.
     pub fn read_at(&self, offset: u64, buffer: &mut [u8]) -> Result<usize> {
+        let read = self.read_speculatively(offset, buffer);
+        if let Err(error) = &read
+            && error.unreadable.is_some()
+        {
+            self.warnings.enter(read_error(error));
+        }
+        read
+    }
+
+    /// The same for bytes that may not be needed, so that a failure stays out of the account.
+    fn read_speculatively(&self, offset: u64, buffer: &mut [u8]) -> Result<usize> {
         let wanted = self.size.saturating_sub(offset).min(buffer.len() as u64) as usize;
-        let read = match &self.store {
+        match &self.store {
             _ if wanted == 0 => Ok(0),
             Store::Plain(image) => {
                 image.read_some(offset, &mut buffer[..wanted]).map_err(Error::from)
             }
             Store::Clusters(clusters) => clusters.read_some(offset, &mut buffer[..wanted]),
             Store::Wof(wof) => wof.read_some(offset, &mut buffer[..wanted]),
-        };
-        if read.as_ref().is_err_and(|error| error.unreadable.is_some()) {
-            self.warnings.has_read_errors.store(true, Ordering::Relaxed);
         }
-        read
     }
 
     /// Up to `size` bytes; fewer if the stream ends, or cannot be read further.
@@ -114,7 +120,8 @@ impl Stream {
         match self.fill(offset, &mut bytes) {
             Err((0, error)) => return Err(error),
             Err((filled, error)) => {
-                self.warnings.warn(error);
+                self.warnings
+                    .report(error.in_bytes(offset + filled as u64..offset + bytes.len() as u64));
                 bytes.truncate(filled);
             }
             Ok(()) => {}
@@ -163,7 +170,7 @@ impl Stream {
             let mut end = buffer.len().min(position + (step - start % step) as usize);
             if let Err((filled, error)) = self.fill(start, &mut buffer[position..end]) {
                 let first = position + filled;
-                let known = error.unreadable.filter(|_| unit.is_none()).unwrap_or(0);
+                let known = if unit.is_none() { error.unreadable.unwrap_or(0) } else { 0 };
                 end = end.max(first + known.min((buffer.len() - first) as u64) as usize);
                 buffer[first..end].fill(0);
                 let range = offset + first as u64..offset + end as u64;
@@ -177,17 +184,9 @@ impl Stream {
         lost
     }
 
-    /// [`read_lossy`](Self::read_lossy), with a warning for each loss in the stream called `name`.
-    pub(crate) fn read_or_warn(&self, name: &str, offset: u64, buffer: &mut [u8]) -> Vec<Lost> {
-        let lost = self.read_lossy(offset, buffer);
-        for Lost { range, error } in &lost {
-            self.warnings.warn(format_args!(
-                "{name}: bytes {}-{} are skipped: {error}",
-                range.start,
-                range.end - 1
-            ));
-        }
-        lost
+    /// Like [`read_lossy`](Self::read_lossy), for one of a series of reads that share `lost`.
+    pub(crate) fn read_or_report(&self, offset: u64, buffer: &mut [u8], lost: &mut LostRanges) {
+        lost.add(self.read_lossy(offset, buffer), offset + buffer.len() as u64);
     }
 
     /// The next bytes from `offset` on that are really stored, and lie within the image.
@@ -232,21 +231,29 @@ impl Stream {
             self.read_at(end, &mut [0]).err().map(|error| format!(": {error}")).unwrap_or_default();
         (end < self.size).then(|| {
             Error::damaged(format_args!("bytes {end}-{} are missing{reason}", self.size - 1))
+                .in_bytes(end..self.size)
         })
     }
 
     /// For a pass over only the stored bytes, which would not notice what is missing.
-    pub(crate) fn warn_of_missing(&self, name: impl std::fmt::Display) {
-        let Some(clusters) = self.clusters() else { return };
+    pub(crate) fn warn_of_missing(&self, name: &str) {
+        for missing in self.missing() {
+            self.warnings.report(missing.within_file(name).warning(DiagnosticKind::Missing));
+        }
+    }
+
+    /// An error for the bytes that have no clusters in the image, and one for a missing end.
+    pub(crate) fn missing(&self) -> Vec<Error> {
+        let mut errors = Vec::new();
+        let Some(clusters) = self.clusters() else { return errors };
         let end = self.readable_end();
         if let missing @ 1.. = clusters.missing_bytes(end.min(clusters.initialized)) {
-            self.warnings.warn(format_args!(
-                "{name}: {missing} of its first {end} bytes are missing: they have no run, or lie outside the image"
-            ));
+            errors.push(Error::damaged(format_args!(
+                "{missing} of its first {end} bytes are missing: they have no run, or lie outside the image"
+            )));
         }
-        if let Some(missing) = self.missing_end() {
-            self.warnings.warn(missing.within(name));
-        }
+        errors.extend(self.missing_end());
+        errors
     }
 
     pub(crate) fn clusters(&self) -> Option<&Clusters> {
@@ -268,4 +275,16 @@ impl Stream {
             self.clusters()?.compression_unit()
         }
     }
+}
+
+/// The account's entry for a failed read.
+#[cold]
+fn read_error(error: &Error) -> Diagnostic {
+    let kind = DiagnosticKind::ReadError;
+    let Some(bytes) = error.location().image_bytes.clone() else {
+        return Diagnostic::error(kind, "a read of several sectors of the image has failed");
+    };
+    let diagnostic =
+        Diagnostic::of_range(kind, "", format_args!(" of the image cannot be read: {error}"));
+    diagnostic.at_level(Level::Error).in_image_bytes(bytes)
 }

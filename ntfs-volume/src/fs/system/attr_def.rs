@@ -1,5 +1,6 @@
 //! $AttrDef: the attribute types that a volume allows.
 
+use crate::cursor::{Cursor, Progress};
 use crate::fs::source::SystemFile;
 use crate::{Error, Result, Source, Stream, Volume};
 use ntfs_structs::{AttrDefEntry, AttributeType, Layout, SystemRecord};
@@ -11,7 +12,15 @@ impl Source {
         &self,
         visit: impl FnMut(&AttrDefEntry) -> io::Result<()>,
     ) -> Result<()> {
-        definitions(&self.system_stream(SystemFile::AttrDef, Volume::attr_def)?, visit)
+        Definitions(self.system_stream(SystemFile::AttrDef, Volume::attr_def)?).visit_all(visit)
+    }
+
+    /// What `map` makes of each of those definitions.
+    pub fn iter_attribute_definitions<T>(
+        &self,
+        map: impl FnMut(&AttrDefEntry) -> T,
+    ) -> Result<impl Iterator<Item = Result<T>>> {
+        Ok(Definitions(self.system_stream(SystemFile::AttrDef, Volume::attr_def)?).into_rows(map))
     }
 }
 
@@ -24,20 +33,31 @@ impl Volume {
         &self,
         visit: impl FnMut(&AttrDefEntry) -> io::Result<()>,
     ) -> Result<()> {
-        definitions(&self.attr_def()?, visit)
+        Definitions(self.attr_def()?).visit_all(visit)
     }
 }
 
-fn definitions(
-    stream: &Stream,
-    mut visit: impl FnMut(&AttrDefEntry) -> io::Result<()>,
-) -> Result<()> {
-    for (index, bytes) in stream.read_all()?.chunks(AttrDefEntry::FIXED_SIZE).enumerate() {
-        match AttrDefEntry::decode(bytes) {
-            Ok(entry) if entry.r#type == 0 => break,
-            Ok(entry) => visit(&entry).map_err(Error::output)?,
-            Err(damage) => stream.warnings.warn(format_args!("$AttrDef: entry {index}: {damage}")),
+/// The table is small, so one step reads all of it.
+struct Definitions(Stream);
+
+impl Cursor for Definitions {
+    type Row<'r> = AttrDefEntry<'r>;
+
+    fn step(&mut self, visit: &mut impl FnMut(&AttrDefEntry) -> Result<()>) -> Result<Progress> {
+        const SIZE: usize = AttrDefEntry::FIXED_SIZE;
+        for (index, bytes) in self.0.read_all()?.chunks(SIZE).enumerate() {
+            match AttrDefEntry::decode(bytes) {
+                Ok(entry) if entry.r#type == 0 => break,
+                Ok(entry) => visit(&entry)?,
+                Err(damage) => {
+                    let start = (index * SIZE) as u64;
+                    let error = Error::from(damage).in_bytes(start..start + bytes.len() as u64);
+                    self.0.warnings.report(
+                        error.within(format_args!("entry {index}")).within_file("$AttrDef"),
+                    );
+                }
+            }
         }
+        Ok(Progress::Done)
     }
-    Ok(())
 }

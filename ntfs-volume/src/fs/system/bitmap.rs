@@ -1,22 +1,22 @@
 //! Bitmaps: which clusters, file records or index records are in use.
 
 use crate::fs::source::{Content, SystemFile};
-use crate::{Error, Result, Source, Stream, Volume};
+use crate::{Diagnostic, DiagnosticKind, Error, Result, Source, Stream, Volume};
 use ntfs_structs::{AttributeType, SystemRecord};
 use std::ops::Range;
 
 const WINDOW: u64 = 16 << 10;
 
 /// Reads a bitmap of any size through a small window.
-pub(crate) struct Bits<'s> {
-    stream: &'s Stream,
+pub(crate) struct Bits {
+    stream: Stream,
     start: u64,
     window: Vec<u8>,
 }
 
-impl<'s> Bits<'s> {
-    pub(crate) fn new(stream: &'s Stream) -> Self {
-        Self { stream, start: 0, window: Vec::new() }
+impl Bits {
+    pub(crate) fn new(stream: &Stream) -> Self {
+        Self { stream: stream.clone(), start: 0, window: Vec::new() }
     }
 
     /// The bytes from `byte` to the end of the window; none past the end of the bitmap.
@@ -103,9 +103,13 @@ impl Source {
         }
         let stream =
             self.system_stream(SystemFile::Bitmap, |_| Err(Error::needs_image("$Bitmap")))?;
-        self.warnings.warn(
-            "a $Bitmap has no signature, so the source is taken for one; \
+        self.warnings().report(
+            Diagnostic::warning(
+                DiagnosticKind::Doubtful,
+                "a $Bitmap has no signature, so the source is taken for one; \
              up to 63 bits at its end may be padding, which is set and counts as allocated",
+            )
+            .in_file("$Bitmap"),
         );
         Ok(ClusterMap { clusters: stream.size().saturating_mul(8), stream })
     }
@@ -118,9 +122,15 @@ impl Volume {
         // The bits that fill up the last bytes are set, and are no clusters.
         let clusters = claimed.min(stream.size().saturating_mul(8));
         if clusters < claimed {
-            self.warnings.warn(format_args!(
-                "$Bitmap covers only {clusters} of the volume's {claimed} clusters"
-            ));
+            self.warnings().report(
+                Diagnostic::warning(
+                    DiagnosticKind::Missing,
+                    format_args!(
+                        "$Bitmap covers only {clusters} of the volume's {claimed} clusters"
+                    ),
+                )
+                .in_file("$Bitmap"),
+            );
         }
         Ok(ClusterMap { stream, clusters })
     }
@@ -148,11 +158,14 @@ impl ClusterMap {
     }
 
     /// All clusters in order, as extents that are allocated and free in turn. An error ends them.
-    pub fn extents(&self) -> impl Iterator<Item = Result<Extent>> {
+    pub fn extents(&self) -> impl Iterator<Item = Result<Extent>> + use<> {
         self.extents_in(0..self.clusters)
     }
 
-    pub(crate) fn extents_in(&self, clusters: Range<u64>) -> impl Iterator<Item = Result<Extent>> {
+    pub(crate) fn extents_in(
+        &self,
+        clusters: Range<u64>,
+    ) -> impl Iterator<Item = Result<Extent>> + use<> {
         let mut bits = Bits::new(&self.stream);
         let mut next = clusters.start;
         let end = clusters.end.min(self.clusters);
@@ -163,7 +176,7 @@ impl ClusterMap {
                 next = stretch_end;
                 Extent { first_cluster, clusters: stretch_end - first_cluster, allocated }
             });
-            Some(extent.map_err(|error| error.within("$Bitmap")))
+            Some(extent.map_err(|error| error.within_file("$Bitmap")))
         })
     }
 

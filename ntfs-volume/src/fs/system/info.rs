@@ -1,7 +1,7 @@
 //! What a volume says of itself.
 
 use crate::fs::source::SystemFile;
-use crate::{Result, Source, Volume};
+use crate::{Diagnostic, DiagnosticKind, Result, Source, Volume};
 use ntfs_structs::{
     AttributeType, BootSector, Layout, SystemRecord, VolumeFlags, VolumeInformation, VolumeName,
 };
@@ -46,7 +46,7 @@ impl Source {
             return Ok(Info { shadow_copies: self.count_shadows(), ..self.volume()?.info() });
         };
         let info = self.volume().map(Volume::info_from_records).unwrap_or_else(|_| {
-            self.warnings.warn("this is an extracted $Boot; the label, version and use need the volume's image or its $MFT");
+            self.warnings().report(Diagnostic::warning(DiagnosticKind::Unavailable, "this is an extracted $Boot; the label, version and use need the volume's image or its $MFT"));
             Info::default()
         });
         let bytes = stream.read_up_to(0, BootSector::FIXED_SIZE)?;
@@ -83,12 +83,12 @@ impl Volume {
     pub fn info(&self) -> Info {
         let info = self.info_from_records();
         let Some(disk) = &self.disk else {
-            self.warnings.warn("the serial number, geometry and use are not in an extracted $MFT; they need the volume's image");
+            self.warnings().report(Diagnostic::warning(DiagnosticKind::Unavailable, "the serial number, geometry and use are not in an extracted $MFT; they need the volume's image"));
             return info;
         };
         let allocated = self.cluster_map().and_then(|map| map.count_allocated(0..map.clusters()));
         Info {
-            allocated_clusters: self.warnings.ok(allocated),
+            allocated_clusters: self.warnings().ok(allocated),
             offset: Some(disk.boot.offset),
             ..info.with_geometry(&disk.boot.sector())
         }
@@ -100,12 +100,12 @@ impl Volume {
             records: self.records(),
             ..Info::default()
         };
-        info.label = self.warnings.ok(self.label());
-        if let Some((version, flags)) = self.warnings.ok(self.version_and_flags()) {
+        info.label = self.warnings().ok(self.label());
+        if let Some((version, flags)) = self.warnings().ok(self.version_and_flags()) {
             info.version = Some(version);
             info.flags = Some(flags);
             if flags.contains(VolumeFlags::DIRTY) {
-                self.warnings.warn("the volume is dirty: it was not unmounted cleanly or awaits chkdsk, so its structures may disagree");
+                self.warnings().report(Diagnostic::warning(DiagnosticKind::Doubtful, "the volume is dirty: it was not unmounted cleanly or awaits chkdsk, so its structures may disagree").in_file("$Volume"));
             }
         }
         info

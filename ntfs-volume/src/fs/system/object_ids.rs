@@ -33,30 +33,30 @@ impl Volume {
 
     /// Visits the entries of $ObjId in the order of its index.
     pub fn object_ids(&self, mut visit: impl FnMut(&ObjectIdRow) -> io::Result<()>) -> Result<()> {
+        self.iter_object_ids()?.try_for_each(|row| visit(&row)).map_err(Error::output)
+    }
+
+    /// The entries that [`object_ids`](Self::object_ids) would visit.
+    pub fn iter_object_ids(&self) -> Result<impl Iterator<Item = ObjectIdRow>> {
         let (_, index) = self.object_id_index()?;
         let mut resolver = Resolver::new(self);
-        for item in index.entries() {
-            let entry = item.and_then(|item| {
-                let entry: ObjIdEntry = item.decode()?;
-                let file = entry.file.unwrap_or_default();
-                let found = self
-                    .file(file.record)
-                    .ok()
-                    .filter(|found| found.record().answers_to(file.sequence));
-                Ok(ObjectIdRow {
-                    object_id: entry.object_id.unwrap_or_default(),
-                    file,
-                    path: found.and_then(|found| resolver.path_of_file(&found)),
-                    birth_volume_id: entry.birth_volume_id.unwrap_or_default(),
-                    birth_object_id: entry.birth_object_id.unwrap_or_default(),
-                    birth_domain_id: entry.birth_domain_id.unwrap_or_default(),
-                })
-            });
-            if let Some(row) = self.warnings.ok(entry.map_err(|error| error.within(OBJECT_ID_PATH)))
-            {
-                visit(&row).map_err(Error::output)?;
-            }
+        Ok(index.into_entries().filter_map(move |item| {
+            let row = item.and_then(|item| Ok(self.object_id_row(&item.decode()?, &mut resolver)));
+            self.warnings().ok(row.map_err(|error| error.within_file(OBJECT_ID_PATH)))
+        }))
+    }
+
+    fn object_id_row(&self, entry: &ObjIdEntry, resolver: &mut Resolver) -> ObjectIdRow {
+        let file = entry.file.unwrap_or_default();
+        let found =
+            self.file(file.record).ok().filter(|found| found.record().answers_to(file.sequence));
+        ObjectIdRow {
+            object_id: entry.object_id.unwrap_or_default(),
+            file,
+            path: found.and_then(|found| resolver.path_of_file(&found)),
+            birth_volume_id: entry.birth_volume_id.unwrap_or_default(),
+            birth_object_id: entry.birth_object_id.unwrap_or_default(),
+            birth_domain_id: entry.birth_domain_id.unwrap_or_default(),
         }
-        Ok(())
     }
 }

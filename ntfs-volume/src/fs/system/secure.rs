@@ -1,13 +1,16 @@
 //! $Secure:$SDS: the security descriptors that files share.
 
 use super::sddl::{sddl, sid_text};
+use crate::cursor::{Cursor, Progress};
 use crate::fs::source::SystemFile;
-use crate::{Error, Result, Source, Stream};
+use crate::fs::stream::LostRanges;
+use crate::{Diagnostic, DiagnosticKind, Error, Result, Source, Stream};
 use ntfs_structs::{
     AttributeType, Layout, Problem, SDS_ALIGNMENT, SDS_BLOCK_SIZE, SDS_STREAM, SdsEntry, SdsHeader,
     SystemRecord,
 };
 use std::io;
+use std::ops::Range;
 
 /// One shared security descriptor.
 #[derive(Clone, Debug)]
@@ -32,37 +35,69 @@ impl Source {
     /// damaged, its mirror stands in.
     pub fn security_descriptors(
         &self,
-        mut visit: impl FnMut(&Descriptor) -> io::Result<()>,
+        visit: impl FnMut(&Descriptor) -> io::Result<()>,
     ) -> Result<()> {
+        self.descriptor_cursor()?.visit_all(visit)
+    }
+
+    /// The descriptors that [`security_descriptors`](Self::security_descriptors) would visit.
+    pub fn iter_security_descriptors(&self) -> Result<impl Iterator<Item = Result<Descriptor>>> {
+        Ok(self.descriptor_cursor()?.into_rows(Descriptor::clone))
+    }
+
+    fn descriptor_cursor(&self) -> Result<Descriptors> {
         let stream = self.system_stream(SystemFile::Sds, |volume| {
             volume.system_file(SystemRecord::SECURE)?.stream(AttributeType::DATA, SDS_STREAM)
         })?;
-        for pair in stream.stored_chunks(2 * SDS_BLOCK_SIZE, 2 * SDS_BLOCK_SIZE) {
-            let mut bytes = vec![0; (pair.end - pair.start) as usize];
-            stream.read_or_warn(SDS_STREAM, pair.start, &mut bytes);
-            let (block, mirror) = bytes.split_at(bytes.len().min(SDS_BLOCK_SIZE as usize));
-            let mut position = 0;
-            while position < block.len() {
-                let offset = pair.start + position as u64;
-                let Some((descriptor, length)) = either_copy(
-                    &stream,
-                    offset,
-                    [block, mirror].map(|copy| copy.get(position..).unwrap_or_default()),
-                ) else {
-                    // Entries say where they lie, so searching on finds none by chance.
-                    position += SDS_ALIGNMENT as usize;
-                    continue;
-                };
-                visit(&descriptor).map_err(Error::output)?;
-                position += if descriptor.damage.is_none() {
-                    length.next_multiple_of(SDS_ALIGNMENT as usize)
-                } else {
-                    SDS_ALIGNMENT as usize
-                };
+        Ok(Descriptors {
+            pairs: Box::new(stream.stored_chunks(2 * SDS_BLOCK_SIZE, 2 * SDS_BLOCK_SIZE)),
+            lost: LostRanges::of_file(SDS_STREAM, &stream.warnings),
+            stream,
+        })
+    }
+}
+
+struct Descriptors {
+    stream: Stream,
+    /// Each block is followed by its mirror.
+    pairs: Box<dyn Iterator<Item = Range<u64>> + Send>,
+    lost: LostRanges<'static>,
+}
+
+impl Cursor for Descriptors {
+    type Row<'r> = Descriptor;
+
+    fn step(&mut self, visit: &mut impl FnMut(&Descriptor) -> Result<()>) -> Result<Progress> {
+        let Some(pair) = self.pairs.next() else {
+            self.lost.flush();
+            self.stream.warn_of_missing(SDS_STREAM);
+            return Ok(Progress::Done);
+        };
+        let mut bytes = vec![0; (pair.end - pair.start) as usize];
+        self.stream.read_or_report(pair.start, &mut bytes, &mut self.lost);
+        let (block, mirror) = bytes.split_at(bytes.len().min(SDS_BLOCK_SIZE as usize));
+        let mut position = 0;
+        while position < block.len() {
+            let offset = pair.start + position as u64;
+            let copies = [block, mirror].map(|copy| copy.get(position..).unwrap_or_default());
+            // Entries say where they lie, so searching on in small steps finds none by chance.
+            let mut step = SDS_ALIGNMENT as usize;
+            if let Some((descriptor, length)) = either_copy(&self.stream, offset, copies) {
+                match &descriptor.damage {
+                    Some(damage) => {
+                        let error = Error::damaged(damage)
+                            .within(format_args!("the entry at byte {offset}"));
+                        self.stream.warnings.enter(
+                            error.within_file(SDS_STREAM).in_bytes(offset..offset + length as u64),
+                        );
+                    }
+                    None => step = length.next_multiple_of(step),
+                }
+                visit(&descriptor)?;
             }
+            position += step;
         }
-        stream.warn_of_missing(SDS_STREAM);
-        Ok(())
+        Ok(Progress::More)
     }
 }
 
@@ -77,10 +112,17 @@ fn either_copy(
         return first;
     }
     let mirror = entry_at(offset, mirror);
-    if mirror.as_ref().is_some_and(is_sound) {
-        stream.warnings.warn(format_args!(
-            "{SDS_STREAM}: the entry at byte {offset} is damaged; using its mirror"
-        ));
+    if let Some((Descriptor { damage: None, .. }, length)) = &mirror {
+        stream.warnings.report(
+            Diagnostic::warning(
+                DiagnosticKind::Recovered,
+                format_args!(
+                    "{SDS_STREAM}: the entry at byte {offset} is damaged; using its mirror"
+                ),
+            )
+            .in_file(SDS_STREAM)
+            .in_bytes(offset..offset + *length as u64),
+        );
         return mirror;
     }
     first.or(mirror)

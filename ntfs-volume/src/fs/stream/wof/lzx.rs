@@ -104,10 +104,10 @@ pub(super) fn unpack(packed: &[u8], plain: &mut [u8]) -> Result<(), Fault> {
     while at < plain.len() {
         let kind = chunk.input.take(3);
         let size = if chunk.input.take(1) == 1 { WINDOW } else { chunk.input.take(16) };
-        let so_far = plain
-            .get_mut(..at + size)
-            .filter(|_| size > 0)
-            .ok_or("a block has an impossible size")?;
+        if size == 0 || at + size > plain.len() {
+            return Err("a block has an impossible size");
+        }
+        let so_far = &mut plain[..at + size];
         match kind {
             1 => chunk.coded_block(so_far, at, None)?,
             2 => {

@@ -4,16 +4,19 @@ mod records;
 
 pub(crate) use records::is_plausible;
 
+use crate::cursor::{Cursor, Progress};
 use crate::fs::paths::{History, Link, PathBasis, Resolver};
 use crate::fs::source::SystemFile;
 use crate::{Error, ErrorKind, Result, Source, Volume};
 use ntfs_structs::{AttributeType, FileAttributes, JOURNAL_PATH, JOURNAL_STREAM, UsnRecord};
+use records::Scan;
 use std::io;
 use std::mem::take;
 
 /// One record of the change journal.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
+#[doc(alias = "UsnJrnl")]
 pub struct JournalEntry<'a> {
     /// The record.
     pub record: UsnRecord<'a>,
@@ -35,38 +38,76 @@ fn journal_of(volume: &Volume) -> Result<crate::Stream> {
 impl Source {
     /// Visits the records of a volume's change journal, or of an extracted $J, oldest first.
     /// The hole at its start is skipped without being read.
-    pub fn journal(&self, mut visit: impl FnMut(&JournalEntry) -> io::Result<()>) -> Result<()> {
+    pub fn journal(&self, visit: impl FnMut(&JournalEntry) -> io::Result<()>) -> Result<()> {
+        self.journal_cursor()?.visit_all(visit)
+    }
+
+    /// What `map` makes of each entry that [`journal`](Self::journal) would visit.
+    pub fn iter_journal<T>(
+        &self,
+        map: impl FnMut(&JournalEntry) -> T,
+    ) -> Result<impl Iterator<Item = Result<T>>> {
+        Ok(self.journal_cursor()?.into_rows(map))
+    }
+
+    /// A first scan finds the names that directories have had.
+    fn journal_cursor(&self) -> Result<Journal<'_>> {
         let stream = self.system_stream(SystemFile::Journal, journal_of)?;
         let volume = self.volume_for_paths();
-        let mut resolver = volume.map(Resolver::new);
         let mut history = History::new(volume);
-        let blank = records::scan(&stream.without_warnings(), 0, |record| {
-            if let Some(name) = record.name.filter(|_| {
-                record.attributes.is_some_and(|own| own.contains(FileAttributes::DIRECTORY))
-            }) {
+        let mut first_scan = Scan::new(stream.without_warnings(), 0);
+        let mut note_directory = |record: &UsnRecord| {
+            if record.attributes.is_some_and(|flags| flags.contains(FileAttributes::DIRECTORY))
+                && let Some(name) = record.name
+            {
                 history.add(record.file.into(), record.usn, Link::new(record.parent, name));
             }
             Ok(())
-        })?;
-        let mut link = Link::default();
-        let mut spare = [String::new(), String::new()];
-        records::scan(&stream, blank, |record| {
+        };
+        while first_scan.step(&mut note_directory)? == Progress::More {}
+        Ok(Journal {
+            scan: Scan::new(stream, first_scan.blank),
+            resolver: volume.map(Resolver::new),
+            history,
+            link: Link::default(),
+            spare_paths: Default::default(),
+        })
+    }
+}
+
+struct Journal<'s> {
+    scan: Scan,
+    resolver: Option<Resolver<'s>>,
+    history: History<'s>,
+    /// These strings are used again for each entry.
+    link: Link,
+    spare_paths: [String; 2],
+}
+
+impl Cursor for Journal<'_> {
+    type Row<'r> = JournalEntry<'r>;
+
+    fn step(&mut self, visit: &mut impl FnMut(&JournalEntry) -> Result<()>) -> Result<Progress> {
+        let copy_into = |spare: &mut String, path: &str| {
+            path.clone_into(spare);
+            take(spare)
+        };
+        self.scan.step(&mut |record| {
             let mut entry = JournalEntry { record: *record, path: None, path_at_time: None };
             if let Some(name) = record.name {
-                link.set(record.parent, name);
-                let [now, then] = &mut spare;
-                entry.path = resolver.as_mut().map(|resolver| {
-                    resolver.write_path(&link, now);
-                    take(now)
-                });
-                entry.path_at_time =
-                    history.write_path(&link, record.usn, then).map(|basis| (take(then), basis));
+                self.link.set(record.parent, name);
+                let [now, then] = &mut self.spare_paths;
+                entry.path = self
+                    .resolver
+                    .as_mut()
+                    .map(|resolver| copy_into(now, resolver.path(&self.link)));
+                let at_time = self.history.path(&self.link, record.usn);
+                entry.path_at_time = at_time.map(|(path, basis)| (copy_into(then, path), basis));
             }
-            visit(&entry).map_err(Error::output)?;
-            spare = [entry.path, entry.path_at_time.map(|(path, _)| path)]
+            visit(&entry)?;
+            self.spare_paths = [entry.path, entry.path_at_time.map(|(path, _)| path)]
                 .map(Option::unwrap_or_default);
             Ok(())
         })
-        .map(drop)
     }
 }

@@ -3,9 +3,11 @@
 //! A record has no signature, but its USN is its own offset in the journal. So in any copy, USN and
 //! position differ by the same shift from one record to the next.
 
+use crate::cursor::{Cursor, Progress};
 use crate::fs::read_buffer::ReadBuffer;
+use crate::fs::stream::LostRanges;
 use crate::fs::zeros::leading_zeros;
-use crate::{Result, Stream};
+use crate::{Diagnostic, DiagnosticKind, Result, Stream};
 use ntfs_structs::{JOURNAL_STREAM, Layout, USN_ALIGNMENT, USN_PAGE_SIZE, UsnRecord};
 use std::ops::Range;
 
@@ -20,53 +22,88 @@ struct Skipped {
     why: String,
 }
 
-struct Scan<'s> {
-    stream: &'s Stream,
+pub(super) struct Scan {
+    stream: Stream,
+    windows: Box<dyn Iterator<Item = Range<u64>> + Send>,
+    buffer: ReadBuffer,
+    lost: LostRanges<'static>,
+    /// Where the next record may begin.
+    next: u64,
+    /// The bytes at the start that are known to be zeros, and that a second scan may pass over.
+    pub blank: u64,
+    is_blank: bool,
     /// The USN of the last record less its position.
     shift: Option<u64>,
     skipped: Option<Skipped>,
 }
 
-/// Passes over the first `blank` bytes, and says how many a second scan may pass over.
-pub(super) fn scan(
-    stream: &Stream,
-    mut blank: u64,
-    mut visit: impl FnMut(&UsnRecord) -> Result<()>,
-) -> Result<u64> {
-    let mut scan = Scan { stream, shift: stream.clusters().map(|_| 0), skipped: None };
-    let mut buffer = ReadBuffer::default();
-    let mut next = 0;
-    let first = blank;
-    let mut is_blank = true;
-    for window in stream.stored_chunks(USN_PAGE_SIZE, WINDOW).filter(|window| window.end > first) {
-        let length = (window.end - window.start) as usize;
-        let bytes = buffer.room(length + (stream.size() - window.end).min(LOOKAHEAD) as usize);
-        let lost = stream.read_or_warn(JOURNAL_STREAM, window.start, &mut bytes[..length]);
-        is_blank = is_blank && lost.is_empty() && leading_zeros(&bytes[..length]) == length;
-        if is_blank {
-            blank = window.end;
-            continue;
+impl Cursor for Scan {
+    type Row<'r> = UsnRecord<'r>;
+
+    fn step(&mut self, visit: &mut impl FnMut(&UsnRecord) -> Result<()>) -> Result<Progress> {
+        let Some(window) = self.windows.next() else {
+            self.lost.flush();
+            self.report_skipped();
+            self.stream.warn_of_missing(JOURNAL_STREAM);
+            return Ok(Progress::Done);
+        };
+        let mut buffer = std::mem::take(&mut self.buffer);
+        self.window(window, &mut buffer, visit)?;
+        self.buffer = buffer;
+        Ok(Progress::More)
+    }
+}
+
+impl Scan {
+    /// Passes over the first `blank` bytes.
+    pub(super) fn new(stream: Stream, blank: u64) -> Self {
+        let windows =
+            stream.stored_chunks(USN_PAGE_SIZE, WINDOW).filter(move |window| window.end > blank);
+        Self {
+            windows: Box::new(windows),
+            buffer: ReadBuffer::default(),
+            lost: LostRanges::of_file(JOURNAL_STREAM, &stream.warnings),
+            next: 0,
+            blank,
+            is_blank: true,
+            shift: stream.clusters().is_some().then_some(0),
+            skipped: None,
+            stream,
         }
-        stream.read_lossy(window.end, &mut bytes[length..]);
-        let mut position = u64::saturating_sub(next, window.start) as usize;
+    }
+
+    fn window(
+        &mut self,
+        window: Range<u64>,
+        buffer: &mut ReadBuffer,
+        visit: &mut impl FnMut(&UsnRecord) -> Result<()>,
+    ) -> Result<()> {
+        let length = (window.end - window.start) as usize;
+        let bytes = buffer.room(length + (self.stream.size() - window.end).min(LOOKAHEAD) as usize);
+        let lost = self.stream.read_lossy(window.start, &mut bytes[..length]);
+        self.is_blank =
+            self.is_blank && lost.is_empty() && leading_zeros(&bytes[..length]) == length;
+        self.lost.add(lost, window.end);
+        if self.is_blank {
+            self.blank = window.end;
+            return Ok(());
+        }
+        self.stream.read_lossy(window.end, &mut bytes[length..]);
+        let mut position = self.next.saturating_sub(window.start) as usize;
         while position < length {
             if let zeros @ 1.. = leading_zeros(&bytes[position..]) / STEP {
                 position = (position + zeros * STEP).min(length.next_multiple_of(STEP));
                 continue;
             }
-            position += match scan.record_at(window.start + position as u64, &bytes[position..]) {
+            position += match self.record_at(window.start + position as u64, &bytes[position..]) {
                 Some(record) => visit(&record).map(|()| record.length as usize)?,
                 None => STEP,
             };
         }
-        next = window.start + position as u64;
+        self.next = window.start + position as u64;
+        Ok(())
     }
-    scan.report_skipped();
-    stream.warn_of_missing(JOURNAL_STREAM);
-    Ok(blank)
-}
 
-impl Scan<'_> {
     #[inline]
     fn record_at<'a>(&mut self, offset: u64, rest: &'a [u8]) -> Option<UsnRecord<'a>> {
         if rest.len() < STEP && leading_zeros(rest) == rest.len() {
@@ -88,9 +125,9 @@ impl Scan<'_> {
         let shift = record.usn.wrapping_sub(offset);
         let follows_skipped = self.report_skipped();
         if self.shift.replace(shift).is_some_and(|before| before != shift) && follows_skipped {
-            self.stream.warnings.warn(format_args!(
+            self.stream.warnings.report(Diagnostic::warning(DiagnosticKind::Doubtful, format_args!(
                 "{JOURNAL_STREAM}: the records from byte {offset} on do not continue those before, and may be stale"
-            ));
+            )).in_file(JOURNAL_STREAM).in_bytes(offset..offset + u64::from(record.length)));
         }
         Some(record)
     }
@@ -129,11 +166,13 @@ impl Scan<'_> {
     /// Says whether there was anything to report.
     fn report_skipped(&mut self) -> bool {
         let Some(Skipped { range, why }) = self.skipped.take() else { return false };
-        let first = range.start;
-        let last = range.end - 1;
-        self.stream
-            .warnings
-            .warn(format_args!("{JOURNAL_STREAM}: bytes {first}-{last} are skipped: {why}"));
+        let prefix = format!("{JOURNAL_STREAM}: ");
+        let warning = Diagnostic::of_range(
+            DiagnosticKind::Damaged,
+            &prefix,
+            format_args!(" are skipped: {why}"),
+        );
+        self.stream.warnings.report(warning.in_file(JOURNAL_STREAM).in_bytes(range));
         true
     }
 }

@@ -10,7 +10,7 @@ use crate::{Error, Result, Source, Stream};
 use ntfs_structs::{AttributeType, LOG_LSN_UNIT, Layout, LogRecordHeader, SystemRecord};
 use pages::{Page, Ring};
 use std::cell::RefCell;
-use std::rc::Rc;
+use std::sync::Arc;
 
 const HEADER: usize = LogRecordHeader::FIXED_SIZE;
 
@@ -28,7 +28,7 @@ pub(crate) struct Log {
     /// In the order of their LSNs.
     pub records: Vec<Found>,
     /// Records are read in order, so the page before is often the page again.
-    last_page: RefCell<Option<Rc<Page>>>,
+    last_page: RefCell<Option<Arc<Page>>>,
 }
 
 /// The bytes of one record.
@@ -94,10 +94,10 @@ impl Log {
             .map_err(|_| Error::not_found(format_args!("the log has no record with the LSN {lsn}")))
     }
 
-    fn page(&self, number: u64) -> Option<Rc<Page>> {
+    fn page(&self, number: u64) -> Option<Arc<Page>> {
         let mut last = self.last_page.borrow_mut();
         if last.as_ref().is_none_or(|page| page.number != number) {
-            *last = self.ring.page(number).ok().flatten().map(Rc::new);
+            *last = self.ring.page(number).ok().flatten().map(Arc::new);
         }
         last.clone()
     }
@@ -125,17 +125,16 @@ impl Log {
             let (homes, wraps) = ring.after(home);
             lap += u64::from(wraps);
             // A page of another lap holds other records.
-            let continues = |(_, next): &(u64, Rc<Page>)| {
+            let continues = |(_, next): &(u64, Arc<Page>)| {
                 next.newest == record.lsn
                     || next.newest > record.lsn && ring.lap_of(next.newest) == lap
             };
             let versions = homes.into_iter().flat_map(|home| {
                 ring.versions(home).filter_map(move |number| Some((home, self.page(number)?)))
             });
-            if let Some((next_home, next)) = versions
-                .filter(continues)
-                .max_by_key(|(_, next)| next.newest)
-                .filter(|_| lap <= ring.lap_of(record.lsn) + 1)
+            if let Some((next_home, next)) =
+                versions.filter(continues).max_by_key(|(_, next)| next.newest)
+                && lap <= ring.lap_of(record.lsn) + 1
             {
                 home = next_home;
                 page = Some(next);

@@ -1,6 +1,6 @@
 //! The pages of $LogFile: a ring, and before it copies of its newest pages.
 
-use crate::{Error, Result, Stream};
+use crate::{Diagnostic, DiagnosticKind, Error, Result, Stream};
 use ntfs_structs::{
     LOG_DATA_OFFSET, LOG_FAST_PAGES_END, LOG_LSN_UNIT, LOG_PAGE_SIZE, LOG_TAIL_PAGES_END, Layout,
     LogRecordPage, MAX_RECORD_SIZE, RestartPage, Restored, UPDATE_SEQUENCE_STRIDE,
@@ -95,8 +95,12 @@ impl Ring {
                 .count()
         };
         let offset_bits = (9..56).max_by_key(fitting).unwrap_or(0);
-        self.stream.warnings.warn(
-            "$LogFile: both restart pages are lost, so its layout is inferred from its records",
+        self.stream.warnings.report(
+            Diagnostic::warning(
+                DiagnosticKind::Recovered,
+                "$LogFile: both restart pages are lost, so its layout is inferred from its records",
+            )
+            .in_file("$LogFile"),
         );
         Self { offset_bits, ..self }
     }
@@ -150,9 +154,14 @@ impl Ring {
     }
 
     pub(super) fn page_or_warn(&self, number: u64) -> Option<Page> {
-        self.stream.warnings.ok(self
-            .page(number)
-            .map_err(|error| error.within(format_args!("$LogFile: page {number} is skipped"))))?
+        let skipped = |error: Error| {
+            let start = number * self.page_size;
+            error
+                .within(format_args!("page {number} is skipped"))
+                .within_file("$LogFile")
+                .in_bytes(start..start + self.page_size)
+        };
+        self.stream.warnings.ok(self.page(number).map_err(skipped))?
     }
 
     /// The pages of the ring that this one may be. A log of version 2.0 that was closed cleanly says

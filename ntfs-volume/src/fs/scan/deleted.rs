@@ -1,34 +1,41 @@
 //! The names of deleted files. No index has them, so they are found by their parent references.
 
+use super::{Collector, ScannedRecord};
 use crate::Volume;
-use crate::fs::file::ParsedAttributes;
 use crate::fs::file_id::FileId;
 use crate::fs::list::Child;
-use crate::fs::mft::{RecordState, header};
-use ntfs_structs::Text;
+use crate::fs::mft::{Losses, RecordState};
+use ntfs_structs::{FileRecord, Text};
 
 /// For each name in a free record: its directory and its base record, in that order.
-pub(crate) struct Deleted(Vec<(FileId, u64)>);
+#[derive(Default)]
+pub(crate) struct DeletedNames(Vec<(FileId, u64)>);
+
+impl Collector for DeletedNames {
+    fn wants(header: &FileRecord) -> bool {
+        !header.in_use()
+    }
+
+    fn add(&mut self, record: &ScannedRecord) {
+        if Self::wants(record.header) {
+            self.0
+                .extend(record.parsed.names.iter().map(|name| (name.parent.into(), record.base())));
+        }
+    }
+
+    fn append(&mut self, later: &mut Self) {
+        self.0.append(&mut later.0);
+    }
+
+    fn finish(&mut self) {
+        self.0.sort_unstable();
+        self.0.dedup();
+    }
+}
 
 impl Volume {
     fn deleted(&self) -> &[(FileId, u64)] {
-        let found = self.deleted.get_or_init(|| {
-            let mut names = Vec::new();
-            self.warnings.ok(self.mft.scan(|number, restored| {
-                let record = header(restored).0;
-                let mut parsed = ParsedAttributes::default();
-                if !record.in_use() {
-                    parsed.add(number, &record, Vec::new());
-                    let base = if record.is_extension() { record.base.record } else { number };
-                    names.extend(parsed.names.iter().map(|name| (FileId::from(name.parent), base)));
-                }
-                Ok(())
-            }));
-            names.sort_unstable();
-            names.dedup();
-            Deleted(names)
-        });
-        &found.0
+        &self.deleted.get_or_init(|| self.scan(self.threads(), Losses::Warned)).0
     }
 
     /// The directories that deleted files name as theirs, each once.

@@ -5,6 +5,7 @@ use crate::fs::mft::{Mft, Slot};
 /// What an export found. All counts but `damaged` and `rows` add up to [`Census::slots`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
+#[doc(alias = "statistics")]
 pub struct Census {
     /// Base records that are in use.
     pub base_in_use: u64,
@@ -29,7 +30,7 @@ pub struct Census {
 }
 
 /// What a file record turned out to be.
-pub(super) struct RecordKind {
+pub(crate) struct RecordKind {
     pub is_extension: bool,
     pub in_use: bool,
     pub is_damaged: bool,

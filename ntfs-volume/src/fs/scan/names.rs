@@ -1,14 +1,36 @@
 //! Finds names by the parent references in the $MFT, for where no index can tell: the name was
 //! deleted, or the index lies in clusters that an extracted $MFT does not have.
 
+use super::{Collector, ScannedRecord};
 use crate::Volume;
-use crate::fs::file::{File, ParsedAttributes};
-use crate::fs::mft::{RecordState, header};
+use crate::fs::file::File;
+use crate::fs::mft::Losses;
 use crate::fs::name::name_hash;
 use ntfs_structs::Text;
 
 /// Twelve bytes for each name, live or deleted: its directory, its hash and its base record.
+#[derive(Default)]
 pub(crate) struct NameTable(Vec<[u32; 3]>);
+
+impl Collector for NameTable {
+    fn add(&mut self, record: &ScannedRecord) {
+        let Ok(base) = record.base().try_into() else { return };
+        for name in &record.parsed.names {
+            if let Ok(directory) = name.parent.record.try_into() {
+                self.0.push([directory, name_hash(0, name.name) as u32, base]);
+            }
+        }
+    }
+
+    fn append(&mut self, later: &mut Self) {
+        self.0.append(&mut later.0);
+    }
+
+    fn finish(&mut self) {
+        self.0.sort_unstable();
+        self.0.dedup();
+    }
+}
 
 impl NameTable {
     fn records_with<'t>(&'t self, prefix: &'t [u32]) -> impl Iterator<Item = u64> + 't {
@@ -19,26 +41,7 @@ impl NameTable {
 
 impl Volume {
     fn name_table(&self) -> &NameTable {
-        self.names.get_or_init(|| {
-            let mut entries = Vec::new();
-            self.warnings.ok(self.mft.scan(|number, restored| {
-                let record = header(restored).0;
-                let mut parsed = ParsedAttributes::default();
-                parsed.add(number, &record, Vec::new());
-                let base = if record.is_extension() { record.base.record } else { number };
-                entries.extend(parsed.names.iter().filter_map(|name| {
-                    Some([
-                        name.parent.record.try_into().ok()?,
-                        name_hash(0, name.name) as u32,
-                        base.try_into().ok()?,
-                    ])
-                }));
-                Ok(())
-            }));
-            entries.sort_unstable();
-            entries.dedup();
-            NameTable(entries)
-        })
+        self.names.get_or_init(|| self.scan(self.threads(), Losses::Warned))
     }
 
     /// The files that may have a name in this directory record, each once.

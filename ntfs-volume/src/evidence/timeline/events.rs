@@ -1,0 +1,180 @@
+//! The timeline events of each kind of evidence.
+
+use super::packing::{self, TIMES, TimeSet};
+use super::sorter::Sorter;
+use super::{Moment, MomentSource, TimelineFilter};
+use crate::{EventKind, FileRow, JournalEntry, LeftOver, LogEvent};
+use ntfs_structs::{FileTime, UsnReasons};
+use std::io;
+use std::ops::RangeInclusive;
+
+/// The order of an event has its source in the highest bits, then its record, then a count.
+const SOURCE_SHIFT: u32 = 62;
+const RECORD_SHIFT: u32 = 30;
+
+/// Makes events, and puts those that pass the filter into a sorter.
+pub(super) struct Events<'h> {
+    times: RangeInclusive<FileTime>,
+    /// The filter's path in upper case, without a `/` at its end.
+    under: Option<String>,
+    /// Events of one time are ordered by their source, and within that as they were found.
+    position: u64,
+    pub sorter: Sorter<'h>,
+}
+
+fn normal_path(path: &str) -> String {
+    let path = path.replace('\\', "/").to_uppercase();
+    let path = match path.split_once(":/") {
+        Some((drive, rest)) if drive.len() == 1 => rest,
+        _ => &path,
+    };
+    path.split('/').filter(|step| !step.is_empty()).flat_map(|step| ["/", step]).collect()
+}
+
+impl<'h> Events<'h> {
+    pub(super) fn new(filter: &TimelineFilter, sorter: Sorter<'h>) -> Self {
+        let first = filter.from.unwrap_or_default().max(FileTime(1));
+        let last = filter.to.unwrap_or(FileTime(u64::MAX));
+        Self {
+            times: first..=last,
+            under: filter.under.as_deref().map(normal_path),
+            position: 0,
+            sorter,
+        }
+    }
+
+    /// Orders the events that follow by this record, whichever thread has the ones before.
+    #[inline]
+    pub(super) fn start_record(&mut self, number: u64) {
+        self.position = number << RECORD_SHIFT;
+    }
+
+    #[inline]
+    fn covers(&self, path: &str) -> bool {
+        let Some(under) = &self.under else { return true };
+        let path = path.to_uppercase();
+        path.strip_prefix(under).is_some_and(|rest| rest.is_empty() || rest.starts_with('/'))
+    }
+
+    #[inline]
+    fn push_packed(
+        &mut self,
+        time: FileTime,
+        source: MomentSource,
+        pack: impl FnOnce(&mut Vec<u8>),
+    ) -> io::Result<()> {
+        if !self.times.contains(&time) {
+            return Ok(());
+        }
+        self.position += 1;
+        self.sorter.push((time.0, (source as u64) << SOURCE_SHIFT | self.position), pack)
+    }
+
+    fn push(&mut self, event: Moment) -> io::Result<()> {
+        self.push_packed(event.time, event.source, |out| packing::pack(&event, out))
+    }
+
+    #[inline]
+    pub(super) fn add_file(&mut self, file: &FileRow) -> io::Result<()> {
+        if !file.stream.is_empty() || !self.covers(file.path.map_or("", |(path, _)| path)) {
+            return Ok(());
+        }
+        let attributes = [
+            file.standard_information
+                .map(|own| [own.created, own.modified, own.changed, own.accessed]),
+            file.file_name.map(|own| [own.created, own.modified, own.changed, own.accessed]),
+        ];
+        for (attribute, times) in (0..).zip(attributes) {
+            let Some(times) = times else { continue };
+            for (time, set) in TimeSet::group(times) {
+                let pack = |out: &mut Vec<u8>| packing::pack_file(file, attribute, set, out);
+                self.push_packed(time, MomentSource::Mft, pack)?;
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn add_journal_entry(&mut self, entry: &JournalEntry) -> io::Result<()> {
+        const DESCRIPTIONS: [(UsnReasons, &str); 4] = [
+            (UsnReasons::FILE_DELETE, "deleted"),
+            (UsnReasons::RENAME_OLD_NAME, "renamed from"),
+            (UsnReasons::RENAME_NEW_NAME, "renamed to"),
+            (UsnReasons::FILE_CREATE, "created"),
+        ];
+        let record = &entry.record;
+        let Some(time) = record.time else { return Ok(()) };
+        let path = match &entry.path_at_time {
+            Some((path, _)) => path,
+            None => &record.name.unwrap_or_default().to_string(),
+        };
+        if !self.covers(path) {
+            return Ok(());
+        }
+        let description =
+            DESCRIPTIONS.into_iter().find(|(reason, _)| record.reasons.contains(*reason));
+        let reasons = Vec::from_iter(record.reasons.named().names()).join(", ").replace('_', " ");
+        self.push(Moment {
+            time,
+            description: description.map_or("changed", |(_, word)| word),
+            source: MomentSource::Usn,
+            place: "$UsnJrnl:$J",
+            path,
+            what: &format!("{reasons} (USN {} for record {})", record.usn, record.file.record),
+            tags: "",
+        })
+    }
+
+    pub(super) fn add_log_event(&mut self, event: &LogEvent) -> io::Result<()> {
+        let Some((time, dated_by)) = event.time else { return Ok(()) };
+        let path = event.path.as_deref().or(event.name.as_deref()).unwrap_or_default();
+        let old_path = event.old_path.as_deref().or(event.old_name.as_deref()).unwrap_or_default();
+        if !self.covers(path) && !self.covers(old_path) {
+            return Ok(());
+        }
+        let changes = TIMES.iter().zip(event.times).filter_map(|((verb, ..), change)| {
+            change.map(|(old, new)| format!("{verb} from {old} to {new}"))
+        });
+        let what = match event.kind {
+            EventKind::Renamed => format!("renamed from {old_path}"),
+            EventKind::TimesChanged => {
+                format!("times changed: {}", Vec::from_iter(changes).join(", "))
+            }
+            kind => kind.name().to_owned(),
+        };
+        let LogEvent { lsn, record, .. } = event;
+        self.push(Moment {
+            time,
+            description: event.kind.name(),
+            source: MomentSource::LogFile,
+            place: "$LogFile",
+            path,
+            what: &format!("{what} (LSN {lsn} for record {record}, dated by {})", dated_by.name()),
+            tags: if event.is_complete { "" } else { "incomplete" },
+        })
+    }
+
+    pub(super) fn add_slack_entry(&mut self, entry: &LeftOver) -> io::Result<()> {
+        let path = match &entry.directory {
+            Some(directory) => &format!("{}/{}", directory.trim_end_matches('/'), entry.name),
+            None => &entry.name,
+        };
+        if !self.covers(path) {
+            return Ok(());
+        }
+        let place = entry.found_in.name();
+        let basis = format!("a name left in {}; {}", place.replace('_', " "), entry.reason);
+        for (time, set) in TimeSet::group(entry.times) {
+            let (description, verbs) = set.words();
+            self.push(Moment {
+                time,
+                description,
+                source: MomentSource::Slack,
+                place,
+                path,
+                what: &format!("{verbs} ({basis})"),
+                tags: entry.state.name(),
+            })?;
+        }
+        Ok(())
+    }
+}
