@@ -1,6 +1,7 @@
 //! Tells text from raw bytes, and decodes text to a string with plain spaces and `\n`.
 
-use crate::shape::{has_byte_run, starts_with_bytes};
+use crate::shape::starts_with_bytes;
+use crate::token::has_byte_run;
 
 /// How much of the input decides its encoding and whether it starts like a dump.
 const SAMPLE_BYTES: usize = 16 << 10;

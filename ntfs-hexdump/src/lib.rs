@@ -9,6 +9,7 @@
 //!
 //! `docs/hex-dumps.md` lists the forms that are read and those that are refused.
 
+mod bases;
 mod cells;
 mod encoding;
 mod error;

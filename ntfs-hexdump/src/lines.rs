@@ -2,7 +2,8 @@
 
 use crate::error::{Error, unpaired};
 use crate::markup;
-use crate::shape::{has_byte_run, is_comment, is_data};
+use crate::shape::is_data;
+use crate::token::{has_byte_run, is_comment};
 
 /// A trimmed line and its number, counted from 1.
 pub(crate) struct Line {

@@ -2,8 +2,8 @@
 
 use crate::error::{Error, SECOND_DUMP, bad_word, unpaired};
 use crate::lines::Line;
-use crate::shape::{is_comment, is_list};
-use crate::token::{hex_bytes, is_hex, split_hex, strip_0x};
+use crate::shape::is_list;
+use crate::token::{hex_bytes, is_comment, is_hex, split_hex, strip_0x};
 
 const MIXED_ITEMS: &str = "some items up to here have an odd number of hex digits, unlike others";
 const HEX_LITERAL: &str = "ambiguous: only hex digits, which may be text or hex; remove `b` if hex";

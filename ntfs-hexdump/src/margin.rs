@@ -4,8 +4,8 @@ use crate::cells::Cells;
 use crate::first_column::counts_up;
 use crate::lines::Line;
 use crate::offset::Offset;
-use crate::shape::{self, has_byte_run};
-use crate::token::{has_digit, is_bytes, pieces, trim_closers};
+use crate::shape;
+use crate::token::{has_byte_run, has_digit, is_bytes, pieces, trim_closers};
 use crate::{list, ruler};
 
 const MAX_MARGIN_CHARS: usize = 120;

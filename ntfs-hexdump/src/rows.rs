@@ -1,13 +1,12 @@
 //! Reads the lines of a dump as rows, and decides whether they have a text column.
 
+use crate::bases::refuse_other_bases;
 use crate::cells::Cells;
 use crate::error::{Error, REDUMP};
 use crate::lines::Line;
-use crate::numbers::refuse_other_bases;
 use crate::offset::Offset;
-use crate::shape::has_byte_run;
 use crate::text_column::{Text, shown, with_text, without_text};
-use crate::token::trim_closers;
+use crate::token::{has_byte_run, trim_closers};
 
 pub(crate) const LOOSE_STAR: &str = "`*` needs bytes above and an offset below; use `od -v`";
 pub(crate) const NO_OFFSET: &str = "the line has no offset, unlike others; start a remark with `#`";

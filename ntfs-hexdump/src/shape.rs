@@ -1,21 +1,10 @@
 //! What a line looks like on its own: data, a list, a title, a prompt or decoration.
 
 use crate::text_column::with_text;
-use crate::token::{has_digit, is_bytes, is_hex, pieces, split_hex, strip_0x, trim_closers, words};
-
-fn has_run<'a>(mut words: impl Iterator<Item = &'a str>, groups: usize) -> bool {
-    let mut run = 0;
-    words.any(|word| {
-        run = if is_bytes(strip_0x(word).unwrap_or(word)) { run + 1 } else { 0 };
-        run == groups
-    })
-}
-
-/// Whether the line holds more hex than a name, a date and time or binary data does by chance.
-pub(crate) fn has_byte_run(line: &str) -> bool {
-    let is_blob = |piece: &str| piece.len() >= 16 && is_hex(piece);
-    has_run(words(line), 4) || has_run(pieces(line), 8) || pieces(line).any(is_blob)
-}
+use crate::token::{
+    has_byte_run, has_digit, has_run, is_bytes, is_hex, pieces, split_hex, strip_0x, trim_closers,
+    words,
+};
 
 pub(crate) fn starts_with_bytes(line: &str) -> bool {
     let mut words = words(line).map(|word| word.trim_end_matches([':', 'h']));
@@ -83,8 +72,4 @@ pub(crate) fn is_fence(line: &str) -> bool {
 pub(crate) fn is_rule(line: &str) -> bool {
     let is_stroke = |c| "-=+_|: ".contains(c) || ('─'..='╿').contains(&c);
     line.len() >= 3 && line.starts_with(is_stroke) && trim_closers(line).chars().all(is_stroke)
-}
-
-pub(crate) fn is_comment(text: &str) -> bool {
-    text.starts_with('#') || text.starts_with("//")
 }

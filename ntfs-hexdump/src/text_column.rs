@@ -2,8 +2,7 @@
 
 use crate::cells::Cells;
 use crate::error::bad_word;
-use crate::shape::{has_byte_run, is_comment};
-use crate::token::{indent, is_bytes, strip_closer, trim_closers, words};
+use crate::token::{has_byte_run, indent, is_bytes, is_comment, strip_closer, trim_closers, words};
 
 /// A bound on the bytes before a text column and on the text, which keeps the time linear.
 const MAX_ROW_LEN: usize = 1024;

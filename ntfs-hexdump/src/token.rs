@@ -1,4 +1,4 @@
-//! The small parts of a line: hex digits, words, spaces and closing punctuation.
+//! The small parts of a line: hex digits, words, runs of them, spaces and punctuation.
 
 pub(crate) fn is_hex(word: &str) -> bool {
     !word.is_empty() && word.bytes().all(|byte| byte.is_ascii_hexdigit())
@@ -54,4 +54,22 @@ pub(crate) fn words(line: &str) -> impl Iterator<Item = &str> + Clone {
 pub(crate) fn pieces(line: &str) -> impl Iterator<Item = &str> + Clone {
     let pieces = line.split(|c: char| !c.is_ascii_alphanumeric()).filter(|piece| !piece.is_empty());
     pieces.map(|piece| strip_0x(piece).or(piece.strip_prefix('x')).unwrap_or(piece))
+}
+
+pub(crate) fn has_run<'a>(mut words: impl Iterator<Item = &'a str>, groups: usize) -> bool {
+    let mut run = 0;
+    words.any(|word| {
+        run = if is_bytes(strip_0x(word).unwrap_or(word)) { run + 1 } else { 0 };
+        run == groups
+    })
+}
+
+/// Whether the line holds more hex than a name, a date and time or binary data does by chance.
+pub(crate) fn has_byte_run(line: &str) -> bool {
+    let is_blob = |piece: &str| piece.len() >= 16 && is_hex(piece);
+    has_run(words(line), 4) || has_run(pieces(line), 8) || pieces(line).any(is_blob)
+}
+
+pub(crate) fn is_comment(text: &str) -> bool {
+    text.starts_with('#') || text.starts_with("//")
 }
