@@ -12,6 +12,8 @@
 //! include!(concat!(env!("OUT_DIR"), "/schema.rs"));
 //! ```
 
+extern crate proc_macro;
+
 mod build;
 mod check;
 mod diagnostic;

@@ -8,6 +8,9 @@ use ntfs_model::{Model, Origin};
 use std::path::Path;
 
 /// A set of schema files that passed every check.
+///
+/// Loading one clears what `proc_macro2` remembers of the texts that the thread has parsed, which
+/// would otherwise grow with every load. A `Span` from before the load has no meaning after it.
 #[derive(Debug)]
 pub struct Schema {
     pub(crate) model: Model,
@@ -29,12 +32,7 @@ impl Schema {
     /// A declaration with the name of an imported one replaces it.
     pub fn load_with(paths: &[impl AsRef<Path>], imports: &[(&str, &str)]) -> Result<Self, Error> {
         let mut files = load::find_files(paths)?;
-        files.extend(imports.iter().map(|(name, text)| File {
-            path: format!("(built-in) {name}"),
-            relative: (*name).to_owned(),
-            content: text.as_bytes().to_vec(),
-            is_imported: true,
-        }));
+        files.extend(imports.iter().map(File::imported));
         let mut schema = Self::from_files(files)?;
         for path in paths {
             schema.guides.extend(load::guides(path.as_ref())?);
@@ -44,19 +42,30 @@ impl Schema {
 
     /// Checks a schema of one file that is already in memory.
     pub fn parse(name: &str, content: &[u8]) -> Result<Self, Error> {
-        let (path, relative) = (name.to_owned(), name.to_owned());
-        Self::from_files(vec![File {
-            path,
-            relative,
+        Self::parse_with(name, content, &[])
+    }
+
+    /// Like [`parse`](Self::parse), with `imports` as [`load_with`](Self::load_with) takes them.
+    pub fn parse_with(name: &str, content: &[u8], imports: &[(&str, &str)]) -> Result<Self, Error> {
+        let mut files = vec![File {
+            path: name.to_owned(),
+            relative: name.to_owned(),
             content: content.to_vec(),
             is_imported: false,
-        }])
+        }];
+        files.extend(imports.iter().map(File::imported));
+        Self::from_files(files)
     }
 
     fn from_files(files: Vec<File>) -> Result<Self, Error> {
         let mut diagnostics = Diagnostics::default();
         let declarations = load::parse(files, &mut diagnostics);
-        let Checked { model, notices } = check::check(&declarations, &diagnostics)?;
+        let checked = check::check(&declarations, &diagnostics);
+        // In a procedural macro the compiler keeps the spans, and the call would panic.
+        if !proc_macro::is_available() {
+            proc_macro2::extra::invalidate_current_thread_spans();
+        }
+        let Checked { model, notices } = checked?;
         Ok(Self { model, guides: Vec::new(), notices })
     }
 
@@ -112,7 +121,7 @@ impl Schema {
     }
 }
 
-/// Lets `ntfs_interpret::Interpreter::new` take a schema.
+/// Lets `ntfs_interpret::LoadedSchema::new` take a schema.
 impl From<Schema> for Model {
     fn from(schema: Schema) -> Self {
         schema.model

@@ -18,6 +18,17 @@ pub(crate) struct File {
     pub is_imported: bool,
 }
 
+impl File {
+    pub(crate) fn imported((name, text): &(&str, &str)) -> Self {
+        Self {
+            path: format!("(built-in) {name}"),
+            relative: (*name).to_owned(),
+            content: text.as_bytes().to_vec(),
+            is_imported: true,
+        }
+    }
+}
+
 /// The files below each of `roots`. One that several of them lead to is given once.
 pub(crate) fn find_files<P: AsRef<Path>>(roots: &[P]) -> Result<Vec<File>, Error> {
     let mut files = Vec::new();
