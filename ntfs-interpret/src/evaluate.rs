@@ -33,8 +33,8 @@ impl<'a> From<&'a Literal> for Operand<'a> {
 
 /// What an expression can ask of its struct.
 pub(crate) trait Environment<'a> {
-    fn get(&self, path: &'static Access) -> Option<Operand<'a>>;
-    fn length(&self, path: &'static Access) -> Option<i128>;
+    fn get(&self, path: &'a Access) -> Option<Operand<'a>>;
+    fn length(&self, path: &'a Access) -> Option<i128>;
     fn is_present(&self, field: &str) -> bool;
     fn position(&self) -> Option<i128>;
     fn cursor(&self) -> Option<i128>;
@@ -42,19 +42,19 @@ pub(crate) trait Environment<'a> {
     fn sum(&self, kind: ntfs_runtime::Checksum, from: i128, to: i128) -> Option<i128>;
 
     /// Only a writer knows any.
-    fn fact(&self, _: &'static Fact) -> Option<Operand<'a>> {
+    fn fact(&self, _: &Fact) -> Option<Operand<'a>> {
         None
     }
 
-    fn number(&self, term: &'static Term) -> Option<i128> {
+    fn number(&self, term: &'a Term) -> Option<i128> {
         self.evaluate(term)?.number()
     }
 
-    fn holds(&self, term: &'static Term) -> Option<bool> {
+    fn holds(&self, term: &'a Term) -> Option<bool> {
         Some(self.evaluate(term)? == Operand::Bool(true))
     }
 
-    fn evaluate(&self, term: &'static Term) -> Option<Operand<'a>> {
+    fn evaluate(&self, term: &'a Term) -> Option<Operand<'a>> {
         use Operand::{Bool, Number};
         let bits = |path| Some(self.get(path)?.number()? as u64);
         Some(match term {
@@ -141,9 +141,9 @@ fn checksum(kind: Checksum) -> ntfs_runtime::Checksum {
     }
 }
 
-impl Kind {
+impl Kind<'_> {
     /// The value, if the Rust type that is generated for this one could hold it.
-    pub(crate) fn fit(self, value: Operand) -> Option<Operand> {
+    pub(crate) fn fit<'a>(&self, value: Operand<'a>) -> Option<Operand<'a>> {
         match (self, value) {
             (Self::Number(ty), Operand::Number(number)) => ty.fit(number).map(Operand::Number),
             _ => Some(value),
@@ -151,14 +151,14 @@ impl Kind {
     }
 }
 
-impl Plan {
+impl Plan<'_> {
     /// The value of a parameter among `values`, which has one for each.
     pub(crate) fn argument<'a>(&self, values: &[Operand<'a>], name: &str) -> Option<Operand<'a>> {
-        values.get(self.params.iter().position(|param| param.model.name == name)?).copied()
+        values.get(self.params.iter().position(|param| param.name == name)?).copied()
     }
 
     /// The struct that a choice picks; `None` if it keeps the bytes.
-    pub(crate) fn case(&'static self, values: &[Operand]) -> Option<&'static Self> {
+    pub(crate) fn case(&self, values: &[Operand]) -> Option<&Self> {
         let Body::Choice(choice, _) = &self.body else { return None };
         let [tag, name] =
             [&choice.tag, &choice.name].map(|param| self.argument(values, param.as_ref()?));
@@ -177,8 +177,10 @@ impl Plan {
     }
 
     /// The arguments of `case`: those of this choice that have the same name, or else defaults.
-    pub(crate) fn hand_down<'a>(&self, values: &[Operand<'a>], case: &Self) -> Vec<Operand<'a>> {
-        let given = |param: &Param| self.argument(values, &param.model.name);
-        case.params.iter().map(|param| given(param).unwrap_or(param.default.into())).collect()
+    pub(crate) fn hand_down<'a>(&self, values: &[Operand<'a>], case: &'a Plan) -> Vec<Operand<'a>> {
+        let value = |param: &'a Param| {
+            self.argument(values, param.name).unwrap_or(Operand::from(&param.default))
+        };
+        case.params.iter().map(value).collect()
     }
 }

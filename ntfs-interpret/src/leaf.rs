@@ -16,7 +16,7 @@ pub(crate) enum Leaf {
 }
 
 impl Leaf {
-    pub(crate) fn parse(kind: Kind, draft: &Draft) -> Result<Self, String> {
+    pub(crate) fn parse(kind: &Kind, draft: &Draft) -> Result<Self, String> {
         Ok(match kind {
             Kind::Number(ty) => {
                 Self::Number(draft.to_number(ty.integer.range(), |number| ty.value(number))?)
@@ -52,7 +52,7 @@ impl Leaf {
     }
 
     /// As a tree shows it in a field of this kind.
-    pub(crate) fn value(&self, kind: Kind) -> Value {
+    pub(crate) fn value(&self, kind: &Kind) -> Value {
         match (self, kind) {
             (Self::Number(number), Kind::Number(ty)) => ty.value(*number),
             _ => self.argument(),

@@ -4,15 +4,15 @@
 //!
 //! ```
 //! use ntfs_codegen::Schema;
-//! use ntfs_interpret::Interpreter;
+//! use ntfs_interpret::LoadedSchema;
 //!
 //! let file = br#"
 //!     [struct.Pair]
 //!     doc = "Two numbers."
 //!     fields = [{ name = "both", type = "u8", count = 2, essential = true, doc = "Each." }]
 //! "#;
-//! let interpreter = Interpreter::new(Schema::parse("pair.toml", file)?);
-//! let tree = interpreter.find("Pair").unwrap().inspect(&[3, 4]).root;
+//! let schema = LoadedSchema::new(Schema::parse("pair.toml", file)?);
+//! let tree = schema.find("Pair").unwrap().inspect(&[3, 4]).root;
 //! assert_eq!(tree.find("both[1]").unwrap().value.to_string(), "4");
 //! # Ok::<(), ntfs_codegen::Error>(())
 //! ```
@@ -21,15 +21,20 @@ mod arguments;
 mod budget;
 mod evaluate;
 mod examples;
+mod intern;
 mod interpreter;
 mod leaf;
+mod loaded;
 mod number;
 mod plan;
+mod planner;
 mod read;
+mod reference;
 mod tree;
 mod write;
 
 pub use examples::ExampleResult;
 pub use interpreter::Interpreter;
-pub use ntfs_runtime::{Draft, EncodeError};
+pub use loaded::LoadedSchema;
+pub use ntfs_runtime::{Draft, EncodeError, TypeSet};
 pub use write::Encoded;

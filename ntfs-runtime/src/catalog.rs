@@ -1,5 +1,6 @@
-//! Decoding by the name of a type, for programs that know no type in particular.
+//! A type of a schema as a value, for programs that know no type in particular.
 
+use crate::callback::Callback;
 use crate::read::arguments::Arguments;
 use crate::read::decode::Decode;
 use crate::read::input::Input;
@@ -10,37 +11,7 @@ use crate::values::text::{Charset, Text};
 use crate::values::value::Value;
 use std::fmt;
 use std::ops::Range;
-use std::panic::RefUnwindSafe;
-
-/// All structures of a schema.
-#[derive(Debug)]
-pub struct Catalog(#[doc(hidden)] pub &'static [&'static Type]);
-
-impl Catalog {
-    /// The types, by name.
-    pub fn iter(&self) -> impl Iterator<Item = &'static Type> + use<> {
-        self.0.iter().copied()
-    }
-
-    /// The type with this schema name or alias, in any letter case.
-    pub fn find(&self, name: &str) -> Option<&'static Type> {
-        self.iter().find(|found| found.names().any(|known| known.eq_ignore_ascii_case(name)))
-    }
-
-    /// The type whose signature `bytes` begin with.
-    pub fn recognize(&self, bytes: &[u8]) -> Option<&'static Type> {
-        self.iter().find(|found| found.recognizes(bytes))
-    }
-
-    /// The field tree of `bytes`, if they begin with a known signature. Records with fixups may be
-    /// of several types, as the pages of a $LogFile are.
-    pub fn inspect(&self, bytes: &[u8]) -> Option<Inspection> {
-        let first = self.recognize(bytes)?;
-        let others: Vec<&Type> =
-            self.iter().filter(|other| other.has_fixups() && first.has_fixups()).collect();
-        Some(first.inspect_list(bytes, Arguments::NONE, &others))
-    }
-}
+use std::panic::{RefUnwindSafe, UnwindSafe};
 
 /// One structure of a schema.
 #[derive(Debug)]
@@ -54,15 +25,18 @@ pub struct TypeSpec {
     pub doc: &'static str,
     pub repeats: bool,
     pub fixups: Option<FixupHeader>,
-    pub recognizes: Option<&'static Recognizer>,
+    pub recognizes: Option<Callback<Recognizer>>,
     /// What it recognises has one of these at its offset; none if the schema fixes no bytes.
     pub signatures: &'static [(usize, &'static [u8])],
-    pub inspect: &'static Inspector,
+    pub inspect: Callback<Inspector>,
 }
 
-type Recognizer = dyn Fn(&[u8]) -> bool + Sync + RefUnwindSafe;
-type Inspector =
-    dyn for<'a> Fn(Input<'a>, Arguments<'a>, &mut Node) -> Extent + Sync + RefUnwindSafe;
+type Recognizer = dyn Fn(&[u8]) -> bool + Send + Sync + UnwindSafe + RefUnwindSafe;
+type Inspector = dyn for<'a> Fn(Input<'a>, Arguments<'a>, &mut Node) -> Extent
+    + Send
+    + Sync
+    + UnwindSafe
+    + RefUnwindSafe;
 
 impl fmt::Debug for TypeSpec {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -82,14 +56,6 @@ pub fn inspect_as<'a, T: Decode<'a>>(input: Input<'a>, args: T::Args, node: &mut
     let align = T::shape(&args).align;
     let (value, outcome) = input.describe::<T>(args, node);
     Extent { size: outcome.size.filter(|size| *size > 0), align, last: value.is_last() }
-}
-
-/// Fills [`TypeSpec::inspect`] at run time.
-pub fn inspector<F>(inspect: F) -> &'static Inspector
-where
-    F: for<'a> Fn(Input<'a>, Arguments<'a>, &mut Node) -> Extent + Sync + RefUnwindSafe + 'static,
-{
-    Box::leak(Box::new(inspect))
 }
 
 /// The structure as `recognized_by` sees it. Damage does not matter there, so none is traced.
@@ -161,7 +127,7 @@ impl Type {
 
     /// Whether `bytes` begin with its signature. False for a type that has none.
     pub fn recognizes(&self, bytes: &[u8]) -> bool {
-        self.0.recognizes.is_some_and(|recognizes| recognizes(bytes))
+        self.0.recognizes.as_ref().is_some_and(|recognizes| recognizes(bytes))
     }
 
     /// The field tree of `bytes`. Several of a type that `repeats`, back to back, give a list.
@@ -188,7 +154,12 @@ impl Type {
     }
 
     /// Later elements may also be of one of the `others`.
-    fn inspect_list(&self, bytes: &[u8], given: Arguments, others: &[&Self]) -> Inspection {
+    pub(crate) fn inspect_list(
+        &self,
+        bytes: &[u8],
+        given: Arguments,
+        others: &[&Self],
+    ) -> Inspection {
         let root = self.node(0..bytes.len());
         let mut all = Inspection { root, bytes: bytes.to_vec(), fixups: Vec::new() };
         let (mut elements, mut next) = (Vec::new(), Some((0, self)));

@@ -6,6 +6,7 @@
 //! byte, damaged or not.
 
 // Each module uses only those above it.
+mod callback;
 mod checksum;
 mod damage;
 mod kept;
@@ -20,6 +21,7 @@ mod read;
 
 mod catalog;
 mod layout;
+mod type_set;
 
 #[doc(hidden)]
 pub mod testing;
@@ -31,7 +33,7 @@ mod write;
 
 mod owned;
 
-pub use catalog::{Catalog, Inspection, Type};
+pub use catalog::{Inspection, Type};
 pub use checksum::Checksum;
 pub use damage::{Damage, Problem};
 pub use draft::tree::Draft;
@@ -41,6 +43,7 @@ pub use ntfs_derive::Inspect;
 pub use reference::{Member, Topic};
 pub use tree::inspect::Inspect;
 pub use tree::node::{Node, Role};
+pub use type_set::{Catalog, TypeSet};
 pub use types::fixups::Fixups;
 pub use types::lazy::Lazy;
 pub use types::list::{Items, List};
@@ -62,7 +65,8 @@ pub use write::error::EncodeError;
 /// For generated code and the interpreter only. It changes together with them.
 #[doc(hidden)]
 pub mod rt {
-    pub use crate::catalog::{TypeSpec, glance, inspect_as, inspector};
+    pub use crate::callback::Callback;
+    pub use crate::catalog::{TypeSpec, glance, inspect_as};
     pub use crate::display_as_value;
     pub use crate::draft::binrw_impls::{read_scalar, write_scalar};
     pub use crate::draft::own::{Hex, Own, OwnFields};

@@ -29,7 +29,7 @@ pub struct Topic {
 }
 
 /// A field of a struct, a case of a choice, or a named value.
-#[derive(Debug)]
+#[derive(Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Member {
     /// Its name.

@@ -130,7 +130,10 @@ pub(super) fn layout(model: &Model, found: &Struct) -> TokenStream {
         quote!(rt::FixupHeader { offset_at: #offset_at, count_at: #count_at })
     }));
     let recognizes = option(
-        found.recognized_by.as_ref().map(|_| quote!(&|bytes| rt::recognizes::<#plain>(bytes))),
+        found
+            .recognized_by
+            .as_ref()
+            .map(|_| quote!(rt::Callback::Compiled(&|bytes| rt::recognizes::<#plain>(bytes)))),
     );
     let signatures = model.signatures(found).into_iter().map(|(offset, bytes)| {
         let (offset, bytes) = (number(offset), proc_macro2::Literal::byte_string(&bytes));
@@ -151,7 +154,7 @@ pub(super) fn layout(model: &Model, found: &Struct) -> TokenStream {
                 fixups: #fixups,
                 recognizes: #recognizes,
                 signatures: &[#(#signatures),*],
-                inspect: &|input, given, node| rt::inspect_as::<#plain>(input, <#plain as Layout>::arguments(given), node),
+                inspect: rt::Callback::Compiled(&|input, given, node| rt::inspect_as::<#plain>(input, <#plain as Layout>::arguments(given), node)),
             });
 
             #[inline(always)]

@@ -22,8 +22,8 @@ pub(super) trait Nested<'a> {
     fn read_field(
         reader: &mut Reader<'a, '_>,
         view: View<'a, '_>,
-        field: &'static Field,
-        plan: &'static Plan,
+        field: &'a Field<'a>,
+        plan: &'a Plan<'a>,
     ) -> Option<Slot<'a>>;
 }
 
@@ -35,9 +35,10 @@ impl<'a> Reader<'a, '_> {
     pub(super) fn field<N: Nested<'a>>(
         &mut self,
         view: View<'a, '_>,
-        field: &'static Field,
+        field: &'a Field<'a>,
     ) -> Slot<'a> {
-        let (name, scope) = (field.model.name.as_str(), self.scope);
+        let name = field.name;
+        let scope = self.scope;
         self.budget.spend(1);
         let slot = match (&field.model.stored, &field.model.value) {
             (Some(stored), _) => {
@@ -54,12 +55,13 @@ impl<'a> Reader<'a, '_> {
     }
 
     /// Applies what is said of the field that was just read.
-    pub(super) fn judge(&self, view: View<'a, '_>, field: &'static Field) {
-        let (model::Field { name, essential, valid, checksum, .. }, scope) =
-            (field.model, self.scope);
+    pub(super) fn judge(&self, view: View<'a, '_>, field: &'a Field<'a>) {
+        let model::Field { essential, valid, checksum, .. } = field.model;
+        let name = field.name;
+        let scope = self.scope;
         let Some(slot) = view.slots.last() else { return };
         if let Some(valid) = valid {
-            scope.check((name, *essential), (slot, &valid.source), field.for_valid, || {
+            scope.check((name, *essential), (slot, field.sources.valid), field.for_valid, || {
                 view.holds(&valid.term)
             });
         }
@@ -75,10 +77,10 @@ impl<'a> Reader<'a, '_> {
     fn stored<N: Nested<'a>>(
         &mut self,
         view: View<'a, '_>,
-        field: &'static Field,
-        stored: &'static model::Stored,
+        field: &'a Field<'a>,
+        stored: &'a model::Stored,
     ) -> Option<Slot<'a>> {
-        let arg = |view: View, name| stored.arg(name).map(|arg| view.number(&arg.term));
+        let arg = |view: View<'a, '_>, name| stored.arg(name).map(|arg| view.number(&arg.term));
         match field.kind {
             Kind::Number(ty) => self.leaf::<Number, _>(view, field, ty),
             Kind::Bytes => self.leaf::<Bytes, _>(view, field, ()),
@@ -96,12 +98,12 @@ impl<'a> Reader<'a, '_> {
                 };
                 self.one::<Runs>(view, field, vcns).map(Slot::compound)
             }
-            Kind::Nested(plan) => N::read_field(self, view, field, plan),
+            Kind::Nested(ref plan) => N::read_field(self, view, field, plan),
             Kind::Bool => None,
         }
     }
 
-    fn leaf<T, A>(&mut self, view: View<'a, '_>, field: &'static Field, args: A) -> Option<Slot<'a>>
+    fn leaf<T, A>(&mut self, view: View<'a, '_>, field: &'a Field<'a>, args: A) -> Option<Slot<'a>>
     where
         T: Stored<'a, Args = A> + Decode<'a, Args = Element<A>> + Into<Slot<'a>> + 'a,
     {
@@ -109,7 +111,7 @@ impl<'a> Reader<'a, '_> {
             return self.one::<T>(view, field, |_| Some(args)).map(T::into);
         };
         self.list::<T>(view, field, |view| {
-            let size = match (field.kind, &stored.element_size) {
+            let size = match (&field.kind, &stored.element_size) {
                 (Kind::Number(ty), _) => Some(ty.integer.size),
                 (_, Some(size)) => Some(rt::size(view.number(&size.term)?)?),
                 _ => None,
@@ -121,7 +123,7 @@ impl<'a> Reader<'a, '_> {
     pub(super) fn one_or_list<T>(
         &mut self,
         view: View<'a, '_>,
-        field: &'static Field,
+        field: &'a Field<'a>,
         args: impl FnOnce(View<'a, '_>) -> Option<<T as Decode<'a>>::Args>,
     ) -> Option<Slot<'a>>
     where
@@ -137,7 +139,7 @@ impl<'a> Reader<'a, '_> {
     fn list<T: Decode<'a> + Into<Slot<'a>> + 'a>(
         &mut self,
         view: View<'a, '_>,
-        field: &'static Field,
+        field: &'a Field<'a>,
         args: impl FnOnce(View<'a, '_>) -> Option<T::Args>,
     ) -> Option<Slot<'a>> {
         let list = self.one::<List<T>>(view, field, |view| {
@@ -145,7 +147,7 @@ impl<'a> Reader<'a, '_> {
                 model::Repeat::Count(count) => Repeat::Count(rt::fit(view.number(&count.term)?)?),
                 model::Repeat::ToEnd => Repeat::ToEnd,
                 model::Repeat::ToLast => Repeat::ToLast,
-                model::Repeat::Terminator(marker) => Repeat::Terminator(marker),
+                model::Repeat::Terminator(_) => Repeat::Terminator(field.terminator),
             };
             Some((repeat, args(view)?))
         })?;
@@ -157,14 +159,14 @@ impl<'a> Reader<'a, '_> {
     pub(super) fn one<T: Stored<'a>>(
         &mut self,
         view: View<'a, '_>,
-        field: &'static Field,
+        field: &'a Field<'a>,
         args: impl FnOnce(View<'a, '_>) -> Option<T::Args>,
     ) -> Option<T> {
         let stored = field.model.stored.as_ref()?;
         let place = |here| {
             let offset = offset(view, stored, here)?;
             let view = View { position: Some(offset), ..view };
-            let size = match (&stored.size, field.kind) {
+            let size = match (&stored.size, &field.kind) {
                 (Some(size), _) => Some(view.number(&size.term)?),
                 (None, kind) if field.model.is_list() || matches!(kind, Kind::Number(_)) => {
                     stored.fixed_size.map(|size| size as i128)
@@ -174,12 +176,12 @@ impl<'a> Reader<'a, '_> {
             Some(rt::at(offset).sized(size).with(args(view)?))
         };
         let endian = if stored.big_endian { Endian::Big } else { Endian::Little };
-        let arguments = (self.scope, field.model.name.as_str(), field.for_value, place);
+        let arguments = (self.scope, field.name, field.for_value, place);
         rt::field::<_, Option<T>, _>(&mut self.cursor, endian, arguments).ok()?
     }
 }
 
-fn offset(view: View, stored: &'static model::Stored, here: i128) -> Option<i128> {
+fn offset<'a>(view: View<'a, '_>, stored: &'a model::Stored, here: i128) -> Option<i128> {
     match &stored.offset {
         Offset::Fixed(offset) => Some(*offset as i128),
         Offset::Computed(offset) => view.number(&offset.term),
@@ -187,26 +189,22 @@ fn offset(view: View, stored: &'static model::Stored, here: i128) -> Option<i128
     }
 }
 
-fn is_present(
-    view: View,
-    field: &'static model::Field,
-    stored: &'static model::Stored,
+fn is_present<'a>(
+    view: View<'a, '_>,
+    field: &'a model::Field,
+    stored: &'a model::Stored,
 ) -> Option<bool> {
     let view = View { position: offset(view, stored, view.cursor()?), ..view };
     let holds = field.condition.as_ref().map_or(Some(true), |test| view.holds(&test.term))?;
     Some(holds && (!stored.optional || view.remaining()? > 0))
 }
 
-fn derive<'a>(
-    view: View<'a, '_>,
-    field: &'static Field,
-    value: &'static Expression,
-) -> Option<Slot<'a>> {
+fn derive<'a>(view: View<'a, '_>, field: &'a Field<'a>, value: &'a Expression) -> Option<Slot<'a>> {
     if !field.model.condition.as_ref().map_or(Some(true), |test| view.holds(&test.term))? {
         return Some(Slot::Absent);
     }
-    match (field.kind, view.evaluate(&value.term)?) {
-        (Kind::Number(ty), Operand::Number(number)) => {
+    match (&field.kind, view.evaluate(&value.term)?) {
+        (&Kind::Number(ty), Operand::Number(number)) => {
             Some(Number { number: ty.fit(number)?, ty }.into())
         }
         (_, operand) => Some(Slot::Plain(operand)),

@@ -7,40 +7,57 @@ mod view;
 
 use crate::budget::Budget;
 use crate::evaluate::Operand;
-use crate::plan::{Kind, Plan, forever};
-use ntfs_runtime::{Guid, Type, rt};
+use crate::intern;
+use crate::plan::{Kind, Plan};
+use crate::planner::PlannedModel;
+use ntfs_runtime::rt::{self, Callback};
+use ntfs_runtime::{Guid, Type};
 use record::{Args, Record};
+use std::sync::Arc;
 
-/// A plan behind the interface that generated types have.
-pub(crate) fn type_of(model: &ntfs_model::Model, plan: &'static Plan) -> &'static Type {
+/// The plan at `index`, behind the interface that generated types have.
+pub(crate) fn type_of(planned: &Arc<PlannedModel>, index: usize) -> Type {
+    let plan = &planned.plans()[index];
     let found = plan.as_struct();
-    let aliases = found.map(|found| found.aliases()).unwrap_or_default();
-    let signatures = found.into_iter().flat_map(|found| model.signatures(found));
-    let recognizes = found.and_then(|found| found.recognized_by.as_ref()).map(|test| {
-        forever(move |bytes: &[u8]| {
-            let args = args(plan, rt::Arguments::NONE, bytes.len());
-            rt::glance::<Record>(bytes, args, plan.fixups().is_some()).satisfies(test)
-        }) as _
-    });
-    forever(Type(rt::TypeSpec {
-        name: plan.name(),
-        aliases: Vec::from_iter(aliases.into_iter().map(|alias| &*alias.leak())).leak(),
-        doc: plan.heading.first_sentence(),
+    let signatures = found.into_iter().flat_map(|found| planned.model().signatures(found));
+    let signatures = signatures.map(|(offset, bytes)| (offset, intern::bytes(&bytes)));
+    let mut spec = rt::TypeSpec {
+        name: plan.name,
+        aliases: intern::texts(found.map(|found| found.aliases()).unwrap_or_default()),
+        doc: intern::text(plan.heading.first_sentence()),
         repeats: found.is_some_and(|found| found.repeats),
         fixups: plan.fixups(),
-        recognizes,
-        signatures: Vec::from_iter(signatures.map(|(offset, bytes)| (offset, &*bytes.leak())))
-            .leak(),
-        inspect: rt::inspector(move |input, given, node| {
-            rt::inspect_as::<Record>(input, args(plan, given, input.size()), node)
-        }),
-    }))
+        recognizes: None,
+        signatures: intern::SIGNATURES.table(signatures),
+        inspect: {
+            let planned = planned.clone();
+            Callback::Loaded(Box::new(move |input, given, node| {
+                let args = args(&planned.plans()[index], given, input.size());
+                rt::inspect_as::<Record>(input, args, node)
+            }))
+        },
+    };
+    if found.is_some_and(|found| found.recognized_by.is_some()) {
+        let planned = planned.clone();
+        spec.recognizes = Some(Callback::Loaded(Box::new(move |bytes| {
+            recognizes(&planned.plans()[index], bytes)
+        })));
+    }
+    Type(spec)
 }
 
-fn args<'a>(plan: &'static Plan, given: rt::Arguments<'a>, input_size: usize) -> Args<'a> {
+fn recognizes(plan: &Plan, bytes: &[u8]) -> bool {
+    let Some(test) = plan.as_struct().and_then(|found| found.recognized_by.as_ref()) else {
+        return false;
+    };
+    let args = args(plan, rt::Arguments::NONE, bytes.len());
+    rt::glance::<Record>(bytes, args, plan.fixups().is_some()).satisfies(test)
+}
+
+fn args<'a>(plan: &'a Plan, given: rt::Arguments<'a>, input_size: usize) -> Args<'a> {
     let values = plan.params.iter().map(|param| {
-        let name = &param.model.name;
-        match (param.default, param.kind) {
+        let name = param.name;
+        match (&param.default, &param.kind) {
             (ntfs_model::Literal::Number(default), Kind::Number(ty)) => {
                 Operand::Number(ty.fit(given.integer(name, *default)).unwrap_or(0))
             }

@@ -13,7 +13,7 @@ use std::rc::Rc;
 
 #[derive(Clone, Default)]
 pub(super) struct Args<'a> {
-    pub plan: Option<&'static Plan>,
+    pub plan: Option<&'a Plan<'a>>,
     /// One for each parameter.
     pub values: Rc<[Operand<'a>]>,
     pub budget: Budget,
@@ -25,7 +25,7 @@ pub(super) enum Record<'a> {
     Unread,
     /// The bytes of a case for which the schema has no layout.
     Unknown(Bytes<'a>),
-    Struct(&'static Plan, Rc<[Slot<'a>]>, Budget),
+    Struct(&'a Plan<'a>, Rc<[Slot<'a>]>, Budget),
 }
 
 impl<'a> Record<'a> {
@@ -34,7 +34,7 @@ impl<'a> Record<'a> {
         Some(View { plan, arguments: &[], slots, scope: None, position: None })
     }
 
-    pub(super) fn satisfies(&self, test: &'static Expression) -> bool {
+    pub(super) fn satisfies(&self, test: &'a Expression) -> bool {
         self.view().and_then(|view| view.holds(&test.term)) == Some(true)
     }
 }
@@ -49,7 +49,7 @@ impl<'a> Decode<'a> for Record<'a> {
     fn read(scope: Scope<'a, '_>, Args { plan, values, budget }: Args<'a>) -> Self {
         let Some(plan) = plan else { return Self::Unread };
         if budget.is_spent() {
-            scope.refuse(plan.name(), SPENT);
+            scope.refuse(plan.name, SPENT);
             return Self::Unread;
         }
         let Body::Struct(found, fields) = &plan.body else {
@@ -58,7 +58,7 @@ impl<'a> Decode<'a> for Record<'a> {
             return Self::read(scope, Args { plan: Some(case), values, budget });
         };
         let mut reader =
-            Reader { scope, cursor: scope.begin(plan.name(), found.fixed_size), budget: &budget };
+            Reader { scope, cursor: scope.begin(plan.name, found.fixed_size), budget: &budget };
         let mut slots = Vec::with_capacity(fields.len());
         for field in fields {
             let view = View {
@@ -110,10 +110,10 @@ impl Inspect for Record<'_> {
             Self::Unknown(bytes) => return bytes.describe(node, trace),
             Self::Struct(plan, slots, budget) => (plan, slots, budget),
         };
-        let mut fields = Fields::new(node, trace, plan.name());
-        for (field, slot) in plan.fields().iter().map(|field| field.model).zip(slots.iter()) {
-            let role = match field.ty {
-                _ if field.value.is_some() => Role::Derived,
+        let mut fields = Fields::new(node, trace, plan.name);
+        for (field, slot) in plan.fields().iter().zip(slots.iter()) {
+            let role = match field.model.ty {
+                _ if field.model.value.is_some() => Role::Derived,
                 Type::Padding => Role::Padding,
                 Type::Slack => Role::Slack,
                 _ => Role::Data,
@@ -122,7 +122,7 @@ impl Inspect for Record<'_> {
                 return fields.refuse(SPENT);
             }
             fields.add(
-                FieldInfo::new(&field.name, &field.doc, field.essential, field.hex, role),
+                FieldInfo::new(field.name, field.doc, field.model.essential, field.model.hex, role),
                 slot,
             );
             budget.spend(fields.last().map_or(0, weight));
@@ -143,15 +143,15 @@ impl<'a> Nested<'a> for Record<'a> {
     fn read_field(
         reader: &mut Reader<'a, '_>,
         view: View<'a, '_>,
-        field: &'static crate::plan::Field,
-        plan: &'static Plan,
+        field: &'a crate::plan::Field<'a>,
+        plan: &'a Plan<'a>,
     ) -> Option<Slot<'a>> {
         let budget = reader.budget.clone();
         let args = |view: View<'a, '_>| {
             let stored = field.model.stored.as_ref()?;
-            let values = plan.params.iter().map(|param| match stored.arg(&param.model.name) {
+            let values = plan.params.iter().map(|param| match stored.arg(param.name) {
                 Some(arg) => param.kind.fit(view.evaluate(&arg.term)?),
-                None => Some(param.default.into()),
+                None => Some(Operand::from(&param.default)),
             });
             Some(Args { plan: Some(plan), values: values.collect::<Option<_>>()?, budget })
         };

@@ -15,7 +15,7 @@ pub(super) enum Slot<'a> {
     /// Text, bytes, a GUID or a yes or no.
     Plain(Operand<'a>),
     /// A struct or list that could not be read: all its fields are empty.
-    Blank(Option<&'static Plan>),
+    Blank(Option<&'a Plan<'a>>),
     Compound(Rc<dyn Compound<'a> + 'a>),
 }
 
@@ -36,7 +36,7 @@ pub(super) trait Compound<'a>: Describe {
 
 impl<'a> Slot<'a> {
     /// What generated code has in a field that could not be read.
-    pub(super) fn placeholder(field: &Field) -> Self {
+    pub(super) fn placeholder(field: &'a Field<'a>) -> Self {
         match field.kind {
             _ if field.model.may_be_absent() => Self::Absent,
             _ if field.model.is_list() => Self::Blank(None),
@@ -45,7 +45,7 @@ impl<'a> Slot<'a> {
             Kind::Bytes => Bytes::default().into(),
             Kind::Text(_) => Text::default().into(),
             Kind::Guid => Guid::default().into(),
-            Kind::Nested(plan) => Self::Blank(Some(plan)),
+            Kind::Nested(ref plan) => Self::Blank(Some(plan)),
             Kind::Fixups | Kind::Runs => Self::Blank(None),
         }
     }

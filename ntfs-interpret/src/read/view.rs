@@ -9,7 +9,7 @@ use ntfs_runtime::{Checksum, Inspect};
 
 #[derive(Clone, Copy)]
 pub(super) struct View<'a, 'v> {
-    pub plan: &'static Plan,
+    pub plan: &'a Plan<'a>,
     pub arguments: &'v [Operand<'a>],
     /// The fields so far.
     pub slots: &'v [Slot<'a>],
@@ -21,10 +21,10 @@ pub(super) struct View<'a, 'v> {
 
 impl<'a> View<'a, '_> {
     pub(super) fn field(&self, name: &str) -> Option<&Slot<'a>> {
-        self.slots.get(self.plan.fields().iter().position(|field| field.model.name == name)?)
+        self.slots.get(self.plan.fields().iter().position(|field| field.name == name)?)
     }
 
-    fn follow(&self, path: &'static Access) -> Option<Slot<'a>> {
+    fn follow(&self, path: &'a Access) -> Option<Slot<'a>> {
         let mut holder: Option<Slot> = None;
         for step in path {
             let slot = match holder {
@@ -42,11 +42,11 @@ impl<'a> View<'a, '_> {
 }
 
 impl<'a> Environment<'a> for View<'a, '_> {
-    fn get(&self, path: &'static Access) -> Option<Operand<'a>> {
+    fn get(&self, path: &'a Access) -> Option<Operand<'a>> {
         self.follow(path)?.operand()
     }
 
-    fn length(&self, path: &'static Access) -> Option<i128> {
+    fn length(&self, path: &'a Access) -> Option<i128> {
         self.follow(path)?.length()
     }
 

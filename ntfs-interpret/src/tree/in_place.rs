@@ -78,7 +78,7 @@ impl Placer<'_> {
         root.is_list = true;
         root.children = self.each_child(tree, |placer, child| {
             let name: String = member(child, "type")?;
-            let plan = placer.job.interpreter.plan(&name);
+            let plan = placer.job.schema.plan(&name);
             placer.nested(plan.unwrap_or(placer.job.plan), None, child).map(Some)
         })?;
         Ok(root)
@@ -105,30 +105,23 @@ impl Placer<'_> {
         Ok(nodes)
     }
 
-    fn nested(
-        &mut self,
-        plan: &'static Plan,
-        holder: Option<&Field>,
-        tree: &Draft,
-    ) -> Result<Node> {
+    fn nested(&mut self, plan: &Plan, holder: Option<&Field>, tree: &Draft) -> Result<Node> {
         let name: String = member(tree, "type")?;
         let Some(case) = plan.variant(&name) else {
             return match name.as_str() {
                 "" => self.bytes_leaf(tree),
-                _ => {
-                    Err(EncodeError::new(format!("{name} is not {} or a case of it", plan.name())))
-                }
+                _ => Err(EncodeError::new(format!("{name} is not {} or a case of it", plan.name))),
             };
         };
         let (mut node, slot) = (blank(tree)?, self.records.len());
-        node.type_name = Some(case.name());
+        node.type_name = Some(case.name);
         node.children = self.each_child(tree, |placer, child| {
             let name: String = member(child, "name")?;
             match case.field(&name) {
                 Some(field) => placer.field(field, child).map(Some),
                 // A program may have added what it derives.
                 None if child.get("size") == Some(&Draft::Value(Value::Unsigned(0))) => Ok(None),
-                None => Err(EncodeError::new(format!("{} has no such field", case.name()))),
+                None => Err(EncodeError::new(format!("{} has no such field", case.name))),
             }
         })?;
         let is_logged = holder
@@ -145,7 +138,7 @@ impl Placer<'_> {
         Ok(node)
     }
 
-    fn field(&mut self, field: &'static Field, tree: &Draft) -> Result<Node> {
+    fn field(&mut self, field: &Field, tree: &Draft) -> Result<Node> {
         let is_array = matches!(field.kind, Kind::Fixups);
         if !field.model.is_list() && !is_array && !matches!(field.kind, Kind::Runs) {
             return self.single(field, tree);
@@ -163,12 +156,12 @@ impl Placer<'_> {
         Ok(node)
     }
 
-    fn single(&mut self, field: &'static Field, tree: &Draft) -> Result<Node> {
+    fn single(&mut self, field: &Field, tree: &Draft) -> Result<Node> {
         let mut node = blank(tree)?;
         let value = tree.get("value").unwrap_or(&Draft::NONE);
         node.role = if field.model.value.is_some() { Role::Derived } else { Role::Data };
         let mut bytes = None;
-        match field.kind {
+        match &field.kind {
             Kind::Nested(plan) => return self.nested(plan, Some(field), tree),
             _ if *value == Draft::NONE && node.damage.is_some() && node.range.is_empty() => {}
             Kind::Runs => {

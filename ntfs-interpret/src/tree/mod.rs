@@ -9,7 +9,7 @@ mod values;
 use crate::write::{Encoded, Job};
 use in_place::{Placed, write_in_place};
 use ntfs_runtime::rt::owned::Result;
-use ntfs_runtime::{Catalog, Draft, EncodeError, Inspection, Node, Role};
+use ntfs_runtime::{Draft, EncodeError, Inspection, Node, Role, TypeSet};
 use values::draft_of;
 
 pub(crate) fn encode_tree(job: Job, tree: &Draft) -> Result<Encoded> {
@@ -33,7 +33,7 @@ pub(crate) fn encode_tree(job: Job, tree: &Draft) -> Result<Encoded> {
     let mut bytes = Vec::new();
     let mut notes = Vec::new();
     for element in &root.children {
-        let Some(plan) = element.type_name.and_then(|name| job.interpreter.plan(name)) else {
+        let Some(plan) = element.type_name.and_then(|name| job.schema.plan(name)) else {
             bytes.extend(Draft::Value(element.value.clone()).to_bytes().map_err(EncodeError::new)?);
             continue;
         };
@@ -54,11 +54,13 @@ fn inspect(job: Job, root: &Node, bytes: &[u8]) -> Inspection {
     );
     names.sort_unstable();
     names.dedup();
-    let types = Vec::from_iter(names.into_iter().filter_map(|name| job.interpreter.find(name)));
-    (types.len() > 1)
-        .then(|| Catalog(types.leak()).inspect(bytes))
-        .flatten()
-        .unwrap_or_else(|| job.inspect(bytes))
+    let types = TypeSet::from_iter(names.into_iter().filter_map(|name| job.schema.find(name)));
+    if types.iter().count() > 1
+        && let Some(inspection) = types.inspect(bytes)
+    {
+        return inspection;
+    }
+    job.inspect(bytes)
 }
 
 /// The error is the path of the first node that the bytes do not show.

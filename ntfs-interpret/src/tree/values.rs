@@ -7,14 +7,14 @@ use ntfs_runtime::{Draft, Kept, Node, Role, Value};
 use std::ops::Range;
 
 /// The values of a struct or choice. `bytes` are those of the tree.
-pub(super) fn draft_of(plan: &'static Plan, node: &Node, bytes: &[u8]) -> Draft {
+pub(super) fn draft_of(plan: &Plan, node: &Node, bytes: &[u8]) -> Draft {
     let Some(case) = node.type_name.and_then(|name| plan.variant(name)) else {
         return Draft::of_case(UNKNOWN, Draft::Value(node.value.clone()));
     };
     let mut keeper = Keeper { bytes, kept: Kept::default() };
     let mut entries = Vec::new();
     for field in case.fields() {
-        if let Some(child) = node.children.iter().find(|child| child.name == field.model.name) {
+        if let Some(child) = node.children.iter().find(|child| child.name == field.name) {
             entries.push((child.name.clone(), keeper.field(field, child)));
         }
     }
@@ -24,7 +24,7 @@ pub(super) fn draft_of(plan: &'static Plan, node: &Node, bytes: &[u8]) -> Draft 
     }
     entries.push((KEPT.into(), keeper.kept.to_draft()));
     let table = Draft::Table(entries);
-    if plan.as_struct().is_some() { table } else { Draft::of_case(case.name(), table) }
+    if plan.as_struct().is_some() { table } else { Draft::of_case(case.name, table) }
 }
 
 struct Keeper<'k> {
@@ -33,8 +33,8 @@ struct Keeper<'k> {
 }
 
 impl Keeper<'_> {
-    fn field(&mut self, field: &'static Field, node: &Node) -> Draft {
-        let name = field.model.name.as_str();
+    fn field(&mut self, field: &Field, node: &Node) -> Draft {
+        let name = field.name;
         if node.warning.is_some() {
             self.kept.insert(name, KeptPart::Excuse, node.value.to_string().as_bytes());
         }
@@ -61,18 +61,18 @@ impl Keeper<'_> {
             };
             self.kept.insert(name, part, &gap);
         }
-        if let (Kind::Runs, Some(last)) = (field.kind, last) {
+        if let (Kind::Runs, Some(last)) = (&field.kind, last) {
             self.keep_spelling(name, KeptPart::Spelling, node.range.start..last.range.end);
         }
         let element = |(index, child)| self.single(field, KeptPart::ElementSpelling(index), child);
         Draft::List(elements.into_iter().enumerate().map(element).collect())
     }
 
-    fn single(&mut self, field: &'static Field, spelling: KeptPart, node: &Node) -> Draft {
-        match field.kind {
+    fn single(&mut self, field: &Field, spelling: KeptPart, node: &Node) -> Draft {
+        match &field.kind {
             Kind::Nested(plan) => return draft_of(plan, node, self.bytes),
             Kind::Text(encoding) if encoding.ends_at_nul && !node.range.is_empty() => {
-                self.keep_spelling(&field.model.name, spelling, node.range.clone());
+                self.keep_spelling(field.name, spelling, node.range.clone());
             }
             _ => {}
         }

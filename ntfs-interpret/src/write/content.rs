@@ -22,48 +22,54 @@ impl Origin {
     }
 }
 
-pub(super) enum Content {
+pub(super) enum Content<'m> {
     Absent,
     Leaf(Leaf),
     Runs(Vec<Run>),
     Fixups(FixupArray),
-    Record(Box<Record>),
+    Record(Box<Record<'m>>),
     /// A choice whose case will follow from its arguments.
     Open(Draft),
-    List(Vec<Content>),
+    List(Vec<Self>),
 }
 
-pub(super) struct Cell {
-    pub content: Content,
+pub(super) struct Cell<'m> {
+    pub content: Content<'m>,
     /// A table has it, so it must not change.
     pub is_stated: bool,
     /// What was given, if it is a single value.
     pub original: Option<Leaf>,
 }
 
-pub(super) struct Record {
-    pub plan: &'static Plan,
+pub(super) struct Record<'m> {
+    pub plan: &'m Plan<'m>,
     /// One for each field.
-    pub cells: Vec<Cell>,
+    pub cells: Vec<Cell<'m>>,
     pub kept: Kept,
     /// The conventions that its given values break.
-    pub broken_conventions: Vec<&'static str>,
+    pub broken_conventions: Vec<&'m str>,
 }
 
-impl Content {
+impl<'m> Content<'m> {
     /// One value, or one element of a list.
-    pub(super) fn new(kind: Kind, draft: &Draft, origin: &Origin) -> Result<Self> {
-        origin.spend(1)?;
+    pub(super) fn new(kind: &'m Kind<'m>, draft: &Draft, origin: &Origin) -> Result<Self> {
         let content = match kind {
             Kind::Runs => Own::from_draft(draft).map(Self::Runs),
             Kind::Fixups => Own::from_draft(draft).map(Self::Fixups),
-            Kind::Nested(plan) => return Self::nested(plan, draft, origin),
+            Kind::Nested(plan) => return Self::of_plan(plan, draft, origin),
             _ => Leaf::parse(kind, draft).map(Self::Leaf),
         };
+        origin.spend(1)?;
         content.map_err(EncodeError::new)
     }
 
-    fn nested(plan: &'static Plan, draft: &Draft, origin: &Origin) -> Result<Self> {
+    /// The same for a struct or choice.
+    pub(super) fn of_plan(plan: &'m Plan<'m>, draft: &Draft, origin: &Origin) -> Result<Self> {
+        origin.spend(1)?;
+        Self::nested(plan, draft, origin)
+    }
+
+    fn nested(plan: &'m Plan<'m>, draft: &Draft, origin: &Origin) -> Result<Self> {
         let case = draft.case().and_then(|(name, value)| Some((plan.variant(name)?, value)));
         if let Some((plan, draft)) = case.or(plan.as_struct().map(|_| (plan, draft))) {
             return Ok(Self::Record(Box::new(Record::new(plan, draft, origin)?)));
@@ -75,20 +81,20 @@ impl Content {
         })
     }
 
-    pub(super) fn of_field(field: &Field, draft: &Draft, origin: &Origin) -> Result<Self> {
+    pub(super) fn of_field(field: &'m Field<'m>, draft: &Draft, origin: &Origin) -> Result<Self> {
         if !field.model.is_list() {
-            return Self::new(field.kind, draft, origin);
+            return Self::new(&field.kind, draft, origin);
         }
         let mut elements = Vec::new();
         for (index, element) in draft.to_list().map_err(EncodeError::new)?.iter().enumerate() {
-            let element = Self::new(field.kind, element, origin);
+            let element = Self::new(&field.kind, element, origin);
             elements.push(element.map_err(|error| error.below_element(index))?);
         }
         Ok(Self::List(elements))
     }
 
     /// Gives an open choice the case that its arguments select.
-    pub(super) fn open(&mut self, case: Option<&'static Plan>, origin: &Origin) -> Result<()> {
+    pub(super) fn open(&mut self, case: Option<&'m Plan<'m>>, origin: &Origin) -> Result<()> {
         let Self::Open(draft) = self else { return Ok(()) };
         match case {
             Some(case) => *self = Self::nested(case, draft, origin)?,
@@ -111,17 +117,16 @@ impl Content {
     }
 }
 
-impl Record {
-    fn new(plan: &'static Plan, draft: &Draft, origin: &Origin) -> Result<Self> {
-        let names = plan.fields().iter().map(|field| field.model.name.as_str()).chain([KEPT]);
+impl<'m> Record<'m> {
+    fn new(plan: &'m Plan<'m>, draft: &Draft, origin: &Origin) -> Result<Self> {
+        let names = plan.fields().iter().map(|field| field.name).chain([KEPT]);
         OwnFields::check(draft, &Vec::from_iter(names)).map_err(EncodeError::new)?;
         let mut cells = Vec::new();
         for field in plan.fields() {
-            let given = draft.get(&field.model.name).unwrap_or(&Draft::NONE);
+            let given = draft.get(field.name).unwrap_or(&Draft::NONE);
             let is_given = *given != Draft::NONE;
             let content = if is_given || !field.model.may_be_absent() {
-                Content::of_field(field, given, origin)
-                    .map_err(|error| error.below(&field.model.name))?
+                Content::of_field(field, given, origin).map_err(|error| error.below(field.name))?
             } else {
                 Content::Absent
             };
@@ -133,6 +138,6 @@ impl Record {
     }
 
     pub(super) fn index(&self, name: &str) -> Option<usize> {
-        self.plan.fields().iter().position(|field| field.model.name == name)
+        self.plan.fields().iter().position(|field| field.name == name)
     }
 }

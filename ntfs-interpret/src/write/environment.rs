@@ -11,7 +11,7 @@ use std::ops::Range;
 /// A record, seen from one of its fields.
 #[derive(Clone)]
 pub(super) struct Seen<'r> {
-    pub record: &'r Record,
+    pub record: &'r Record<'r>,
     pub arguments: &'r [Leaf],
     pub stage: Stage<'r>,
     /// Where the field lies, as far as that is known.
@@ -30,7 +30,7 @@ pub(super) enum Stage<'r> {
 }
 
 impl<'r> Seen<'r> {
-    pub(super) fn values(record: &'r Record, arguments: &'r [Leaf]) -> Self {
+    pub(super) fn values(record: &'r Record<'r>, arguments: &'r [Leaf]) -> Self {
         Self { record, arguments, stage: Stage::Values, start: None, cursor: 0 }
     }
 
@@ -47,7 +47,7 @@ impl<'r> Seen<'r> {
     }
 
     /// What a path leads to, and the index of a byte in it.
-    fn follow(&self, path: &'static Access) -> Option<(&'r Content, Option<i128>)> {
+    fn follow(&self, path: &'r Access) -> Option<(&'r Content<'r>, Option<i128>)> {
         let mut record = Some(self.record);
         let mut found = None;
         for member in path {
@@ -66,9 +66,9 @@ impl<'r> Seen<'r> {
 }
 
 impl<'r> Environment<'r> for Seen<'r> {
-    fn get(&self, path: &'static Access) -> Option<Operand<'r>> {
+    fn get(&self, path: &'r Access) -> Option<Operand<'r>> {
         let mut params = self.record.plan.params.iter();
-        if let Some(at) = params.position(|param| param.model.name == path[0].name) {
+        if let Some(at) = params.position(|param| param.name == path[0].name) {
             return self.arguments.get(at).map(Leaf::operand);
         }
         match self.follow(path)? {
@@ -79,7 +79,7 @@ impl<'r> Environment<'r> for Seen<'r> {
         }
     }
 
-    fn length(&self, path: &'static Access) -> Option<i128> {
+    fn length(&self, path: &'r Access) -> Option<i128> {
         match self.follow(path)?.0 {
             Content::Leaf(Leaf::Bytes(bytes)) => Some(rt::length(bytes)),
             Content::List(elements) => Some(rt::length(elements)),
@@ -112,7 +112,7 @@ impl<'r> Environment<'r> for Seen<'r> {
         out.sum(kind, from, to, own.clone())
     }
 
-    fn fact(&self, fact: &'static Fact) -> Option<Operand<'r>> {
+    fn fact(&self, fact: &Fact) -> Option<Operand<'r>> {
         let Stage::Updating(plan, found) = self.stage else { return None };
         Some(match fact {
             Fact::Size => Operand::Number(plan.size()),

@@ -7,9 +7,9 @@ use crate::leaf::Leaf;
 use ntfs_model::Struct;
 use ntfs_runtime::rt::owned::Update;
 
-pub(super) struct Executor<'e, 's> {
-    pub record: &'e mut Record,
-    pub found: &'static Struct,
+pub(super) struct Executor<'e, 's, 'm> {
+    pub record: &'e mut Record<'m>,
+    pub found: &'m Struct,
     pub arguments: &'e mut [Leaf],
     pub plan: &'e mut Update<'s>,
     pub origin: &'e Origin,
@@ -19,7 +19,7 @@ pub(super) struct Executor<'e, 's> {
     pub facts: Vec<Leaf>,
 }
 
-impl Executor<'_, '_> {
+impl Executor<'_, '_, '_> {
     pub(super) fn seen(&self) -> Seen<'_> {
         self.seen_from(self.index)
     }

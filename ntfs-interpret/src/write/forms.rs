@@ -13,24 +13,28 @@ use ntfs_runtime::{Draft, Text};
 
 /// What is handed down to a struct or choice.
 #[derive(Clone)]
-pub(super) struct Arguments {
-    pub plan: &'static Plan,
+pub(super) struct Arguments<'m> {
+    pub plan: &'m Plan<'m>,
     pub values: Vec<Leaf>,
     pub origin: Origin,
 }
 
 /// The form of a single value, or of each element of a list.
-pub(super) enum Single {
+pub(super) enum Single<'m> {
     /// The flag says that a table has stated the value, so that even padding must fit.
-    Leaf(&'static Field, bool, Origin),
+    Leaf(&'m Field<'m>, bool, Origin),
     Runs(rt::RunList),
-    Nested(Nested<Content>),
+    Nested(Nested<Content<'m>>),
 }
 
-impl Single {
+impl<'m> Single<'m> {
     /// `None` if an argument cannot be computed.
-    pub(super) fn of(index: usize, seen: &Seen, origin: &Origin) -> Option<Self> {
-        let field = &seen.record.plan.fields()[index];
+    pub(super) fn of(
+        field: &'m Field<'m>,
+        index: usize,
+        seen: &Seen,
+        origin: &Origin,
+    ) -> Option<Self> {
         let stored = field.model.stored.as_ref()?;
         let number = |name| stored.arg(name).map(|argument| seen.number(&argument.term));
         Some(match field.kind {
@@ -39,12 +43,12 @@ impl Single {
                 let last = number("last_vcn").map_or(Some(None), |last| rt::fit(last?).map(Some));
                 Self::Runs(rt::run_list(first, last?))
             }
-            Kind::Nested(plan) => {
-                let values = plan.params.iter().map(|param| match stored.arg(&param.model.name) {
+            Kind::Nested(ref plan) => {
+                let values = plan.params.iter().map(|param| match stored.arg(param.name) {
                     Some(argument) => {
                         param.kind.fit(seen.evaluate(&argument.term)?).map(Leaf::from)
                     }
-                    None => Some(Operand::from(param.default).into()),
+                    None => Some(Operand::from(&param.default).into()),
                 });
                 let values = values.collect::<Option<_>>()?;
                 let arguments = Arguments { plan, values, origin: origin.clone() };
@@ -56,14 +60,15 @@ impl Single {
     }
 
     /// The same for a list; `None` if its count or the size of its elements cannot be computed.
-    pub(super) fn in_list(self, stored: &'static Stored, seen: &Seen) -> Option<ListOf<Self>> {
+    pub(super) fn in_list(self, field: &Field, seen: &Seen) -> Option<ListOf<Self>> {
+        let stored = field.model.stored.as_ref()?;
         let list = match stored.repeat.as_ref()? {
             Repeat::Count(count) => {
-                rt::counted(rt::fit(seen.number(&count.term)?)?, &count.source, self)
+                rt::counted(rt::fit(seen.number(&count.term)?)?, field.sources.count, self)
             }
             Repeat::ToEnd => rt::list(rt::Repeat::ToEnd, self),
             Repeat::ToLast => rt::list(rt::Repeat::ToLast, self),
-            Repeat::Terminator(marker) => rt::list(rt::Repeat::Terminator(marker), self),
+            Repeat::Terminator(_) => rt::list(rt::Repeat::Terminator(field.terminator), self),
         };
         let Some(each) = &stored.element_size else { return Some(list) };
         Some(list.element_size(rt::size(seen.number(&each.term)?)?))
@@ -76,7 +81,7 @@ impl Single {
 }
 
 /// The bytes of a single value in a field of `size` bytes, if it can be stored.
-pub(crate) fn stored_bytes(field: &'static Field, leaf: Leaf, size: usize) -> Option<Vec<u8>> {
+pub(crate) fn stored_bytes(field: &Field, leaf: Leaf, size: usize) -> Option<Vec<u8>> {
     let form = Single::Leaf(field, true, Origin { is_table: true, steps: Default::default() });
     rt::bytes_of(&Content::Leaf(leaf), &form, Some(size)).ok()
 }
@@ -89,7 +94,7 @@ fn write_leaf(
     slot: Slot,
 ) -> Result<Fit> {
     let is_big = field.model.stored.as_ref().is_some_and(|stored| stored.big_endian);
-    match (leaf, field.kind) {
+    match (leaf, &field.kind) {
         (Leaf::Number(number), Kind::Number(ty)) => {
             let size = field.model.number_size(ty.integer);
             if ty.integer.signed {
@@ -112,10 +117,10 @@ fn write_leaf(
     }
 }
 
-impl Form for Single {
-    type Value = Content;
+impl<'m> Form for Single<'m> {
+    type Value = Content<'m>;
 
-    fn write(&self, content: &Content, out: &mut Output, slot: Slot) -> Result<Fit> {
+    fn write(&self, content: &Content<'m>, out: &mut Output, slot: Slot) -> Result<Fit> {
         match (self, content) {
             (Self::Nested(form), _) => form.write(content, out, slot),
             (Self::Runs(form), Content::Runs(runs)) => form.write(runs, out, slot),
@@ -129,7 +134,7 @@ impl Form for Single {
 
     fn update(
         &mut self,
-        content: &mut Content,
+        content: &mut Content<'m>,
         session: &mut Session,
         slot: Slot,
     ) -> Result<usize> {
@@ -143,15 +148,15 @@ impl Form for Single {
         }
     }
 
-    fn blank(&self) -> Result<Content> {
+    fn blank(&self) -> Result<Content<'m>> {
         match self {
-            Self::Leaf(field, _, origin) => Content::new(field.kind, &Draft::NONE, origin),
+            Self::Leaf(field, _, origin) => Content::new(&field.kind, &Draft::NONE, origin),
             Self::Runs(_) => Ok(Content::Runs(Vec::new())),
             Self::Nested(form) => form.blank(),
         }
     }
 
-    fn select(&mut self, content: &Content) {
+    fn select(&mut self, content: &Content<'m>) {
         if let Self::Nested(form) = self {
             form.select(content);
         }
@@ -161,11 +166,11 @@ impl Form for Single {
         if let Self::Nested(form) = self { form.align() } else { 1 }
     }
 
-    fn is_last(&self, content: &Content) -> bool {
+    fn is_last(&self, content: &Content<'m>) -> bool {
         matches!(self, Self::Nested(form) if form.is_last(content))
     }
 
-    fn set_last(&mut self, content: &mut Content, session: &mut Session, is_last: bool) {
+    fn set_last(&mut self, content: &mut Content<'m>, session: &mut Session, is_last: bool) {
         if let Self::Nested(form) = self {
             form.set_last(content, session, is_last);
         }
@@ -173,21 +178,21 @@ impl Form for Single {
 }
 
 /// Where the schema puts a field that begins where `seen` says.
-pub(super) fn place(field: &'static ntfs_model::Field, seen: &Seen) -> rt::Place {
-    let place = rt::place(&field.name, seen.start);
-    let Some(stored) = &field.stored else { return place };
+pub(super) fn place(field: &Field, seen: &Seen) -> rt::Place {
+    let place = rt::place(field.name, seen.start);
+    let Some(stored) = &field.model.stored else { return place };
     match (stored.fixed_size, &stored.size) {
         (Some(size), Some(_)) => place.fixed_size(size as i128),
         (_, Some(size)) if size.term.uses_remaining() => {
-            place.rest(seen.number(&size.term), &size.source)
+            place.rest(seen.number(&size.term), field.sources.size)
         }
-        (_, Some(size)) => place.size(seen.number(&size.term), &size.source),
+        (_, Some(size)) => place.size(seen.number(&size.term), field.sources.size),
         (_, None) => place,
     }
 }
 
 /// `seen`, with the offset of a field that follows its cursor.
-pub(super) fn at_field<'r>(field: &'static ntfs_model::Field, seen: Seen<'r>) -> Seen<'r> {
+pub(super) fn at_field<'r>(field: &'r ntfs_model::Field, seen: Seen<'r>) -> Seen<'r> {
     let start = match field.stored.as_ref().and_then(Stored::computed_offset) {
         Some(offset) => seen.number(&offset.term),
         None => Some(field.fixed_offset().map_or(seen.cursor, |offset| offset as i128)),

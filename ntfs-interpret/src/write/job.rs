@@ -3,11 +3,11 @@
 use super::content::{Content, Origin};
 use super::forms::Arguments;
 use super::verify;
-use crate::Interpreter;
 use crate::budget::Budget;
 use crate::evaluate::Operand;
 use crate::leaf::Leaf;
-use crate::plan::{Kind, Plan};
+use crate::loaded::LoadedSchema;
+use crate::plan::Plan;
 use ntfs_runtime::rt::owned::{self as rt, Encode, Mounting, Result, Session, Update};
 use ntfs_runtime::{Draft, EncodeError, Inspection, Value};
 
@@ -26,12 +26,12 @@ pub struct Encoded {
 /// What is to be written, besides its values.
 #[derive(Clone, Copy)]
 pub(crate) struct Job<'j> {
-    pub interpreter: &'j Interpreter,
-    pub plan: &'static Plan,
+    pub schema: &'j LoadedSchema,
+    pub plan: &'j Plan<'j>,
     pub arguments: &'j [(&'j str, Value)],
 }
 
-impl Job<'_> {
+impl<'j> Job<'j> {
     /// For values of which some may be out of date, as in a struct that was read and changed.
     pub(crate) fn update(self, draft: &Draft) -> Result<Encoded> {
         self.run(draft, false)
@@ -52,12 +52,12 @@ impl Job<'_> {
     }
 
     pub(crate) fn inspect(self, bytes: &[u8]) -> Inspection {
-        self.interpreter.layout_of(self.plan).inspect_with(bytes, self.arguments)
+        self.schema.layout_of(self.plan).inspect_with(bytes, self.arguments)
     }
 
     fn run(self, draft: &Draft, is_table: bool) -> Result<Encoded> {
         let origin = Origin { is_table, steps: Budget::for_input(weight(draft)) };
-        let mut content = Content::new(Kind::Nested(self.plan), draft, &origin)?;
+        let mut content = Content::of_plan(self.plan, draft, &origin)?;
         let mut args = self.parse_arguments(origin)?;
         content.open(args.case(), &args.origin)?;
         if self.arguments.is_empty() {
@@ -66,8 +66,8 @@ impl Job<'_> {
         let mut session = Session::new(is_table);
         let mut plan = Update::new(&mut session, Mounting::ALONE);
         for param in &self.plan.params {
-            if is_table || self.arguments.iter().any(|(name, _)| *name == param.model.name) {
-                plan.state(&param.model.name);
+            if is_table || self.arguments.iter().any(|(name, _)| *name == param.name) {
+                plan.state(param.name);
             }
         }
         content.derive_left_out();
@@ -75,20 +75,20 @@ impl Job<'_> {
             Ok(bytes) => bytes,
             Err(_) => rt::update_and_write(&mut content, &mut args, plan)?,
         };
-        let names = self.plan.params.iter().map(|param| param.model.name.as_str());
+        let names = self.plan.params.iter().map(|param| param.name);
         let arguments = Vec::from_iter(names.zip(args.values.iter().map(Leaf::argument)));
-        let inspection = self.interpreter.layout_of(self.plan).inspect_first(&bytes, &arguments);
+        let inspection = self.schema.layout_of(self.plan).inspect_first(&bytes, &arguments);
         let notes = verify::check(&content, &inspection.root)?;
         Ok(Encoded { bytes, inspection, notes })
     }
 
-    fn parse_arguments(self, origin: Origin) -> Result<Arguments> {
+    fn parse_arguments(self, origin: Origin) -> Result<Arguments<'j>> {
         let mut values = Vec::new();
         for param in &self.plan.params {
-            values.push(match self.arguments.iter().find(|(name, _)| *name == param.model.name) {
-                Some((name, value)) => Leaf::parse(param.kind, &Draft::Value(value.clone()))
+            values.push(match self.arguments.iter().find(|(name, _)| *name == param.name) {
+                Some((name, value)) => Leaf::parse(&param.kind, &Draft::Value(value.clone()))
                     .map_err(|why| EncodeError::new(why).below(name))?,
-                None => Operand::from(param.default).into(),
+                None => Operand::from(&param.default).into(),
             });
         }
         Ok(Arguments { plan: self.plan, values, origin })

@@ -6,20 +6,20 @@ use super::executor::Executor;
 use super::forms::Arguments;
 use crate::evaluate::{Environment, Operand};
 use crate::leaf::Leaf;
-use crate::plan::{Body, Kind, Plan};
+use crate::plan::{Body, Plan};
 use ntfs_model::{Step, WritePlan};
 use ntfs_runtime::rt::owned::{self as rt, Encode, Result, Target, Update};
 use ntfs_runtime::{Draft, EncodeError, Text};
 
-impl Arguments {
+impl<'m> Arguments<'m> {
     /// The struct that they select.
-    pub(super) fn case(&self) -> Option<&'static Plan> {
+    pub(super) fn case(&self) -> Option<&'m Plan<'m>> {
         let operands = Vec::from_iter(self.values.iter().map(Leaf::operand));
         self.plan.as_struct().map_or_else(|| self.plan.case(&operands), |_| Some(self.plan))
     }
 
     fn selects(&self, case: &Plan) -> bool {
-        self.case().is_some_and(|selected| selected.name() == case.name())
+        self.case().is_some_and(|selected| selected.name == case.name)
     }
 
     pub(super) fn for_case(&self, case: &Plan) -> Vec<Leaf> {
@@ -28,13 +28,13 @@ impl Arguments {
     }
 
     fn set(&mut self, name: &str, value: Leaf) {
-        if let Some(at) = self.plan.params.iter().position(|param| param.model.name == name) {
+        if let Some(at) = self.plan.params.iter().position(|param| param.name == name) {
             self.values[at] = value;
         }
     }
 }
 
-impl Content {
+impl<'m> Content<'m> {
     /// Gives the derived fields that were left out their values, where those need no arguments.
     pub(super) fn derive_left_out(&mut self) {
         match self {
@@ -59,8 +59,8 @@ impl Content {
     fn execute(
         &mut self,
         plan: &mut Update,
-        args: &mut Arguments,
-        steps_of: impl Fn(&'static WritePlan) -> &'static [Step],
+        args: &mut Arguments<'m>,
+        steps_of: impl Fn(&'m WritePlan) -> &'m [Step],
     ) -> Result<()> {
         self.open(args.case(), &args.origin)?;
         let Self::Record(record) = self else { return Ok(()) };
@@ -73,21 +73,21 @@ impl Content {
         Executor { record, found, arguments, plan, origin, index: 0, facts: Vec::new() }
             .run(steps_of(&found.write_plan))?;
         for (param, value) in record.plan.params.iter().zip(arguments) {
-            args.set(&param.model.name, value.clone());
+            args.set(param.name, value.clone());
         }
         Ok(())
     }
 }
 
-impl Record {
+impl Record<'_> {
     fn mark_stated(&self, plan: &mut Update, prefix: &str) {
         for (field, cell) in self.plan.fields().iter().zip(&self.cells) {
             match &cell.content {
                 _ if !cell.is_stated => {}
                 Content::Record(inner) => {
-                    inner.mark_stated(plan, &format!("{prefix}{}.", field.model.name))
+                    inner.mark_stated(plan, &format!("{prefix}{}.", field.name))
                 }
-                _ => plan.state(&format!("{prefix}{}", field.model.name)),
+                _ => plan.state(&format!("{prefix}{}", field.name)),
             }
         }
     }
@@ -102,17 +102,17 @@ impl Record {
                 let source = &value.source;
                 let request = request.argument();
                 let reason = format!("it is derived, as `{source}`, and cannot be made {request}");
-                return Err(EncodeError::new(reason).below(&field.model.name));
+                return Err(EncodeError::new(reason).below(field.name));
             }
         }
         Ok(())
     }
 }
 
-impl Encode for Content {
-    type Args = Arguments;
+impl<'m> Encode for Content<'m> {
+    type Args = Arguments<'m>;
 
-    fn write(&self, target: Target, args: &Arguments) -> Result<()> {
+    fn write(&self, target: Target, args: &Arguments<'m>) -> Result<()> {
         let record = match self {
             Self::Record(record) => record,
             Self::Leaf(Leaf::Bytes(bytes)) => {
@@ -122,25 +122,29 @@ impl Encode for Content {
             _ => return target.unknown_case(&[], true),
         };
         if let Body::Choice(choice, _) = &args.plan.body {
-            rt::check_case(record.plan.name(), &choice.selectors(), args.case().map(Plan::name))?;
+            rt::check_case(
+                record.plan.name,
+                &choice.selectors(),
+                args.case().map(|case| case.name),
+            )?;
         }
         record.write(target, &args.for_case(record.plan), &args.origin)
     }
 
-    fn update(&mut self, plan: &mut Update, args: &mut Arguments) -> Result<()> {
+    fn update(&mut self, plan: &mut Update, args: &mut Arguments<'m>) -> Result<()> {
         self.execute(plan, args, |own| &own.steps)?;
         if let Self::Record(record) = self { record.check_requests() } else { Ok(()) }
     }
 
-    fn blank(args: &Arguments) -> Result<Self> {
-        Self::new(Kind::Nested(args.case().unwrap_or(args.plan)), &Draft::NONE, &args.origin)
+    fn blank(args: &Arguments<'m>) -> Result<Self> {
+        Self::of_plan(args.case().unwrap_or(args.plan), &Draft::NONE, &args.origin)
     }
 
-    fn select(&self, args: &mut Arguments) {
+    fn select(&self, args: &mut Arguments<'m>) {
         let (Self::Record(record), Body::Choice(choice, _)) = (self, &args.plan.body) else {
             return;
         };
-        for case in choice.cases.iter().filter(|case| case.target == record.plan.name()) {
+        for case in choice.cases.iter().filter(|case| case.target == record.plan.name) {
             let name = case.name.as_deref().map(|name| Operand::Text(Text::new(name)));
             for (param, value) in
                 [(&choice.tag, case.tags.first().map(Operand::from)), (&choice.name, name)]
@@ -153,7 +157,7 @@ impl Encode for Content {
         }
     }
 
-    fn align(args: &Arguments) -> usize {
+    fn align(args: &Arguments<'m>) -> usize {
         args.plan.shape().align
     }
 
@@ -163,7 +167,7 @@ impl Encode for Content {
         last.is_some_and(|last| Seen::values(record, &[]).holds(&last.term) == Some(true))
     }
 
-    fn set_last(&mut self, plan: &mut Update, args: &mut Arguments, is_last: bool) {
+    fn set_last(&mut self, plan: &mut Update, args: &mut Arguments<'m>, is_last: bool) {
         // Whatever fails here fails again in the update that follows.
         _ = self.execute(
             plan,

@@ -10,8 +10,8 @@ use ntfs_model::{Group, Step};
 use ntfs_runtime::Draft;
 use ntfs_runtime::rt::owned::{self as rt, Result};
 
-impl Executor<'_, '_> {
-    pub(super) fn run(&mut self, steps: &'static [Step]) -> Result<()> {
+impl<'m> Executor<'_, '_, 'm> {
+    pub(super) fn run(&mut self, steps: &'m [Step]) -> Result<()> {
         self.origin.spend(steps.len())?;
         for step in steps {
             let write = |target: rt::Target| self.record.write(target, self.arguments, self.origin);
@@ -23,12 +23,12 @@ impl Executor<'_, '_> {
         Ok(())
     }
 
-    fn run_with(&mut self, facts: Vec<Leaf>, steps: &'static [Step]) -> Result<()> {
+    fn run_with(&mut self, facts: Vec<Leaf>, steps: &'m [Step]) -> Result<()> {
         self.facts = facts;
         self.run(steps)
     }
 
-    fn step(&mut self, step: &'static Step) -> Result<()> {
+    fn step(&mut self, step: &'m Step) -> Result<()> {
         let field = &self.record.plan.fields()[self.index];
         let length =
             || self.found.length.as_ref().and_then(|length| self.seen().number(&length.term));
@@ -44,7 +44,7 @@ impl Executor<'_, '_> {
             Step::DeriveHere => self.derive(self.index),
             Step::Field(index, steps) => {
                 self.index = *index;
-                self.plan.field(&self.found.fields[*index].name);
+                self.plan.field(self.record.plan.fields()[*index].name);
                 self.run_with(self.facts_of_content(), steps)?;
             }
             Step::Requested(steps) => {
@@ -61,7 +61,7 @@ impl Executor<'_, '_> {
                 self.with_form(step)?
             }
             Step::Place => {
-                let place = place(field.model, &self.seen());
+                let place = place(field, &self.seen());
                 let fixed_size = field.model.stored.as_ref().and_then(|stored| stored.fixed_size);
                 let place = fixed_size.map_or(place, |size| place.fixed_size(size as i128));
                 self.plan.place(place, field.model.is_filler());
@@ -86,7 +86,7 @@ impl Executor<'_, '_> {
             Step::Checksum(steps) => {
                 let write =
                     |target: rt::Target| self.record.write(target, self.arguments, self.origin);
-                let sum = rt::checksum(self.plan, &field.model.name, write)?;
+                let sum = rt::checksum(self.plan, field.name, write)?;
                 self.run_with(Vec::from_iter(sum.map(Leaf::Number)), steps)?;
             }
         }
@@ -107,12 +107,15 @@ impl Executor<'_, '_> {
     }
 
     /// Runs a step that needs the field's form. If that cannot be computed, the writer says so.
-    fn with_form(&mut self, step: &'static Step) -> Result<()> {
-        let Some(stored) = &self.found.fields[self.index].stored else { return Ok(()) };
-        let Some(form) = Single::of(self.index, &self.seen(), self.origin) else { return Ok(()) };
+    fn with_form(&mut self, step: &'m Step) -> Result<()> {
+        let field = &self.record.plan.fields()[self.index];
+        let Some(stored) = &field.model.stored else { return Ok(()) };
+        let Some(form) = Single::of(field, self.index, &self.seen(), self.origin) else {
+            return Ok(());
+        };
         let is_window = stored.size.is_some();
         let form = if stored.repeat.is_some() {
-            let Some(list) = form.in_list(stored, &self.seen()) else { return Ok(()) };
+            let Some(list) = form.in_list(field, &self.seen()) else { return Ok(()) };
             let Content::List(elements) = &mut self.record.cells[self.index].content else {
                 return Ok(());
             };
@@ -137,9 +140,10 @@ impl Executor<'_, '_> {
         self.run_with(form.into_arguments(), steps)
     }
 
-    fn run_in_order(&mut self, groups: &'static [Group]) -> Result<()> {
+    fn run_in_order(&mut self, groups: &'m [Group]) -> Result<()> {
         let found = self.found;
-        let name = |group: &Group| found.fields[group.field].name.as_str();
+        let fields = self.record.plan.fields();
+        let name = |group: &Group| fields[group.field].name;
         let variables = Vec::from_iter(groups.iter().map(|group| names(&group.variables)));
         let located = groups.iter().zip(&variables);
         let located =

@@ -8,11 +8,11 @@ use crate::plan::Kind;
 use ntfs_model::{Change, Member, NewValue, Variable};
 use ntfs_runtime::rt::owned::{self as rt, OutOfRange, Result};
 
-impl Executor<'_, '_> {
+impl Executor<'_, '_, '_> {
     pub(super) fn set(
         &mut self,
-        variable: &'static Variable,
-        value: &'static NewValue,
+        variable: &Variable,
+        value: &NewValue,
         change: Change,
         has_dependants: bool,
     ) -> Result<()> {
@@ -64,7 +64,7 @@ impl Executor<'_, '_> {
 }
 
 /// The value of a field or parameter, with its type.
-struct Target<'r>(&'r mut Leaf, Kind);
+struct Target<'r>(&'r mut Leaf, &'r Kind<'r>);
 
 fn find<'r>(
     record: &'r mut Record,
@@ -74,12 +74,12 @@ fn find<'r>(
     let (first, rest) = path.split_first()?;
     let Some(index) = record.index(&first.name) else {
         let mut params = record.plan.params.iter().zip(arguments);
-        let (param, value) = params.find(|(param, _)| param.model.name == first.name)?;
-        return Some(Target(value, param.kind));
+        let (param, value) = params.find(|(param, _)| param.name == first.name)?;
+        return Some(Target(value, &param.kind));
     };
     match &mut record.cells[index].content {
         Content::Record(inner) => find(inner, &mut [], rest),
-        Content::Leaf(leaf) => Some(Target(leaf, record.plan.fields()[index].kind)),
+        Content::Leaf(leaf) => Some(Target(leaf, &record.plan.fields()[index].kind)),
         _ => None,
     }
 }

@@ -38,7 +38,7 @@ fn check_content(
 }
 
 fn check_record(record: &Record, node: &Node, path: &str, notes: &mut Vec<String>) -> Result<()> {
-    let name = if path.is_empty() { record.plan.name() } else { path };
+    let name = if path.is_empty() { record.plan.name } else { path };
     notes.extend(
         record
             .broken_conventions
@@ -46,7 +46,7 @@ fn check_record(record: &Record, node: &Node, path: &str, notes: &mut Vec<String
             .map(|rule| format!("{name} breaks its convention `{rule}`")),
     );
     for (field, cell) in record.plan.fields().iter().zip(&record.cells) {
-        let name = field.model.name.as_str();
+        let name = field.name;
         let Some(child) = node.children.iter().find(|child| child.name == name) else { continue };
         let path = child.path_below(path);
         let is_excused = [KeptPart::Excuse, KeptPart::Spelling]
@@ -58,13 +58,13 @@ fn check_record(record: &Record, node: &Node, path: &str, notes: &mut Vec<String
             && !before.is_zero()
             && Some(before) != cell.content.leaf()
         {
-            notes.push(format!("{path} is now {}, not {}", child.value, before.value(field.kind)));
+            notes.push(format!("{path} is now {}, not {}", child.value, before.value(&field.kind)));
         }
         if let Content::Leaf(leaf @ (Leaf::Number(_) | Leaf::Text(_) | Leaf::Guid(_))) =
             &cell.content
             && !leaf.is_zero()
             && field.model.stored.is_some()
-            && leaf.value(field.kind) != child.value
+            && leaf.value(&field.kind) != child.value
         {
             let reason = format!("it would be read back as {}", Draft::Value(child.value.clone()));
             return Err(EncodeError::new(reason).below(&path));

@@ -37,7 +37,7 @@ impl<'a> Arguments<'a> {
 
     /// The text given for `name`, or else `default`.
     #[inline(always)]
-    pub fn text(self, name: &str, default: &'static str) -> Text<'a> {
+    pub fn text(self, name: &str, default: &'a str) -> Text<'a> {
         match self.get(name) {
             Some(Value::Text(text)) => Text::new(text),
             _ => Text::new(default),

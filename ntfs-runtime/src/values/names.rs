@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::fmt;
 
 /// One value of an enum, or one flag.
-#[derive(Debug, PartialEq, Eq)]
+#[derive(Debug, PartialEq, Eq, Hash)]
 pub struct Named {
     /// Its number.
     pub value: u64,
