@@ -122,7 +122,10 @@ fn call<'a>(function: Function, a: Operand, b: Operand) -> Option<Operand<'a>> {
         (Function::StartsWith, Operand::Bytes(a), Operand::Bytes(b)) => {
             return Some(Operand::Bool(rt::starts_with(a, b)));
         }
-        (Function::StartsWith, ..) => return None,
+        (Function::Contains, Operand::Text(a), Operand::Text(b)) => {
+            return Some(Operand::Bool(rt::contains(a, b)));
+        }
+        (Function::StartsWith | Function::Contains, ..) => return None,
         (Function::PowerOfTwo, ..) => return Some(Operand::Bool(rt::power_of_two(a.number()?))),
         (Function::Min, ..) => rt::min,
         (Function::Max, ..) => rt::max,

@@ -1,6 +1,6 @@
 //! What a schema declares.
 
-use crate::{Expression, Field, Guid, Integer, Member, Type, WritePlan};
+use crate::{Carve, Expression, Field, Guid, Integer, Member, Type, WritePlan};
 use std::collections::BTreeMap;
 
 #[derive(Debug, Default)]
@@ -100,6 +100,7 @@ pub struct Struct {
     pub recognized_by: Option<Expression>,
     /// What a writer makes true, and no reader asks for.
     pub conventions: Vec<Expression>,
+    pub carve: Option<Carve>,
     pub repeats: bool,
     pub summary: Option<String>,
     /// The type code and name, if it is an attribute's value.

@@ -236,14 +236,16 @@ pub enum Function {
     Align,
     PowerOfTwo,
     StartsWith,
+    /// Only in a `carve` key, so neither writers nor exports meet it.
+    Contains,
 }
 
 impl Function {
-    pub const ALL: [Self; 5] =
-        [Self::Min, Self::Max, Self::Align, Self::PowerOfTwo, Self::StartsWith];
+    pub const ALL: [Self; 6] =
+        [Self::Min, Self::Max, Self::Align, Self::PowerOfTwo, Self::StartsWith, Self::Contains];
 
     pub fn name(self) -> &'static str {
-        ["min", "max", "align", "power_of_two", "starts_with"][self as usize]
+        ["min", "max", "align", "power_of_two", "starts_with", "contains"][self as usize]
     }
 }
 

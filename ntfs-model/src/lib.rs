@@ -5,6 +5,7 @@
 #![doc(hidden)]
 #![allow(missing_docs)]
 
+mod carve;
 mod declarations;
 mod expression;
 mod field;
@@ -16,6 +17,7 @@ pub mod topic;
 mod types;
 mod write_plan;
 
+pub use carve::*;
 pub use declarations::*;
 pub use expression::*;
 pub use field::*;

@@ -1,7 +1,9 @@
 //! The model as reference topics, from which the manual and `REFERENCE` are both written.
 
 use crate::text;
-use crate::{Case, Example, Field, Heading, Literal, Model, Param, Scalar, ScalarKind, Struct};
+use crate::{
+    Carve, Case, Example, Field, Heading, Literal, Model, Param, Scalar, ScalarKind, Struct,
+};
 
 pub struct Topic<'m> {
     pub heading: &'m Heading,
@@ -129,6 +131,7 @@ fn struct_facts(model: &Model, found: &Struct) -> Vec<String> {
     facts.extend(
         found.recognized_by.iter().map(|test| format!("It is recognised by `{}`.", test.source)),
     );
+    facts.extend(found.carve.iter().flat_map(Carve::facts));
     facts.extend(found.params.iter().map(param));
     facts
 }

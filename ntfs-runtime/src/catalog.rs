@@ -1,6 +1,7 @@
 //! A type of a schema as a value, for programs that know no type in particular.
 
 use crate::callback::Callback;
+use crate::outline::Outline;
 use crate::read::arguments::Arguments;
 use crate::read::decode::Decode;
 use crate::read::input::Input;
@@ -9,6 +10,7 @@ use crate::update_sequence::{FixupHeader, FixupState};
 use crate::values::bytes::Bytes;
 use crate::values::text::{Charset, Text};
 use crate::values::value::Value;
+use std::borrow::Cow;
 use std::fmt;
 use std::ops::Range;
 use std::panic::{RefUnwindSafe, UnwindSafe};
@@ -29,9 +31,19 @@ pub struct TypeSpec {
     /// What it recognises has one of these at its offset; none if the schema fixes no bytes.
     pub signatures: &'static [(usize, &'static [u8])],
     pub inspect: Callback<Inspector>,
+    pub carve: Option<CarveSpec>,
+}
+
+/// What a back end makes of a struct's `carve` key.
+#[allow(missing_docs)]
+pub struct CarveSpec {
+    pub has_selectors: bool,
+    pub locates_volume: bool,
+    pub outline: Callback<Outliner>,
 }
 
 type Recognizer = dyn Fn(&[u8]) -> bool + Send + Sync + UnwindSafe + RefUnwindSafe;
+type Outliner = dyn Fn(Input) -> Outline + Send + Sync + UnwindSafe + RefUnwindSafe;
 type Inspector = dyn for<'a> Fn(Input<'a>, Arguments<'a>, &mut Node) -> Extent
     + Send
     + Sync
@@ -79,6 +91,12 @@ pub struct Inspection {
 }
 
 impl Inspection {
+    /// The outline that a type has without selectors: the first text called `name`, the first
+    /// number called `record`, and the first time called `modified` or else any time.
+    pub fn outline(&self) -> Outline {
+        Outline::of_tree(&self.root)
+    }
+
     /// The bytes of a node whose value leaves them open: a run, or text with more behind its end.
     /// For an array of fixups, what ends each block if that is not the stamp; nothing at all if the
     /// fixups were already undone.
@@ -128,6 +146,24 @@ impl Type {
     /// Whether `bytes` begin with its signature. False for a type that has none.
     pub fn recognizes(&self, bytes: &[u8]) -> bool {
         self.0.recognizes.as_ref().is_some_and(|recognizes| recognizes(bytes))
+    }
+
+    /// Whether its schema has a `carve` key, so that [`outline`](Self::outline) gives something.
+    pub fn has_outline(&self) -> bool {
+        self.0.carve.is_some()
+    }
+
+    /// What its `carve` key says of the structure at the start of `bytes`. This builds no tree, and
+    /// meets only the damage that lies on the way of the key's selectors.
+    pub fn outline(&self, bytes: &[u8]) -> Option<Outline> {
+        let carve = self.0.carve.as_ref()?;
+        let mut bytes = Cow::from(bytes);
+        let state = self.0.fixups.and_then(|header| header.restore(bytes.to_mut()));
+        let input = Input { bytes: Bytes::from(&bytes[..]), fixups: state.as_ref() };
+        let mut outline = (carve.outline)(input);
+        outline.has_selectors = carve.has_selectors;
+        outline.locates_volume = carve.locates_volume;
+        Some(outline)
     }
 
     /// The field tree of `bytes`. Several of a type that `repeats`, back to back, give a list.

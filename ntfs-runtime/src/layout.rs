@@ -20,6 +20,11 @@ pub trait Layout<'a>: Decode<'a, Args: Copy> + Copy {
         false
     }
 
+    /// Whether it meets the conditions of the schema's `carve.plausible`, if there are any.
+    fn is_plausible(&self) -> bool {
+        true
+    }
+
     /// Decodes the structure at the start of `bytes`, or gives the first damage in its own fields.
     ///
     /// A structure with fixups is decoded through [`Restored`](crate::Restored) instead; calling

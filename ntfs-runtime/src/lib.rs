@@ -19,6 +19,8 @@ mod tree;
 
 mod read;
 
+mod outline;
+
 mod catalog;
 mod layout;
 mod type_set;
@@ -26,6 +28,8 @@ mod type_set;
 #[doc(hidden)]
 pub mod testing;
 mod types;
+
+mod findings;
 
 mod draft;
 
@@ -40,6 +44,7 @@ pub use draft::tree::Draft;
 pub use kept::Kept;
 pub use layout::Layout;
 pub use ntfs_derive::Inspect;
+pub use outline::Outline;
 pub use reference::{Member, Topic};
 pub use tree::inspect::Inspect;
 pub use tree::node::{Node, Role};
@@ -66,13 +71,14 @@ pub use write::error::EncodeError;
 #[doc(hidden)]
 pub mod rt {
     pub use crate::callback::Callback;
-    pub use crate::catalog::{TypeSpec, glance, inspect_as};
+    pub use crate::catalog::{CarveSpec, TypeSpec, glance, inspect_as};
     pub use crate::display_as_value;
     pub use crate::draft::binrw_impls::{read_scalar, write_scalar};
     pub use crate::draft::own::{Hex, Own, OwnFields};
     #[cfg(feature = "serde")]
     pub use crate::draft::serde_impls::{deserialize, serialize};
     pub use crate::draft::tree::{KEPT, UNKNOWN};
+    pub use crate::findings::{Findings, Readable, Search, outline_as};
     pub use crate::layout::recognizes;
     pub use crate::read::arguments::Arguments;
     pub use crate::read::arithmetic::*;

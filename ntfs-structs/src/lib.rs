@@ -18,8 +18,8 @@ include!(concat!(env!("OUT_DIR"), "/schema.rs"));
 
 pub use ntfs_runtime::{
     Bytes, Catalog, Checksum, Damage, DosTime, EnumValue, FileTime, Fixups, FlagSet, Float, Guid,
-    Inspect, Inspection, Items, Layout, Lazy, List, Logged, Member, Node, Problem, Protected,
-    Restored, Role, Run, Runs, Text, Topic, Type, TypeSet, UnixTime, Value,
+    Inspect, Inspection, Items, Layout, Lazy, List, Logged, Member, Node, Outline, Problem,
+    Protected, Restored, Role, Run, Runs, Text, Topic, Type, TypeSet, UnixTime, Value,
 };
 #[cfg(feature = "owned")]
 pub use ntfs_runtime::{EncodeError, FixupArray, Kept};

@@ -2,7 +2,7 @@
 
 use crate::support::log::{EPOCH, Name};
 use crate::support::{Image, column, reference, row, save};
-use ntfs_volume::structs::{AttributeType, UsnReasons};
+use ntfs_volume::structs::{AttributeType, FileRecord, Layout, UsnReasons};
 use serde_json::{Value, json};
 
 fn noise(size: usize) -> Vec<u8> {
@@ -104,4 +104,73 @@ expect = { name = "A" }
     let rows = saved.rows("carve", &["--schema", &schema.beside("badge.toml"), "--as", "Badge"]);
     assert_eq!((places(&rows), &rows[0]["size"]), (json!([[1000, "Badge", "guest"]]), &json!(12)));
     saved.run("carve", &["--as", "FileName"]).exits(2).says("no `recognized_by`");
+}
+
+#[test]
+fn a_broken_run_list_is_reported() {
+    let image = Image::features();
+    let mut record = image.bytes[image.slot(image.number("/docs/big.txt"))].to_vec();
+    let tree = FileRecord::inspect(&record).root;
+    let (_, runs) = tree.walk().find(|(_, node)| node.name == "runs").unwrap();
+    record[runs.range.start] = 0xFF;
+    let rows = save(&record).rows("carve", &[]);
+    assert_eq!(rows[0]["name"], "big.txt");
+    assert!(rows[0]["damage"].as_str().unwrap().starts_with("Attribute.runs"), "{rows:?}");
+}
+
+#[test]
+fn only_the_attributes_that_the_schema_names_are_checked() {
+    let cut_short = |kind: AttributeType| {
+        let mut record = hello();
+        let tree = FileRecord::inspect(&record).root;
+        let place = |path: &str| tree.find(&format!("attributes[0].{path}")).unwrap().range.clone();
+        record[place("type")].copy_from_slice(&kind.0.to_le_bytes());
+        record[place("resident_header.value_length")].copy_from_slice(&4_u32.to_le_bytes());
+        save(&record).rows("carve", &[])[0]["damage"].is_string()
+    };
+    assert!(cut_short(AttributeType::OBJECT_ID) && cut_short(AttributeType::REPARSE_POINT));
+    assert!(!cut_short(AttributeType::INDEX_ROOT));
+}
+
+#[test]
+fn a_journal_record_with_an_impossible_name_is_dropped() {
+    let records = ["a/b", "a\0b", "", "ab"].map(|name| {
+        Name(5, name).journal_record(reference(70, 1), 800, EPOCH, UsnReasons::FILE_DELETE, false)
+    });
+    let rows = save(&records.concat()).rows("carve", &[]);
+    assert_eq!((rows.len(), &rows[0]["name"], &rows[0]["record"]), (1, &json!("ab"), &json!(70)));
+}
+
+#[test]
+fn the_carve_key_selects_columns_and_hits() {
+    let text = r#"[struct.Badge]
+doc = "A badge."
+recognized_by = 'mark == "BADGE1"'
+carve = { name = "holder", record = "number", plausible = ["number != 0"] }
+fields = [
+  { name = "mark", type = "utf8", size = 6, essential = true, doc = "A signature." },
+  { name = "number", type = "u8", essential = false, doc = "Counts from 1." },
+  { name = "name", type = "utf8z", essential = true, doc = "Of the event." },
+  { name = "holder", type = "utf8z", essential = true, doc = "Whose it is." },
+]
+"#;
+    let saved = save(b"BADGE1\x00fair\0nobody\0BADGE1\x07fair\0guest\0");
+    std::fs::write(saved.beside("badge.toml"), text).unwrap();
+    let rows = saved.rows("carve", &["--schema", &saved.beside("badge.toml"), "--as", "Badge"]);
+    assert_eq!((places(&rows), &rows[0]["record"]), (json!([[19, "Badge", "guest"]]), &json!(7)));
+}
+
+#[test]
+fn replacing_a_type_that_a_built_in_selector_names_changes_no_row() {
+    let text = r#"[struct.StandardInformation]
+doc = "Without any time."
+attribute = { type = 0x10, name = "$STANDARD_INFORMATION" }
+fields = [{ name = "all", type = "bytes", size = "remaining", essential = false, doc = "All." }]
+"#;
+    let saved = save(&hello());
+    let schema = saved.beside("own.toml");
+    std::fs::write(&schema, text).unwrap();
+    let replaced = saved.jsonl("carve", &["--schema", &schema]).exits(0);
+    assert!(!replaced.stderr.contains("do not fit"), "{}", replaced.stderr);
+    assert_eq!(replaced.rows(), saved.rows("carve", &[]));
 }

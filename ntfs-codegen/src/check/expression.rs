@@ -55,6 +55,8 @@ pub(super) struct Context<'c> {
     pub drives_layout: bool,
     /// Whether it is a `checksum`.
     pub sums: bool,
+    /// Whether it is part of a `carve` key.
+    pub carves: bool,
 }
 
 impl<'c> Context<'c> {
@@ -67,6 +69,7 @@ impl<'c> Context<'c> {
             position: None,
             drives_layout: false,
             sums: false,
+            carves: false,
         }
     }
 }

@@ -17,6 +17,11 @@ impl Typing<'_, '_, '_> {
             Some(Function::Min | Function::Max | Function::Align) => (&[NUMBER, NUMBER], NUMBER),
             Some(Function::PowerOfTwo) => (&[NUMBER], Kind::Bool),
             Some(Function::StartsWith) => (&[Kind::Bytes, Kind::Bytes], Kind::Bool),
+            Some(Function::Contains) if !self.context.carves => {
+                let hint = "only the conditions of a `carve` key can use it";
+                return self.fail(callee, "`contains` has no meaning here", hint);
+            }
+            Some(Function::Contains) => (&[Kind::Text, Kind::Text], Kind::Bool),
             None if sum.is_some() && !self.context.sums => {
                 let hint =
                     format!("put it on the field that stores the sum: `checksum = \"{name}(…)\"`");
@@ -26,7 +31,9 @@ impl Typing<'_, '_, '_> {
             None if name == "present" => (&[NUMBER], Kind::Bool),
             None if name == "len" => (&[NUMBER], NUMBER),
             None => {
-                let known = Function::ALL.map(Function::name).into_iter().chain(["len", "present"]);
+                let is_usable = |own: &Function| *own != Function::Contains || self.context.carves;
+                let known = Function::ALL.into_iter().filter(is_usable).map(Function::name);
+                let known = known.chain(["len", "present"]);
                 let known = known.chain(
                     Checksum::ALL.map(Checksum::name).into_iter().filter(|_| self.context.sums),
                 );

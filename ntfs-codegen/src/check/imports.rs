@@ -30,7 +30,6 @@ pub(crate) fn check(all: &Declarations, parsed: &Diagnostics) -> Result<Checked,
                 let names = few(&left_out);
                 format!("these built-in types do not fit the replacements ({reason}), and keep their own parts: {names}")
             }));
-            checked.model.mark_affected();
             super::write_plan::add_plans(&mut checked.model);
             return Ok(checked);
         }

@@ -3,6 +3,7 @@
 //! A check that fails reports why and yields `None`. What depends on the failed part is then
 //! skipped in silence, so that each fault gives one error.
 
+mod carve;
 mod choices;
 mod examples;
 mod expression;
@@ -18,6 +19,7 @@ mod placement;
 mod registry;
 mod resolve;
 mod scalars;
+mod selectors;
 mod structs;
 mod syntax;
 mod type_hints;
@@ -104,6 +106,8 @@ fn check_once(
             checker.container(*declaration, declaration.name.span());
         }
     }
+    checker.model.mark_affected();
+    declared.values().for_each(|declaration| checker.check_carve(*declaration));
     Checked { model: checker.model, notices: checker.notices }
 }
 

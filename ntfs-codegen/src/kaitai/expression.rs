@@ -126,6 +126,7 @@ impl<'w> Writer<'w> {
                     .collect();
                 format!("({a}.length >= {}{tests})", prefix.len())
             }
+            (Function::Contains, _) => unreachable!("`carve` keys are not exported"),
             (Function::StartsWith, _) => {
                 format!(
                     "({a}.length >= {b}.length and {a}.to_s(\"ISO-8859-1\").substring(0, {b}.length) == {b}.to_s(\"ISO-8859-1\"))"

@@ -150,6 +150,8 @@ pub(crate) struct Struct {
     /// Conditions that a writer makes true for what it computes. No reader asks for them.
     #[serde(default)]
     pub conventions: Vec<At<String>>,
+    /// What `ntfs carve` reports of it, and which hits it believes.
+    pub carve: Key<Carve>,
     /// Whether several may lie back to back in an input.
     #[serde(default)]
     pub repeats: bool,
@@ -166,6 +168,33 @@ pub(crate) struct Struct {
     /// Bytes with their decoded values. Each is a test, and appears in the reference.
     #[serde(default)]
     pub example: Vec<Example>,
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Carve {
+    /// The path to the text that names it, or several paths of which the first with a value wins.
+    pub name: Key<Selectors>,
+    /// The same for the number of the file record that it is, or is about.
+    pub record: Key<Selectors>,
+    /// The same for its time.
+    pub time: Key<Selectors>,
+    /// Paths to further structs, such as cases of a choice, in which damage is looked for.
+    #[serde(default)]
+    pub check: Vec<At<String>>,
+    /// Conditions that a hit must meet, however much damage it has.
+    #[serde(default)]
+    pub plausible: Vec<At<String>>,
+    /// Whether it is an NTFS boot sector, whose hits give the offset of their volume.
+    #[serde(default)]
+    pub locates_volume: bool,
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(untagged)]
+pub(crate) enum Selectors {
+    One(String),
+    Many(Vec<String>),
 }
 
 #[derive(Deserialize, JsonSchema)]

@@ -117,7 +117,9 @@ impl Emitter {
                 let args = args.iter().map(|arg| self.term(arg));
                 let name = ident(function.name());
                 match function {
-                    Function::PowerOfTwo | Function::StartsWith => quote!(rt::#name(#(#args),*)),
+                    Function::PowerOfTwo | Function::StartsWith | Function::Contains => {
+                        quote!(rt::#name(#(#args),*))
+                    }
                     Function::Min | Function::Max => quote!(i128::#name(#(#args),*)),
                     Function::Align if bits(term).is_some() => quote!(rt::round_up(#(#args),*)),
                     Function::Align => quote!(rt::align(#(#args),*)?),

@@ -1,5 +1,6 @@
 //! The Rust back end.
 
+mod carve;
 mod choices;
 mod examples;
 mod expression;

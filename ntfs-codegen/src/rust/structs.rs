@@ -4,7 +4,7 @@ use super::expression::Emitter;
 use super::tokens::{
     args_tuple, declared, docs, given_or_default, ident, number, option, rust_type,
 };
-use super::{fields, quick};
+use super::{carve, fields, quick};
 use ntfs_model::{Expression, Model, Struct};
 use proc_macro2::TokenStream;
 use quote::quote;
@@ -15,7 +15,8 @@ pub(super) fn structure(model: &Model, found: &Struct, has_owned: bool) -> Token
     let layout = layout(model, found);
     let stored = stored(model, &found.heading.name);
     let has_fixups = found.fixups.map(|_| has_fixups(model, found));
-    quote!(#definition #decode #stored #layout #has_fixups)
+    let search = found.carve.as_ref().map(|key| carve::search(model, found, key));
+    quote!(#definition #decode #stored #layout #has_fixups #search)
 }
 
 /// Lets a struct with fixups lie in another.
@@ -141,6 +142,8 @@ pub(super) fn layout(model: &Model, found: &Struct) -> TokenStream {
     });
     let is_recognized =
         found.recognized_by.as_ref().map(|test| predicate(quote!(is_recognized), test));
+    let is_plausible = found.carve.as_ref().and_then(carve::is_plausible);
+    let carve = option(found.carve.as_ref().map(|key| carve::spec(found, key)));
     let given = if found.params.is_empty() { quote!(_) } else { quote!(given) };
     let defaults = found.params.iter().map(|param| given_or_default(&given, param));
     let defaults = (!found.params.is_empty()).then(|| quote!((#(#defaults,)*)));
@@ -155,6 +158,7 @@ pub(super) fn layout(model: &Model, found: &Struct) -> TokenStream {
                 recognizes: #recognizes,
                 signatures: &[#(#signatures),*],
                 inspect: rt::Callback::Compiled(&|input, given, node| rt::inspect_as::<#plain>(input, <#plain as Layout>::arguments(given), node)),
+                carve: #carve,
             });
 
             #[inline(always)]
@@ -163,6 +167,8 @@ pub(super) fn layout(model: &Model, found: &Struct) -> TokenStream {
             }
 
             #is_recognized
+
+            #is_plausible
         }
     }
 }

@@ -1,6 +1,6 @@
 //! One field: the steps that binrw takes for the attributes of a generated one, in their order.
 
-use super::slot::{Compound, Number, Slot};
+use super::slot::{Number, Slot};
 use super::view::View;
 use crate::budget::{BYTES_PER_FIELD, Budget};
 use crate::evaluate::{Environment, Operand};
@@ -8,7 +8,7 @@ use crate::plan::{Field, Kind, Plan};
 use ntfs_model::{self as model, Expression, Offset};
 use ntfs_runtime::rt::binrw::Endian;
 use ntfs_runtime::rt::{self, Decode, Element, Repeat, Scope, Stored};
-use ntfs_runtime::{Bytes, Fixups, Guid, Lazy, List, Runs, Text};
+use ntfs_runtime::{Bytes, Fixups, Guid, List, Runs, Text};
 use std::io::Cursor;
 
 pub(super) struct Reader<'a, 's> {
@@ -26,10 +26,6 @@ pub(super) trait Nested<'a> {
         plan: &'a Plan<'a>,
     ) -> Option<Slot<'a>>;
 }
-
-impl<'a> Compound<'a> for Fixups<'a> {}
-impl<'a> Compound<'a> for Runs<'a> {}
-impl<'a, T: Decode<'a>> Compound<'a> for Lazy<'a, T> {}
 
 impl<'a> Reader<'a, '_> {
     pub(super) fn field<N: Nested<'a>>(

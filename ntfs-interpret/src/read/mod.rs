@@ -2,6 +2,7 @@
 
 mod field;
 mod record;
+mod search;
 mod slot;
 mod view;
 
@@ -28,6 +29,7 @@ pub(crate) fn type_of(planned: &Arc<PlannedModel>, index: usize) -> Type {
         repeats: found.is_some_and(|found| found.repeats),
         fixups: plan.fixups(),
         recognizes: None,
+        carve: None,
         signatures: intern::SIGNATURES.table(signatures),
         inspect: {
             let planned = planned.clone();
@@ -42,6 +44,17 @@ pub(crate) fn type_of(planned: &Arc<PlannedModel>, index: usize) -> Type {
         spec.recognizes = Some(Callback::Loaded(Box::new(move |bytes| {
             recognizes(&planned.plans()[index], bytes)
         })));
+    }
+    if let Some(carve) = found.and_then(|found| found.carve.as_ref()) {
+        let planned = planned.clone();
+        spec.carve = Some(rt::CarveSpec {
+            has_selectors: !carve.selectors.is_empty(),
+            locates_volume: carve.locates_volume,
+            outline: Callback::Loaded(Box::new(move |input| {
+                let args = args(&planned.plans()[index], rt::Arguments::NONE, input.size());
+                rt::outline_as::<Record>(input, args)
+            })),
+        });
     }
     Type(spec)
 }

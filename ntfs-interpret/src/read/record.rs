@@ -6,8 +6,10 @@ use super::view::View;
 use crate::budget::{BYTES_PER_FIELD, Budget, SPENT};
 use crate::evaluate::{Environment, Operand};
 use crate::plan::{Body, Plan};
-use ntfs_model::{Expression, RecordForm, Type};
-use ntfs_runtime::rt::{self, Decode, FieldInfo, Fields, Scope, Shape, Site, Stored, Trace};
+use ntfs_model::{Expression, RecordForm, Type, Visit};
+use ntfs_runtime::rt::{
+    self, Decode, FieldInfo, Fields, Findings, Readable, Scope, Shape, Site, Stored, Trace,
+};
 use ntfs_runtime::{Bytes, Inspect, Lazy, Logged, Node, Protected, Role, Value};
 use std::rc::Rc;
 
@@ -174,6 +176,25 @@ impl<'a> Nested<'a> for Record<'a> {
 impl<'a> Compound<'a> for Record<'a> {
     fn member(&self, name: &str) -> Option<Slot<'a>> {
         self.view()?.field(name).cloned()
+    }
+
+    fn is_sought(&self, visits: &[Visit]) -> bool {
+        self.view().is_none_or(|view| visits.iter().any(|visit| visit.owner == view.plan.name))
+    }
+
+    fn search(&self, visits: &'a [Visit], findings: &mut Findings<'a>, readable: Readable) {
+        let Some(view) = self.view() else { return };
+        for visit in visits.iter().filter(|visit| visit.owner == view.plan.name) {
+            view.visit(visit, findings, readable);
+        }
+    }
+}
+
+impl<'a> rt::Search<'a> for Record<'a> {
+    fn search(&self, findings: &mut Findings<'a>, readable: Readable) {
+        if let Some(view) = self.view() {
+            view.search(findings, readable);
+        }
     }
 }
 

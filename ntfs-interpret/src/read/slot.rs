@@ -3,8 +3,9 @@
 use crate::evaluate::Operand;
 use crate::number::NumberType;
 use crate::plan::{Field, Kind, Plan};
-use ntfs_runtime::rt::{self, Decode, Describe, Sequence, Site, Stored, Trace};
-use ntfs_runtime::{Bytes, Guid, Inspect, List, Node, Text};
+use ntfs_model::Visit;
+use ntfs_runtime::rt::{self, Decode, Describe, Findings, Readable, Sequence, Site, Stored, Trace};
+use ntfs_runtime::{Bytes, Fixups, Guid, Inspect, Lazy, List, Node, Runs, Text};
 use std::rc::Rc;
 
 #[derive(Clone, Default)]
@@ -32,6 +33,14 @@ pub(super) trait Compound<'a>: Describe {
     fn length(&self) -> Option<i128> {
         None
     }
+
+    /// False for a struct that none of the visits is for.
+    fn is_sought(&self, _visits: &[Visit]) -> bool {
+        true
+    }
+
+    /// Makes the visits of a `carve` key to the structs in it, and notes the damage on the way.
+    fn search(&self, _visits: &'a [Visit], _findings: &mut Findings<'a>, _readable: Readable) {}
 }
 
 impl<'a> Slot<'a> {
@@ -77,6 +86,17 @@ impl<'a> Slot<'a> {
             }
             Self::Compound(value) => value.element(index),
             _ => None,
+        }
+    }
+
+    pub(super) fn search(
+        &self,
+        visits: &'a [Visit],
+        findings: &mut Findings<'a>,
+        readable: Readable,
+    ) {
+        if let Self::Compound(value) = self {
+            value.search(visits, findings, readable);
         }
     }
 
@@ -127,6 +147,36 @@ impl<'a, T: Decode<'a> + Into<Slot<'a>>> Compound<'a> for List<'a, T> {
 
     fn length(&self) -> Option<i128> {
         Sequence::length(self).map(|length| length as i128)
+    }
+
+    fn search(&self, visits: &'a [Visit], findings: &mut Findings<'a>, _: Readable) {
+        findings.list(self, |element, findings, readable| {
+            element.clone().into().search(visits, findings, readable);
+        });
+    }
+}
+
+impl<'a, T: Decode<'a> + Into<Slot<'a>>> Compound<'a> for Lazy<'a, T> {
+    fn search(&self, visits: &'a [Visit], findings: &mut Findings<'a>, _: Readable) {
+        let is_sought = |value: &T| match value.clone().into() {
+            Slot::Compound(value) => value.is_sought(visits),
+            _ => true,
+        };
+        findings.lazy(self, is_sought, |value, findings, readable| {
+            value.clone().into().search(visits, findings, readable);
+        });
+    }
+}
+
+impl<'a> Compound<'a> for Fixups<'a> {
+    fn search(&self, _: &[Visit], findings: &mut Findings<'a>, _: Readable) {
+        findings.damage(self.torn());
+    }
+}
+
+impl<'a> Compound<'a> for Runs<'a> {
+    fn search(&self, _: &[Visit], findings: &mut Findings<'a>, _: Readable) {
+        findings.damage(self.damage());
     }
 }
 

@@ -3,6 +3,7 @@
 
 use crate::values::bytes::Bytes;
 use crate::values::scalar::Scalar;
+use crate::values::text::Text;
 
 /// A field's value as a number.
 #[inline(always)]
@@ -76,6 +77,20 @@ pub fn bits(value: impl Scalar, mask: u64) -> i128 {
 #[inline(always)]
 pub fn starts_with(bytes: Bytes, prefix: Bytes) -> bool {
     bytes.starts_with(&prefix)
+}
+
+/// Whether `part` occurs in `text`.
+pub fn contains(text: Text, part: Text) -> bool {
+    let mut rest = text.units();
+    loop {
+        let mut ahead = rest.clone();
+        if part.units().all(|unit| ahead.next() == Some(unit)) {
+            return true;
+        }
+        if rest.next().is_none() {
+            return false;
+        }
+    }
 }
 
 /// Whether a condition can be evaluated and is true.

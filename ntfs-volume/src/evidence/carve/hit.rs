@@ -1,100 +1,77 @@
 //! Tells a structure from bytes that have its signature by chance, and sums it up.
 
 use super::Carved;
-use crate::fs::file::Digest;
-use crate::fs::mft::header;
-use crate::fs::system::is_plausible;
 use ntfs_image::{Boot, Image};
-use ntfs_structs::{
-    BootSector, FileRecord, FileTime, Layout, MAX_RECORD_SIZE, Node, Restored, Role, Type,
-    UsnRecord, Value,
-};
+use ntfs_structs::{CATALOG, MAX_RECORD_SIZE, Node, Outline, Role, Type};
 
-/// A first guess at the size of a file record; one that is larger takes the slower way.
-const USUAL_RECORD: usize = 1024;
+/// An intact structure of up to this size needs neither a second read nor a tree.
+const USUAL_SIZE: usize = 1024;
 
 /// `near` is what is at hand of the bytes from `offset` on.
-pub(super) fn judge(
-    layout: &'static Type,
-    image: &Image,
-    offset: u64,
-    near: &[u8],
-) -> Option<Carved> {
-    let (found, is) =
-        (Carved { offset, type_name: layout.name(), ..Carved::default() }, |other: &Type| {
-            layout.name() == other.name()
-        });
-    // A journal record has no signature to speak of, and so has to be one that Windows could write.
-    if is(UsnRecord::TYPE) {
-        let record = Some(UsnRecord::salvage(near)).filter(|(record, _)| is_plausible(record))?;
-        let (UsnRecord { length, name, file, time, .. }, damage) =
-            (record.0, record.1.first().map(ToString::to_string));
-        return Some(Carved {
-            size: length.into(),
-            name: name.map(|name| name.to_string()),
-            record: Some(file.record),
-            time,
-            damage,
-            ..found
-        });
-    }
-    // A disk may hold millions of these, so a sound one is not taken apart.
-    if is(FileRecord::TYPE)
-        && let sound @ Carved { damage: None, .. } =
-            file_record(&near[..near.len().min(USUAL_RECORD)], &found)
-    {
-        return Some(sound);
-    }
-    let bytes =
-        image.read_up_to(offset, MAX_RECORD_SIZE as usize).unwrap_or_else(|_| near.to_vec());
-    let root = layout.inspect_first(&bytes, &[]).root;
-    if faults(&root) > 1 && !has_sound_element(&root) && !has_sound_fixups(&root) {
+pub(super) fn judge(layout: &Type, image: &Image, offset: u64, near: &[u8]) -> Option<Carved> {
+    let keyed = with_carve_key(layout);
+    let outline = quick_outline(keyed, near).or_else(|| {
+        let bytes = image.read_up_to(offset, MAX_RECORD_SIZE as usize);
+        full_outline(layout, keyed, bytes.as_deref().unwrap_or(near))
+    })?;
+    if outline.is_plausible == Some(false) {
         return None;
     }
-    let found = match is(FileRecord::TYPE) {
-        true => file_record(&bytes, &found),
-        false => Carved {
-            name: first(&root, &|node| {
-                if let (Value::Text(name), "name") = (&node.value, &*node.name) {
-                    Some(name.clone())
-                } else {
-                    None
-                }
-            }),
-            record: first(&root, &|node| {
-                if let (Value::Unsigned(record), "record") = (&node.value, &*node.name) {
-                    Some(*record)
-                } else {
-                    None
-                }
-            }),
-            time: first(&root, &|node| time_of(node).filter(|_| node.name == "modified"))
-                .or_else(|| first(&root, &time_of)),
-            volume_offset: is(BootSector::TYPE)
-                .then(|| Boot::offset_that_opens(image, offset))
-                .flatten(),
-            ..found
-        },
-    };
+    let volume_offset =
+        if outline.locates_volume { Boot::offset_that_opens(image, offset) } else { None };
     Some(Carved {
-        size: root.range.end as u64,
-        damage: root.first_damage().map(ToString::to_string),
-        ..found
+        offset,
+        type_name: layout.name(),
+        size: outline.size as u64,
+        name: outline.name,
+        record: outline.record,
+        time: outline.time,
+        damage: outline.damage.map(|damage| damage.to_string()),
+        volume_offset,
     })
 }
 
-fn file_record(bytes: &[u8], found: &Carved) -> Carved {
-    let (restored, mut digest) = (Restored::new::<FileRecord>(bytes.to_vec()), Digest::default());
-    let (record, damage) = header(&restored);
-    digest.add(0, &record, damage);
-    Carved {
-        size: record.allocated_size.into(),
-        name: digest.links().next().map(|link| link.name.to_string()),
-        record: record.record_number.map(Into::into),
-        time: digest.standard.map(|standard| standard.modified),
-        damage: digest.damage_text(0),
-        ..found.clone()
+/// A type that stands in for a built-in one, and has no key of its own, goes by the built-in's.
+fn with_carve_key(layout: &Type) -> &Type {
+    if layout.has_outline() {
+        return layout;
     }
+    CATALOG.iter().find(|built_in| built_in.name() == layout.name()).unwrap_or(layout)
+}
+
+/// A disk may hold millions of hits, so an intact one is not taken apart.
+fn quick_outline(keyed: &Type, near: &[u8]) -> Option<Outline> {
+    // One byte more shows up a structure that takes as many as it is given.
+    let outline = keyed.outline(&near[..near.len().min(USUAL_SIZE + 1)])?;
+    let is_complete = outline.has_selectors && outline.size <= USUAL_SIZE;
+    if is_complete && outline.damage.is_none() { Some(outline) } else { None }
+}
+
+/// `None` for bytes that have the signature by chance.
+fn full_outline(layout: &Type, keyed: &Type, bytes: &[u8]) -> Option<Outline> {
+    let mut outline = keyed.outline(bytes).unwrap_or_default();
+    match outline.is_plausible {
+        Some(false) => return None,
+        Some(true) if outline.has_selectors => return Some(outline),
+        _ => {}
+    }
+    let tree = layout.inspect_first(bytes, &[]);
+    if outline.is_plausible.is_none() && is_chance(&tree.root) {
+        return None;
+    }
+    let of_tree = tree.outline();
+    outline.size = of_tree.size;
+    outline.damage = of_tree.damage;
+    if !outline.has_selectors {
+        outline.name = of_tree.name;
+        outline.record = of_tree.record;
+        outline.time = of_tree.time;
+    }
+    Some(outline)
+}
+
+fn is_chance(root: &Node) -> bool {
+    faults(root) > 1 && !has_sound_element(root) && !has_sound_fixups(root)
 }
 
 fn faults(node: &Node) -> usize {
@@ -119,21 +96,4 @@ fn has_sound_fixups(root: &Node) -> bool {
         .iter()
         .find(|field| field.children.iter().filter(|part| part.role == Role::Fixup).count() > 1);
     fixups.is_some_and(|fixups| !fixups.is_damaged())
-}
-
-fn first<T>(node: &Node, pick: &impl Fn(&Node) -> Option<T>) -> Option<T> {
-    pick(node).or_else(|| {
-        node.children
-            .iter()
-            .filter(|child| child.role == Role::Data)
-            .find_map(|child| first(child, pick))
-    })
-}
-
-fn time_of(node: &Node) -> Option<FileTime> {
-    match node.value {
-        Value::Time(time) => Some(time).filter(|time| time.is_set()),
-        Value::UnixTime(time) => time.to_string().parse().ok(),
-        _ => None,
-    }
 }

@@ -48,6 +48,7 @@ fn assert_alike(compiled: &Inspection, interpreted: &Inspection, case: impl Fn()
 fn compare_on(compiled: &Type, interpreted: &Type, bytes: &[u8]) -> bool {
     let case = || format!("{} of {bytes:02x?}", compiled.name());
     assert_eq!(compiled.recognizes(bytes), interpreted.recognizes(bytes), "{}", case());
+    assert_eq!(compiled.outline(bytes), interpreted.outline(bytes), "{}", case());
     let tree = compiled.inspect(bytes);
     assert_alike(&tree, &interpreted.inspect(bytes), case);
     tree.root.is_damaged()

@@ -150,14 +150,5 @@ fn fills_its_length(record: &UsnRecord) -> bool {
 
 /// Whether Windows could have written this record, wherever it lies.
 pub(crate) fn is_plausible(record: &UsnRecord) -> bool {
-    let is_name = |name: ntfs_structs::Text| {
-        !name.is_empty() && name.units().all(|unit| unit != 0 && unit != u16::from(b'/'))
-    };
-    record.is_recognized()
-        && fills_its_length(record)
-        && record.usn % USN_PAGE_SIZE + u64::from(record.length) <= USN_PAGE_SIZE
-        && record.parent.sequence != 0
-        && record.reasons.0 != 0
-        && record.time.is_none_or(|time| time.is_set())
-        && record.name.is_none_or(is_name)
+    record.is_recognized() && record.is_plausible()
 }
