@@ -6,6 +6,7 @@
 //! byte, damaged or not.
 
 // Each module uses only those above it.
+mod callback;
 mod checksum;
 mod damage;
 mod kept;
@@ -18,12 +19,17 @@ mod tree;
 
 mod read;
 
+mod outline;
+
 mod catalog;
 mod layout;
+mod type_set;
 
 #[doc(hidden)]
 pub mod testing;
 mod types;
+
+mod findings;
 
 mod draft;
 
@@ -31,16 +37,18 @@ mod write;
 
 mod owned;
 
-pub use catalog::{Catalog, Inspection, Type};
+pub use catalog::{Inspection, Type};
 pub use checksum::Checksum;
 pub use damage::{Damage, Problem};
 pub use draft::tree::Draft;
 pub use kept::Kept;
 pub use layout::Layout;
 pub use ntfs_derive::Inspect;
+pub use outline::Outline;
 pub use reference::{Member, Topic};
 pub use tree::inspect::Inspect;
 pub use tree::node::{Node, Role};
+pub use type_set::{Catalog, TypeSet};
 pub use types::fixups::Fixups;
 pub use types::lazy::Lazy;
 pub use types::list::{Items, List};
@@ -62,13 +70,15 @@ pub use write::error::EncodeError;
 /// For generated code and the interpreter only. It changes together with them.
 #[doc(hidden)]
 pub mod rt {
-    pub use crate::catalog::{TypeSpec, glance, inspect_as, inspector};
+    pub use crate::callback::Callback;
+    pub use crate::catalog::{CarveSpec, TypeSpec, glance, inspect_as};
     pub use crate::display_as_value;
     pub use crate::draft::binrw_impls::{read_scalar, write_scalar};
     pub use crate::draft::own::{Hex, Own, OwnFields};
     #[cfg(feature = "serde")]
     pub use crate::draft::serde_impls::{deserialize, serialize};
     pub use crate::draft::tree::{KEPT, UNKNOWN};
+    pub use crate::findings::{Findings, Readable, Search, outline_as};
     pub use crate::layout::recognizes;
     pub use crate::read::arguments::Arguments;
     pub use crate::read::arithmetic::*;

@@ -3,8 +3,9 @@
 use crate::evaluate::Operand;
 use crate::number::NumberType;
 use crate::plan::{Field, Kind, Plan};
-use ntfs_runtime::rt::{self, Decode, Describe, Sequence, Site, Stored, Trace};
-use ntfs_runtime::{Bytes, Guid, Inspect, List, Node, Text};
+use ntfs_model::Visit;
+use ntfs_runtime::rt::{self, Decode, Describe, Findings, Readable, Sequence, Site, Stored, Trace};
+use ntfs_runtime::{Bytes, Fixups, Guid, Inspect, Lazy, List, Node, Runs, Text};
 use std::rc::Rc;
 
 #[derive(Clone, Default)]
@@ -15,7 +16,7 @@ pub(super) enum Slot<'a> {
     /// Text, bytes, a GUID or a yes or no.
     Plain(Operand<'a>),
     /// A struct or list that could not be read: all its fields are empty.
-    Blank(Option<&'static Plan>),
+    Blank(Option<&'a Plan<'a>>),
     Compound(Rc<dyn Compound<'a> + 'a>),
 }
 
@@ -32,11 +33,19 @@ pub(super) trait Compound<'a>: Describe {
     fn length(&self) -> Option<i128> {
         None
     }
+
+    /// False for a struct that none of the visits is for.
+    fn is_sought(&self, _visits: &[Visit]) -> bool {
+        true
+    }
+
+    /// Makes the visits of a `carve` key to the structs in it, and notes the damage on the way.
+    fn search(&self, _visits: &'a [Visit], _findings: &mut Findings<'a>, _readable: Readable) {}
 }
 
 impl<'a> Slot<'a> {
     /// What generated code has in a field that could not be read.
-    pub(super) fn placeholder(field: &Field) -> Self {
+    pub(super) fn placeholder(field: &'a Field<'a>) -> Self {
         match field.kind {
             _ if field.model.may_be_absent() => Self::Absent,
             _ if field.model.is_list() => Self::Blank(None),
@@ -45,7 +54,7 @@ impl<'a> Slot<'a> {
             Kind::Bytes => Bytes::default().into(),
             Kind::Text(_) => Text::default().into(),
             Kind::Guid => Guid::default().into(),
-            Kind::Nested(plan) => Self::Blank(Some(plan)),
+            Kind::Nested(ref plan) => Self::Blank(Some(plan)),
             Kind::Fixups | Kind::Runs => Self::Blank(None),
         }
     }
@@ -77,6 +86,17 @@ impl<'a> Slot<'a> {
             }
             Self::Compound(value) => value.element(index),
             _ => None,
+        }
+    }
+
+    pub(super) fn search(
+        &self,
+        visits: &'a [Visit],
+        findings: &mut Findings<'a>,
+        readable: Readable,
+    ) {
+        if let Self::Compound(value) = self {
+            value.search(visits, findings, readable);
         }
     }
 
@@ -127,6 +147,36 @@ impl<'a, T: Decode<'a> + Into<Slot<'a>>> Compound<'a> for List<'a, T> {
 
     fn length(&self) -> Option<i128> {
         Sequence::length(self).map(|length| length as i128)
+    }
+
+    fn search(&self, visits: &'a [Visit], findings: &mut Findings<'a>, _: Readable) {
+        findings.list(self, |element, findings, readable| {
+            element.clone().into().search(visits, findings, readable);
+        });
+    }
+}
+
+impl<'a, T: Decode<'a> + Into<Slot<'a>>> Compound<'a> for Lazy<'a, T> {
+    fn search(&self, visits: &'a [Visit], findings: &mut Findings<'a>, _: Readable) {
+        let is_sought = |value: &T| match value.clone().into() {
+            Slot::Compound(value) => value.is_sought(visits),
+            _ => true,
+        };
+        findings.lazy(self, is_sought, |value, findings, readable| {
+            value.clone().into().search(visits, findings, readable);
+        });
+    }
+}
+
+impl<'a> Compound<'a> for Fixups<'a> {
+    fn search(&self, _: &[Visit], findings: &mut Findings<'a>, _: Readable) {
+        findings.damage(self.torn());
+    }
+}
+
+impl<'a> Compound<'a> for Runs<'a> {
+    fn search(&self, _: &[Visit], findings: &mut Findings<'a>, _: Readable) {
+        findings.damage(self.damage());
     }
 }
 
