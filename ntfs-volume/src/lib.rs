@@ -12,11 +12,14 @@
 //! # Ok::<(), ntfs_volume::Error>(())
 //! ```
 //!
-//! Sources are only read. Damage that a call can get past goes to the function given to
-//! [`Source::open`], and the call goes on; an [`Error`] means that it could not.
+//! Sources are only read. Damage that a call can get past becomes a [`Diagnostic`], and the call goes
+//! on; an [`Error`] means that it could not. Diagnostics go to the function given to
+//! [`Source::open`], and into the source's [`Account`]. [`Source::open_in`] takes an [`Environment`],
+//! which has typed diagnostics and says where files and threads come from.
 //!
-//! Calls that produce many rows hand each to a closure, so that rows need not be held. An error from
-//! the closure ends the call with [`ErrorKind::Output`].
+//! No table is held in memory. Each can be visited with a closure, whose error ends the call with
+//! [`ErrorKind::Output`], or pulled through a method whose name begins with `iter`. Where rows borrow
+//! from buffers, that method takes a function that makes the items.
 //!
 //! Names and paths are escaped as [`structs::Text`] describes, and a `/` within a name becomes
 //! `%u002F`. An escaped path can be handed to [`Volume::find`].
@@ -29,7 +32,7 @@ mod in_order;
 pub mod limits;
 
 pub use error::{Error, ErrorKind, Result};
-pub use evidence::carve::{Carved, Carving};
+pub use evidence::carve::{CarveOptions, Carved, Carving};
 pub use evidence::check::{Finding, Rule, Severity};
 pub use evidence::export::{Census, FileRow, TimeHints};
 pub use evidence::extract::{Extracted, Extraction, Extractor};

@@ -5,7 +5,7 @@ use crate::fs::system::sddl;
 use crate::{ErrorKind, Result, Volume};
 use ntfs_structs::{
     AttributeType, AttributeValue, CATALOG, Catalog, FileRecord, Inspection, JOURNAL_PATH,
-    JOURNAL_SETTINGS_STREAM, Layout, Node, SecurityDescriptor, SystemRecord, Type,
+    JOURNAL_SETTINGS_STREAM, Layout, Node, SecurityDescriptor, SystemRecord, Type, TypeSet,
     UPCASE_INFO_STREAM, UpCaseInfo, UsnMax, Value,
 };
 
@@ -65,7 +65,16 @@ impl Volume {
         catalog: &Catalog,
         number: u64,
     ) -> Result<impl Iterator<Item = Part>> {
-        let layout = namesake(catalog, FileRecord::TYPE);
+        self.inspect_record_with(catalog.types(), number)
+    }
+
+    /// Like [`inspect_record`](Self::inspect_record), with the types of a schema that was loaded.
+    pub fn inspect_record_with<'s>(
+        &'s self,
+        types: TypeSet<'s>,
+        number: u64,
+    ) -> Result<impl Iterator<Item = Part>> {
+        let layout = namesake(&types, FileRecord::TYPE);
         let record = move |number, key, title| -> Result<Part> {
             Ok(Part {
                 key,
@@ -86,31 +95,31 @@ impl Volume {
                 format!("extension record {number}"),
             ))
         });
-        let streams = file.as_ref().and_then(|file| file.stream_part(catalog));
+        let streams = file.as_ref().and_then(|file| file.stream_part(&types));
         let values =
-            file.iter().flat_map(|file| file.non_resident_values(catalog)).collect::<Vec<_>>();
+            file.iter().flat_map(|file| file.non_resident_values(&types)).collect::<Vec<_>>();
         let values = values.into_iter().filter_map(move |(ty, name)| {
-            self.warnings().ok(file.as_ref()?.value_part(catalog, ty, &name))
+            self.warnings().ok(file.as_ref()?.value_part(&types, ty, &name))
         });
         Ok(std::iter::once(base).chain(extensions).chain(streams).chain(values))
     }
 }
 
-fn namesake(catalog: &Catalog, layout: &'static Type) -> &'static Type {
-    catalog.find(layout.name()).unwrap_or(layout)
+fn namesake<'t>(types: &TypeSet<'t>, layout: &'t Type) -> &'t Type {
+    types.find(layout.name()).unwrap_or(layout)
 }
 
-/// The layout of an attribute's value, if the catalog has another than the built-in one.
-fn added_layout(catalog: &Catalog, ty: AttributeType) -> Option<&'static Type> {
+/// The layout of an attribute's value, if the set has another than the built-in one.
+fn added_layout<'t>(types: &TypeSet<'t>, ty: AttributeType) -> Option<&'t Type> {
     let code = format!("{:#x}", ty.0);
-    catalog
+    types
         .find(&code)
         .filter(|found| CATALOG.find(&code).is_none_or(|own| !std::ptr::eq(own, *found)))
 }
 
 impl File<'_> {
     /// The stream of a system file that has a layout of its own. Any other file may use those names.
-    fn stream_part(&self, catalog: &Catalog) -> Option<Part> {
+    fn stream_part(&self, types: &TypeSet) -> Option<Part> {
         let has =
             |stream: &str| self.parse_attributes().streams.iter().any(|own| own.name == stream);
         let (name, layout) = match self.number() == SystemRecord::UP_CASE.0 {
@@ -121,7 +130,7 @@ impl File<'_> {
             _ => return None,
         };
         let bytes = self.stream(AttributeType::DATA, name).and_then(|stream| stream.read_all());
-        let inspection = namesake(catalog, layout).inspect(&self.volume.warnings().ok(bytes)?);
+        let inspection = namesake(types, layout).inspect(&self.volume.warnings().ok(bytes)?);
         Some(Part {
             key: name.trim_start_matches('$').to_lowercase(),
             title: format!("stream {name}"),
@@ -129,18 +138,18 @@ impl File<'_> {
         })
     }
 
-    fn non_resident_values(&self, catalog: &Catalog) -> Vec<(AttributeType, String)> {
+    fn non_resident_values(&self, types: &TypeSet) -> Vec<(AttributeType, String)> {
         let first_pieces = self.attributes().flatten().filter(|attribute| {
             let ty = attribute.r#type;
-            let is_known = ty.named().doc().is_some() || added_layout(catalog, ty).is_some();
+            let is_known = ty.named().doc().is_some() || added_layout(types, ty).is_some();
             let has_layout = is_known && !BULK.contains(&ty);
             has_layout && attribute.non_resident_header.is_some_and(|header| header.first_vcn == 0)
         });
         first_pieces.map(|attribute| (attribute.r#type, attribute.name.to_string())).collect()
     }
 
-    fn value_part(&self, catalog: &Catalog, ty: AttributeType, name: &str) -> Result<Part> {
-        let added = added_layout(catalog, ty);
+    fn value_part(&self, types: &TypeSet, ty: AttributeType, name: &str) -> Result<Part> {
+        let added = added_layout(types, ty);
         let label =
             added.and_then(|layout| layout.names().nth(1)).map_or(ty.to_string(), str::to_owned);
         let title = format!("non-resident {label} {name}").trim_end().to_owned();

@@ -38,6 +38,28 @@ impl Default for Carving {
     }
 }
 
+/// Like [`Carving`], but its types may be borrowed from a schema that was loaded.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct CarveOptions<'t> {
+    /// The types to look for.
+    pub types: Vec<&'t Type>,
+    /// Whether only the free clusters of the volume are searched.
+    pub only_unallocated: bool,
+}
+
+impl Default for CarveOptions<'_> {
+    fn default() -> Self {
+        Self::from(&Carving::default())
+    }
+}
+
+impl From<&Carving> for CarveOptions<'_> {
+    fn from(what: &Carving) -> Self {
+        Self { types: what.types.clone(), only_unallocated: what.only_unallocated }
+    }
+}
+
 /// A structure that was found.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
@@ -69,8 +91,8 @@ struct Searched {
 }
 
 /// A search that is under way.
-struct Carver {
-    search: Search,
+struct Carver<'t> {
+    search: Search<'t>,
     image: Image,
     stream: Stream,
     /// The bytes that it covers, free or not.
@@ -86,6 +108,16 @@ impl Source {
     pub fn carve(
         &self,
         what: &Carving,
+        progress: impl Fn(u64, u64) + Sync,
+        visit: impl FnMut(&Carved) -> io::Result<()> + Send,
+    ) -> Result<()> {
+        self.carve_with(&what.into(), progress, visit)
+    }
+
+    /// Like [`carve`](Self::carve), with borrowed types.
+    pub fn carve_with(
+        &self,
+        what: &CarveOptions,
         progress: impl Fn(u64, u64) + Sync,
         mut visit: impl FnMut(&Carved) -> io::Result<()> + Send,
     ) -> Result<()> {
@@ -107,14 +139,14 @@ impl Source {
     }
 
     /// The structures that [`carve`](Self::carve) would visit, found on the calling thread.
-    pub fn iter_carved(
+    pub fn iter_carved<'t>(
         &self,
-        what: &Carving,
-    ) -> Result<impl Iterator<Item = Result<Carved>> + use<>> {
+        what: &CarveOptions<'t>,
+    ) -> Result<impl Iterator<Item = Result<Carved>> + use<'t>> {
         Ok(self.carver(what)?.into_rows(Carved::clone))
     }
 
-    fn carver(&self, what: &Carving) -> Result<Carver> {
+    fn carver<'t>(&self, what: &CarveOptions<'t>) -> Result<Carver<'t>> {
         let search = Search::new(&what.types)?;
         let (image, space) = self.bytes_to_search(what)?;
         let ranges: Box<dyn Iterator<Item = Result<Range<u64>>> + Send> = if what.only_unallocated {
@@ -151,7 +183,7 @@ impl Source {
         }))
     }
 
-    fn bytes_to_search(&self, what: &Carving) -> Result<(Image, Range<u64>)> {
+    fn bytes_to_search(&self, what: &CarveOptions) -> Result<(Image, Range<u64>)> {
         match &self.content {
             Content::Bytes(image) if !what.only_unallocated => Ok((image.clone(), 0..image.size())),
             _ => {
@@ -194,7 +226,7 @@ fn search_job(
     found
 }
 
-impl Cursor for Carver {
+impl Cursor for Carver<'_> {
     type Row<'r> = Carved;
 
     fn step(&mut self, visit: &mut impl FnMut(&Carved) -> Result<()>) -> Result<Progress> {

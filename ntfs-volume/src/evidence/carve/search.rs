@@ -11,21 +11,21 @@ use std::ops::Range;
 /// What is read behind a chunk, so that a structure which begins in it is seldom cut off.
 const LOOKAHEAD: usize = 4096;
 
-struct Signature {
-    layout: &'static Type,
+struct Signature<'t> {
+    layout: &'t Type,
     offset: usize,
     bytes: &'static [u8],
 }
 
-pub(super) struct Search {
-    signatures: Vec<Signature>,
+pub(super) struct Search<'t> {
+    signatures: Vec<Signature<'t>>,
     finder: AhoCorasick,
     /// The types whose conditions fix no bytes, and so are tried at every place.
-    unsigned: Vec<&'static Type>,
+    unsigned: Vec<&'t Type>,
 }
 
-impl Search {
-    pub(super) fn new(types: &[&'static Type]) -> Result<Self> {
+impl<'t> Search<'t> {
+    pub(super) fn new(types: &[&'t Type]) -> Result<Self> {
         if let Some(layout) = types.iter().find(|layout| layout.0.recognizes.is_none()) {
             return Err(Error::source(format_args!(
                 "{} has no `recognized_by`, so it cannot be told from other bytes",
@@ -62,7 +62,7 @@ impl Search {
         stream: &Stream,
         range: Range<u64>,
         buffer: &mut ReadBuffer,
-        mut visit: impl FnMut(&'static Type, u64, &[u8]),
+        mut visit: impl FnMut(&'t Type, u64, &[u8]),
     ) -> Vec<Lost> {
         let length = (range.end - range.start) as usize;
         let buffer =
