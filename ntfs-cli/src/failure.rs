@@ -1,17 +1,10 @@
 //! How a command ends.
 
 use crate::output;
-use ntfs_volume::ErrorKind;
+use ntfs_report::reference::UnknownName;
+use ntfs_volume::{ErrorKind, Outcome};
 use std::process::ExitCode;
 use std::{fmt, io};
-
-/// A command that wrote all it had to.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Outcome {
-    Done,
-    /// The structure asked for is damaged, or a check found something.
-    Damaged,
-}
 
 pub(crate) enum Failure {
     /// A wrong call, or input that cannot be read or recognised.
@@ -26,6 +19,12 @@ pub(crate) type Result<T = Outcome> = std::result::Result<T, Failure>;
 impl From<ntfs_volume::Error> for Failure {
     fn from(error: ntfs_volume::Error) -> Self {
         Self::Library(error)
+    }
+}
+
+impl From<UnknownName> for Failure {
+    fn from(error: UnknownName) -> Self {
+        Self::Refused(error.to_string())
     }
 }
 
@@ -68,9 +67,10 @@ impl Failure {
         match &self {
             // The reader has seen enough, as `head` does.
             _ if self.is_output(io::ErrorKind::BrokenPipe) => return ExitCode::SUCCESS,
-            Self::Schema(error) => {
-                error.to_string().lines().for_each(|line| output::say(&output::printable(line)))
-            }
+            Self::Schema(error) => error
+                .to_string()
+                .lines()
+                .for_each(|line| output::say(&ntfs_report::printable(line))),
             _ => output::error(&self.to_string()),
         }
         let is_damage = matches!(&self, Self::Library(error) if error.kind() == ErrorKind::Damaged);

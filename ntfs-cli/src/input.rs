@@ -62,7 +62,9 @@ pub(crate) fn read(subject: &Subject) -> Result<Input, Refusal> {
     if size > MAX_BYTES as u64 {
         return Err(too_large());
     }
-    if let Some(start) = subject.at.filter(|_| !is_dump(&bytes)) {
+    if let Some(start) = subject.at
+        && !is_dump(&bytes)
+    {
         // A Windows device takes only whole sectors.
         let is_there = file
             .as_mut()
@@ -96,7 +98,7 @@ pub(crate) fn read(subject: &Subject) -> Result<Input, Refusal> {
 
 /// As much as can be read, since what follows the structure may be unreadable.
 fn from_image(subject: &Subject, start: u64) -> Result<Input, Refusal> {
-    let image = Opened::new(&subject.path, &[], &Warnings::new(crate::output::warning))?.image;
+    let image = Opened::new(&subject.path, &[], &Warnings::typed(crate::output::show))?.image;
     let mut bytes = vec![0; subject.size.unwrap_or(u64::MAX).min(MAX_BYTES as u64) as usize];
     let mut filled = 0;
     while filled < bytes.len() {

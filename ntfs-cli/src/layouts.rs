@@ -4,60 +4,68 @@ use crate::args::SchemaArgs;
 use crate::failure::{Failure, Result};
 use crate::output;
 use ntfs_codegen::Schema;
-use ntfs_interpret::Interpreter;
-use ntfs_volume::structs::{CATALOG, Catalog, REFERENCE, Topic, Type, Value};
+use ntfs_interpret::LoadedSchema;
+use ntfs_report::reference::UnknownName;
+use ntfs_volume::structs::{CATALOG, REFERENCE, Topic, Type, TypeSet, Value};
 use std::cell::OnceCell;
 use std::path::PathBuf;
 
 pub(crate) struct Layouts {
-    pub catalog: Catalog,
     /// Without `--schema`, it is loaded only for what generated code cannot do.
-    interpreter: OnceCell<Interpreter>,
+    schema: OnceCell<LoadedSchema>,
+    has_own_types: bool,
 }
 
 impl SchemaArgs {
     pub(crate) fn paths(&self) -> Vec<PathBuf> {
-        let listed = std::env::var_os("NTFS_SCHEMA").filter(|_| self.schemas.is_empty());
-        let listed = listed.iter().flat_map(std::env::split_paths);
-        listed.filter(|path| !path.as_os_str().is_empty()).chain(self.schemas.clone()).collect()
+        if !self.schemas.is_empty() {
+            return self.schemas.clone();
+        }
+        let listed = std::env::var_os("NTFS_SCHEMA").unwrap_or_default();
+        std::env::split_paths(&listed).filter(|path| !path.as_os_str().is_empty()).collect()
     }
 }
 
-fn interpret(paths: &[PathBuf]) -> Result<Interpreter> {
+fn load(paths: &[PathBuf]) -> Result<LoadedSchema> {
     let schema = Schema::load_with(paths, ntfs_schema::FILES).map_err(Failure::Schema)?;
     schema.notices().iter().for_each(|notice| output::note(notice));
-    Ok(Interpreter::new(schema))
+    Ok(LoadedSchema::new(schema))
 }
 
 impl Layouts {
     pub(crate) fn load(paths: &[PathBuf]) -> Result<Self> {
-        if paths.is_empty() {
-            return Ok(Self { catalog: Catalog(CATALOG.0), interpreter: OnceCell::new() });
-        }
-        let interpreter = interpret(paths)?;
-        Ok(Self { catalog: interpreter.catalog(&CATALOG), interpreter: interpreter.into() })
+        let has_own_types = !paths.is_empty();
+        let schema = if has_own_types { load(paths)?.into() } else { OnceCell::new() };
+        Ok(Self { schema, has_own_types })
     }
 
-    pub(crate) fn interpreter(&self) -> Result<&Interpreter> {
-        match self.interpreter.get() {
-            Some(interpreter) => Ok(interpreter),
-            None => interpret(&[]).map(|loaded| self.interpreter.get_or_init(|| loaded)),
+    pub(crate) fn schema(&self) -> Result<&LoadedSchema> {
+        match self.schema.get() {
+            Some(schema) => Ok(schema),
+            None => load(&[]).map(|loaded| self.schema.get_or_init(|| loaded)),
         }
     }
 
-    pub(crate) fn reference(&self) -> Vec<&'static Topic> {
-        self.interpreter
-            .get()
-            .map_or_else(|| REFERENCE.iter().collect(), |own| own.reference(REFERENCE))
+    pub(crate) fn types(&self) -> TypeSet<'_> {
+        match self.schema.get() {
+            Some(schema) if self.has_own_types => schema.types(&CATALOG),
+            _ => CATALOG.types(),
+        }
     }
 
-    /// A struct, or else a choice.
-    pub(crate) fn named(&self, name: &str) -> Result<&'static Type> {
-        let found = match self.catalog.find(name) {
-            None => self.interpreter()?.find(name),
+    pub(crate) fn reference(&self) -> Vec<&Topic> {
+        self.schema.get().map_or_else(|| REFERENCE.iter().collect(), |own| own.reference(REFERENCE))
+    }
+
+    /// The struct with this name, or else the choice.
+    pub(crate) fn named(&self, name: &str) -> Result<&Type> {
+        let types = self.types();
+        let found = match types.find(name) {
+            None => self.schema()?.find(name),
             found => found,
         };
-        found.ok_or_else(|| unknown("type", name, self.catalog.iter().flat_map(Type::names)))
+        Ok(found
+            .ok_or_else(|| UnknownName::new("type", name, types.iter().flat_map(Type::names)))?)
     }
 
     pub(crate) fn arguments(
@@ -65,37 +73,10 @@ impl Layouts {
         layout: &Type,
         given: &[(String, String)],
     ) -> Result<Vec<(&'static str, Value)>> {
-        if given.is_empty() && self.interpreter.get().is_none() {
+        if given.is_empty() && self.schema.get().is_none() {
             return Ok(Vec::new());
         }
-        let values = self.interpreter()?.arguments(layout, given);
+        let values = self.schema()?.arguments(layout, given);
         values.map_err(|why| Failure::Refused(format!("{why}; give each as --arg NAME=VALUE")))
     }
-}
-
-/// The refusal of a name that is not among `known`, with those that are near it.
-pub(crate) fn unknown<S: AsRef<str>>(
-    kind: &str,
-    name: &str,
-    known: impl Iterator<Item = S>,
-) -> Failure {
-    let plain = |name: &str| name.to_lowercase().replace(['$', '_'], "");
-    let wanted = plain(name);
-    let mut near = Vec::new();
-    for candidate in known {
-        let other = plain(candidate.as_ref());
-        let distance = strsim::osa_distance(&wanted, &other);
-        if distance <= wanted.len().div_ceil(4) || wanted.len() > 2 && other.contains(&wanted) {
-            near.push((distance, candidate.as_ref().to_owned()));
-        }
-    }
-    near.sort();
-    let near: Vec<String> = near.into_iter().take(4).map(|(_, name)| name).collect();
-    let hint = match near.is_empty() {
-        // A shell turns $FILE_NAME into nothing.
-        true if name.is_empty() => "put a name that begins with $ in single quotes".to_owned(),
-        true => "`ntfs explain` lists all".to_owned(),
-        false => format!("did you mean {}?", near.join(" or ")),
-    };
-    Failure::Refused(format!("there is no {kind} \"{name}\"; {hint}"))
 }

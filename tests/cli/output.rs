@@ -214,14 +214,6 @@ fn the_columns_that_scripts_rely_on_come_first() {
             &saved.run(name, &["--format", "json"]).stdout,
         )
         .unwrap();
-        let manual =
-            [include_str!("../../docs/commands.md"), include_str!("../../docs/evidence.md")]
-                .concat();
-        assert_eq!(
-            header.split(',').find(|column| !manual.contains(&format!("`{column}`"))),
-            None,
-            "the manual, {name}"
-        );
     }
 }
 

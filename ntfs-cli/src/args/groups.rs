@@ -2,6 +2,7 @@
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
+use ntfs_report::Format;
 use ntfs_volume::structs::FileTime;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
@@ -229,16 +230,6 @@ pub(crate) struct DestinationArgs {
     pub force: bool,
 }
 
-#[derive(Clone, Copy, PartialEq, ValueEnum)]
-pub(crate) enum Format {
-    Text,
-    Json,
-    Jsonl,
-    Csv,
-    Body,
-    Html,
-}
-
 #[derive(Clone, Copy, ValueEnum)]
 pub(crate) enum ByteForm {
     Raw,
@@ -255,8 +246,8 @@ pub(crate) enum InputKind {
 /// The four formats of every command, and those in `extra`.
 pub(super) fn formats(extra: &[Format]) -> impl TypedValueParser<Value = Format> {
     let all = [&[Format::Text, Format::Json, Format::Jsonl, Format::Csv], extra].concat();
-    PossibleValuesParser::new(all.iter().filter_map(Format::to_possible_value))
-        .try_map(|name| Format::from_str(&name, false))
+    PossibleValuesParser::new(all.into_iter().map(Format::name))
+        .map(|name| Format::named(&name).unwrap_or_default())
 }
 
 /// Decimal, or hex behind `0x`.

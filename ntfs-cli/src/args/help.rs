@@ -1,5 +1,6 @@
-//! The list of commands in `ntfs --help`, by what people come for. clap has one heading for all.
+//! What clap cannot write of the help: the commands in groups, and the columns of each table.
 
+use ntfs_report::reports::TABLES;
 use std::fmt::Write;
 
 const GROUPS: [(&str, &[&str]); 5] = [
@@ -10,7 +11,27 @@ const GROUPS: [(&str, &[&str]); 5] = [
     ("For the shell", &["completions", "man"]),
 ];
 
-pub(crate) fn with_grouped_help(command: clap::Command) -> clap::Command {
+pub(crate) fn with_full_help(command: clap::Command) -> clap::Command {
+    with_groups(command).mut_subcommands(with_columns)
+}
+
+/// `--help` ends with the columns, and `-h` leaves them out.
+fn with_columns(command: clap::Command) -> clap::Command {
+    let examples = command.get_after_help().map(ToString::to_string).unwrap_or_default();
+    let mut help = String::new();
+    for (call, columns) in TABLES {
+        if call.split(' ').next() == Some(command.get_name()) {
+            _ = write!(help, "\n\nColumns of `ntfs {call}`:");
+            for column in *columns {
+                _ = write!(help, "\n  {} ({}): {}", column.name, column.kind.name(), column.doc);
+            }
+        }
+    }
+    if help.is_empty() { command } else { command.after_long_help(examples + &help) }
+}
+
+/// Lists the commands by what people come for. clap has one heading for all.
+fn with_groups(command: clap::Command) -> clap::Command {
     let heading = command.get_styles().get_header();
     let literal = command.get_styles().get_literal();
     let mut template = "{about-with-newline}\n{usage-heading} {usage}\n".to_owned();

@@ -4,9 +4,10 @@ mod groups;
 mod help;
 
 pub(crate) use groups::*;
-pub(crate) use help::with_grouped_help;
+pub(crate) use help::with_full_help;
 
 use clap::Parser;
+use ntfs_report::Format;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 

@@ -1,12 +1,13 @@
 //! `encode`.
 
 use crate::args::{ByteForm, Encode};
-use crate::failure::{Failure, Outcome, Result};
+use crate::failure::{Failure, Result};
 use crate::input;
 use crate::layouts::Layouts;
 use crate::output::{self, Destination};
-use crate::tree::{Faults, Section};
 use ntfs_interpret::Draft;
+use ntfs_report::tree::Section;
+use ntfs_volume::{Level, Outcome};
 use std::io::{Read, Write};
 use std::path::Path;
 
@@ -25,11 +26,11 @@ pub(super) fn run(args: &Encode) -> Result {
         output::note("only the first structure is written, not those in `related`");
     }
     let layout = layouts.named(name)?;
-    let interpreter = layouts.interpreter()?;
+    let schema = layouts.schema()?;
     let arguments = layouts.arguments(layout, &args.arguments)?;
     let encoded = match tree_of {
-        Some(_) => interpreter.encode_tree(layout, &draft, &arguments),
-        None => interpreter.encode(layout, &draft, &arguments),
+        Some(_) => schema.encode_tree(layout, &draft, &arguments),
+        None => schema.encode(layout, &draft, &arguments),
     };
     let encoded = encoded.map_err(|error| refuse(error.to_string()))?;
     if encoded.bytes.is_empty() && matches!(args.format, ByteForm::Hex) {
@@ -59,20 +60,19 @@ pub(super) fn run(args: &Encode) -> Result {
     }
     out.finish()?;
     encoded.notes.iter().for_each(|note| output::note(note));
-    let mut faults = Faults::default();
-    faults.add(&Section::from(encoded.inspection));
-    faults
-        .damage
-        .iter()
-        .for_each(|damage| output::warning(&format!("written with its damage: {damage}")));
-    Ok(Outcome::Done)
+    for fault in Section::from(encoded.inspection).faults() {
+        if fault.level == Level::Error {
+            output::warning(&format!("written with its damage: {fault}"));
+        }
+    }
+    Ok(Outcome::Complete)
 }
 
 /// The type of a decoded tree; `None` for a table of fields.
 fn tree_type(draft: &Draft) -> Option<&str> {
     let is_tree =
         ["path", "offset", "size", "essential"].iter().all(|key| draft.get(key).is_some());
-    draft.get("name").filter(|_| is_tree)?.to_text().ok()
+    if is_tree { draft.get("name")?.to_text().ok() } else { None }
 }
 
 fn read(path: &Path) -> std::result::Result<Draft, Box<dyn std::error::Error>> {

@@ -1,16 +1,17 @@
 //! Shell completions and the manual page, both from the definition of the command line.
 
 use crate::args::{Command, DestinationArgs};
-use crate::failure::{Outcome, Result};
+use crate::failure::Result;
 use crate::output::Destination;
 use clap::CommandFactory;
 use clap_mangen::Man;
+use ntfs_volume::Outcome;
 use std::io::Write;
 
 fn deliver(text: &[u8], destination: &DestinationArgs) -> Result {
     let mut out = Destination::open(destination, &[])?;
     out.write_all(text)?;
-    out.finish().map(|()| Outcome::Done)
+    out.finish().map(|()| Outcome::Complete)
 }
 
 pub(super) fn completions(shell: clap_complete::Shell, destination: &DestinationArgs) -> Result {

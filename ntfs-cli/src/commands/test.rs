@@ -3,10 +3,13 @@
 use super::decode::Decoded;
 use super::snapshot::{Snapshot, normal};
 use crate::args::{DestinationArgs, SchemaArgs, Subject};
-use crate::failure::{Failure, Outcome, Result};
+use crate::failure::{Failure, Result};
 use crate::layouts::Layouts;
-use crate::output::{ACCENT, Destination, ERROR, Look, printable};
-use crate::tree::{self, Faults, TextView};
+use crate::output::Destination;
+use ntfs_report::style::{ACCENT, ERROR, Look};
+use ntfs_report::tree::{self, TreeOptions};
+use ntfs_report::{FormatOptions, printable};
+use ntfs_volume::Outcome;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
@@ -26,8 +29,7 @@ pub(super) fn run(paths: &[PathBuf], update: bool, schema: &SchemaArgs) -> Resul
     paths.iter().try_for_each(|path| found.add(path, 0))?;
     let schemas = [found.schemas, schema.paths()].concat();
     let layouts = Layouts::load(&schemas)?;
-    let examples =
-        if schemas.is_empty() { Vec::new() } else { layouts.interpreter()?.test_examples() };
+    let examples = if schemas.is_empty() { Vec::new() } else { layouts.schema()?.test_examples() };
     if examples.is_empty() && found.dumps.is_empty() {
         return Err(Failure::Refused(
             "there is nothing to test: no .hex file, and no schema with an example".to_owned(),
@@ -55,12 +57,12 @@ pub(super) fn run(paths: &[PathBuf], update: bool, schema: &SchemaArgs) -> Resul
             Verdict::Failed(why) => (&mut failed, "FAILED ", ERROR, why),
         };
         *count += 1;
-        writeln!(out, "{} {}", out.styled(style, word), printable(&name))?;
+        writeln!(out, "{} {}", out.look().styled(style, word), printable(&name))?;
         detail.lines().try_for_each(|line| writeln!(out, "        {}", printable(line)))?;
     }
     let written = if update { format!(", {written} written") } else { String::new() };
     writeln!(out, "\n{passed} passed, {failed} failed{written}")?;
-    out.finish().map(|()| if failed == 0 { Outcome::Done } else { Outcome::Damaged })
+    out.finish().map(|()| if failed == 0 { Outcome::Complete } else { Outcome::Incomplete })
 }
 
 fn compare(dump: &Path, layouts: &Layouts, update: bool) -> Result<Verdict> {
@@ -78,21 +80,21 @@ fn compare(dump: &Path, layouts: &Layouts, update: bool) -> Result<Verdict> {
     })
 }
 
-/// Standard output, then standard error.
+/// What `decode` would write to standard output, followed by its standard error.
 fn render(dump: &Path, layouts: &Layouts) -> Result<String> {
     let Decoded { section, notes } =
         Decoded::of(&Subject { path: dump.to_owned(), ..Subject::default() }, layouts)?;
-    let mut faults = Faults::default();
+    let mut options = FormatOptions::default();
+    options.look = LOOK;
+    let mut view = TreeOptions::default();
+    view.hex = true;
     let mut text = Vec::new();
-    faults.add(&section);
-    tree::write_text(
-        std::iter::once(section),
-        TextView { hex: true, hex_offsets: false, look: LOOK },
-        &mut text,
-    )?;
-    for (label, lines) in [("note", notes), ("warning", faults.warnings), ("error", faults.damage)]
-    {
-        lines.iter().try_for_each(|line| writeln!(text, "{label}: {}", printable(line)))?;
+    let faults = tree::write([section], &mut text, &options, view)?;
+    for note in notes {
+        writeln!(text, "note: {}", printable(&note))?;
+    }
+    for fault in faults {
+        writeln!(text, "{}: {}", fault.level.name(), printable(&fault.to_string()))?;
     }
     Ok(String::from_utf8_lossy(&text).into_owned())
 }

@@ -1,11 +1,11 @@
 //! Standard output, or the file behind `-o`, which must never be evidence.
 
-use super::Look;
 use super::evidence::{Evidence, ON_THE_SOURCE, is_sink, is_storage};
-use crate::args::DestinationArgs;
+use crate::args::{CellArgs, DestinationArgs};
 use crate::failure::{Failure, Result};
 use anstream::{AutoStream, ColorChoice};
-use anstyle::Style;
+use ntfs_report::style::Look;
+use ntfs_report::{Format, FormatOptions};
 use same_file::Handle;
 use std::fs::File;
 use std::io::{self, BufWriter, IsTerminal, Write};
@@ -102,15 +102,10 @@ impl Destination {
         Self { is_terminal, has_colour, ..Self::new(writer, None) }
     }
 
-    pub(crate) fn is_terminal(&self) -> bool {
-        self.is_terminal
-    }
-
     /// The columns to fit text into: the terminal's, or what `COLUMNS` asks for.
-    pub(crate) fn width(&self) -> Option<usize> {
-        let of_terminal = terminal_size::terminal_size()
-            .filter(|_| self.is_terminal)
-            .map(|(width, _)| width.0.into());
+    fn width(&self) -> Option<usize> {
+        let size = if self.is_terminal { terminal_size::terminal_size() } else { None };
+        let of_terminal = size.map(|(width, _)| width.0.into());
         of_terminal.or_else(|| std::env::var("COLUMNS").ok()?.parse().ok())
     }
 
@@ -118,8 +113,14 @@ impl Destination {
         Look { width: self.width(), has_colour: self.has_colour }
     }
 
-    pub(crate) fn styled(&self, style: Style, text: &str) -> String {
-        Look { width: None, has_colour: self.has_colour }.styled(style, text)
+    /// The settings for a format that is written here.
+    pub(crate) fn options(&self, format: Format, cells: CellArgs) -> FormatOptions {
+        let mut options = FormatOptions::from(format);
+        options.raw_cells = cells.raw_cells;
+        options.bom = cells.bom;
+        options.is_terminal = self.is_terminal;
+        options.look = self.look();
+        options
     }
 
     /// Makes the output complete. Without this, no file appears.

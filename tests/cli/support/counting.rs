@@ -15,8 +15,12 @@ pub(crate) struct Watched {
 
 impl Watched {
     /// Any read that touches `bad` fails as a whole, as on a failing disk.
+    pub(crate) fn new(bytes: Vec<u8>, bad: Range<usize>) -> Self {
+        Self { bytes: Arc::new(bytes), bad, ..Self::default() }
+    }
+
     pub(crate) fn open(bytes: Vec<u8>, bad: Range<usize>) -> (Self, Source) {
-        let watched = Self { bytes: Arc::new(bytes), bad, ..Self::default() };
+        let watched = Self::new(bytes, bad);
         let warnings = watched.warnings.clone();
         let source = Source::from_reader(watched.clone(), Select::Only, move |text| {
             warnings.lock().unwrap().push(text.to_owned())

@@ -25,7 +25,7 @@ pub(crate) fn check_edits<T: OwnedStruct>(interpreter: &Interpreter, bytes: &[u8
                 "directives of {case}"
             );
 
-            let mut json = to_json(&found, &found.root);
+            let mut json = to_json(&found);
             node_at(&mut json, &path)["value"] = serde_json::to_value(&other).unwrap();
             let interpreted =
                 interpreter.encode_tree(layout, &serde_json::from_value(json).unwrap(), &[]);

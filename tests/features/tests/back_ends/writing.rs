@@ -2,9 +2,9 @@
 
 use crate::edits::check_edits;
 use ntfs_interpret::Interpreter;
+use ntfs_report::{Format, tree};
 use ntfs_runtime::rt::owned::{OwnedStruct, Visitor};
-use ntfs_runtime::{Damage, Inspection, Node, Type};
-use serde_json::json;
+use ntfs_runtime::{Damage, Inspection, Type};
 use std::collections::BTreeMap;
 use std::io::Cursor;
 
@@ -69,27 +69,17 @@ fn check_owned<T: OwnedStruct>(bytes: &[u8]) {
     }
 }
 
-pub(crate) fn to_json(all: &Inspection, node: &Node) -> serde_json::Value {
-    let mut object =
-        json!({ "name": node.name, "offset": node.range.start, "size": node.range.len() });
-    let children = Vec::from_iter(node.children.iter().map(|child| to_json(all, child)));
-    let members = [
-        ("type", node.type_name.map(|name| json!(name))),
-        ("value", children.is_empty().then(|| json!(node.value))),
-        ("damage", node.damage.as_ref().map(|_| json!(""))),
-        ("warning", node.warning.as_ref().map(|_| json!(""))),
-        ("stored", all.stored(node).map(|bytes| json!(ntfs_runtime::Value::Bytes(bytes.to_vec())))),
-        ("children", (!children.is_empty()).then(|| children.into())),
-    ];
-    members
-        .into_iter()
-        .for_each(|(key, value)| value.into_iter().for_each(|value| object[key] = value));
-    object
+/// What `ntfs decode --format json` writes.
+pub(crate) fn to_json(found: &Inspection) -> serde_json::Value {
+    let mut text = Vec::new();
+    tree::write([found.clone().into()], &mut text, &Format::Json.into(), Default::default())
+        .unwrap();
+    serde_json::from_slice(&text).unwrap()
 }
 
 pub(crate) fn check_json(interpreter: &Interpreter, layout: &Type, bytes: &[u8]) {
     let found = layout.inspect(bytes);
-    let tree = serde_json::from_value(to_json(&found, &found.root)).unwrap();
+    let tree = serde_json::from_value(to_json(&found)).unwrap();
     let written = interpreter.encode_tree(layout, &tree, &[]).map(|encoded| encoded.bytes);
     assert!(
         written.as_deref() == Ok(bytes),
