@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 
 /// A dump with offsets and a text column takes up to five bytes for each that it shows.
 const MAX_INPUT: usize = 5 * MAX_BYTES;
-/// Enough to tell a dump from an image.
+/// This many bytes are enough to tell a dump from an image.
 const HEAD: u64 = 64 << 10;
 
 #[derive(Default)]
@@ -96,7 +96,7 @@ pub(crate) fn read(subject: &Subject) -> Result<Input, Refusal> {
     input.or_empty(subject)
 }
 
-/// As much as can be read, since what follows the structure may be unreadable.
+/// Takes as much as can be read, since what follows the structure may be unreadable.
 fn from_image(subject: &Subject, start: u64) -> Result<Input, Refusal> {
     let image = Opened::new(&subject.path, &[], &Warnings::typed(crate::output::show))?.image;
     let mut bytes = vec![0; subject.size.unwrap_or(u64::MAX).min(MAX_BYTES as u64) as usize];

@@ -20,7 +20,7 @@ pub struct Boot {
     pub bytes: Vec<u8>,
     /// Why the backup had to stand in for the first sector.
     pub replaces: Option<String>,
-    /// Where its partition ends in the image, if a sound table says so.
+    /// Where its partition ends in the image, if an intact table says so.
     pub partition_end: Option<u64>,
 }
 

@@ -76,7 +76,7 @@ impl Opened {
         Self { image, files, is_virtual: false, host: None }
     }
 
-    /// For an image that seems incomplete: names the files beside it that look like further
+    /// Names the files beside an incomplete image that look like further
     /// segments, and from then on counts them among [`files`](Self::files).
     pub fn claim_lookalikes(&mut self) -> Option<String> {
         let host = self.host.as_deref()?;

@@ -4,7 +4,7 @@ use crate::{Host, Image, MemoryHost, Result, host};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
-/// Far below the 256 open files that macOS allows by default.
+/// This is far below the 256 open files that macOS allows by default.
 const MAX_OPEN: usize = 32;
 
 /// Keeps the values that were asked for last.

@@ -116,7 +116,7 @@ impl Error {
         self
     }
 
-    /// For a read error that is known to hold for no more than `length` bytes.
+    /// Limits the bytes that a read error is known to hold for.
     pub(crate) fn for_at_most(self, length: u64) -> Self {
         Self { unreadable: self.unreadable.map(|known| known.min(length)), ..self }
     }

@@ -108,7 +108,9 @@ fn beneath(path: &Path) -> Option<Vec<PathBuf>> {
     let entry = entry?;
     let members = std::fs::read_dir(entry.join("slaves")).into_iter().flatten().flatten();
     let mut below: Vec<_> = members.filter_map(|member| device(&member.path())).collect();
-    below.extend(entry.parent().filter(|_| entry.join("partition").exists()).and_then(device));
+    if entry.join("partition").exists() {
+        below.extend(entry.parent().and_then(device));
+    }
     let image = std::fs::read_to_string(entry.join("loop/backing_file"));
     below.extend(image.ok().map(|image| image.trim_end_matches('\n').into()));
     Some(below)

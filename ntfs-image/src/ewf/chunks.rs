@@ -29,7 +29,7 @@ enum Form {
     Pattern,
 }
 
-/// The entries in one copy of a table, if it is sound.
+/// The entries in one copy of a table, if it is intact.
 pub(super) fn entries(
     file: &Image,
     table: &Table,
@@ -45,10 +45,10 @@ pub(super) fn entries(
     let bytes = content(file, &(copy.start..array_end + CHECKSUM_SIZE as u64));
     let (found, damage) = EwfTable::salvage(&bytes);
     let is_smart = geometry.flavour == Flavour::Smart;
-    let is_sound = damage.iter().all(|damage| {
+    let is_intact = damage.iter().all(|damage| {
         is_smart && damage.structure() == EwfTable::TYPE.name() && damage.field() == "checksum"
     });
-    if !is_sound || u64::from(found.header.count) != table.count {
+    if !is_intact || u64::from(found.header.count) != table.count {
         return None;
     }
     let stored: Vec<EwfChunk> = found.entries.iter().flatten().collect();
@@ -81,14 +81,14 @@ fn second_version(bytes: &[u8]) -> Option<Vec<Chunk>> {
     Some(chunks.collect())
 }
 
-/// Finds the chunks of a damaged SMART table by unpacking them, for they lie back to back behind it.
+/// Finds the chunks of a damaged SMART table by decompressing them, for they lie back to back behind it.
 pub(super) fn rebuild(file: &Image, table: &Table, geometry: &Geometry) -> Vec<Chunk> {
     let array = EwfTableHeader::FIXED_SIZE as u64 + table.count * size_of::<EwfChunk>() as u64;
     let mut offset = table.copies[0].start + array;
     let mut plain = vec![0; geometry.chunk_size() as usize];
     let chunks = (0..table.count).map_while(|_| {
-        let packed = file.read_up_to(offset, most_stored(plain.len())).ok()?;
-        let size = inflate(&packed, &mut plain)?.packed as u32;
+        let compressed = file.read_up_to(offset, most_stored(plain.len())).ok()?;
+        let size = inflate(&compressed, &mut plain)?.compressed as u32;
         offset += u64::from(size);
         Some(Chunk { offset: offset - u64::from(size), size, form: Form::Zlib })
     });

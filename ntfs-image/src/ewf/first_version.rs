@@ -28,11 +28,11 @@ struct Walk<'f> {
     segment: Segment,
     /// The end of the section of chunks that the next table is for.
     chunks_end: Option<u64>,
-    /// Whether the table that came last was sound, if its copy may follow.
+    /// Whether the table that came last was intact, if its copy may follow.
     original: Option<bool>,
 }
 
-/// The section whose header these bytes at `offset` are, if it is sound and says that it lies there.
+/// The section whose header these bytes at `offset` are, if it is intact and says that it lies there.
 fn section_at(offset: u64, bytes: &[u8]) -> Option<EwfSection<'_>> {
     EwfSection::decode_if_sound(bytes).filter(|section| match section.kind {
         Kind::NEXT | Kind::DONE => (offset..=offset + HEADER).contains(&section.next_offset),
@@ -67,7 +67,7 @@ impl Walk<'_> {
         (self.segment.ending == Ending::Lost).then_some(section.next_offset)
     }
 
-    /// Finds the next sound section behind a header that is damaged or missing.
+    /// Finds the next intact section behind a header that is damaged or missing.
     fn search_on(&mut self, offset: u64) -> Option<u64> {
         let size = self.file.size();
         if offset.saturating_add(HEADER) > size {
@@ -116,7 +116,7 @@ impl Walk<'_> {
         self.segment.geometry = self.segment.geometry.or(geometry);
     }
 
-    /// Says whether its header is sound.
+    /// Says whether its header is intact.
     fn table(&mut self, body: Range<u64>) -> bool {
         let bytes =
             self.file.read_up_to(body.start, EwfTableHeader::FIXED_SIZE).unwrap_or_default();
@@ -140,7 +140,7 @@ impl Walk<'_> {
         {
             return table.copies.push(body);
         }
-        // A sound copy stands for a damaged table, which then hides nothing.
+        // An intact copy stands for a damaged table, which then hides nothing.
         if self.table(body)
             && original.is_some()
             && let Piece::Break(problem) = self.segment.pieces.remove(self.segment.pieces.len() - 2)

@@ -11,7 +11,7 @@ const NAMED_READ_ERRORS: usize = 10;
 
 pub(super) struct Map {
     pub geometry: Geometry,
-    /// In order and without overlap.
+    /// The tables are in order and without overlap.
     pub tables: Vec<Placed>,
     /// The sectors are in order and without overlap.
     pub read_errors: ReadErrors,

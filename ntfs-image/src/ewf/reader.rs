@@ -68,7 +68,7 @@ impl Reader {
         let chunk_size = self.map.geometry.chunk_size();
         let mut plain = vec![0; chunk_size as usize];
         for offset in (0..self.size()).step_by(plain.len()) {
-            self.unpack(offset, &mut plain).ok()?;
+            self.decompress(offset, &mut plain).ok()?;
             hash.update(&plain[..chunk_size.min(self.size() - offset) as usize]);
         }
         Some(hash.finalize().to_vec())
@@ -107,7 +107,7 @@ impl Reader {
     }
 
     /// Fills `plain` with the chunk that holds `offset`.
-    fn unpack(&self, offset: u64, plain: &mut [u8]) -> Result<()> {
+    fn decompress(&self, offset: u64, plain: &mut [u8]) -> Result<()> {
         let geometry = &self.map.geometry;
         let tables = &self.map.tables;
         let number = offset / geometry.chunk_size();
@@ -163,7 +163,7 @@ impl Reader {
                 "these zeros may stand for a sector that the imager could not read",
                 0,
             )),
-            Some(sound) => Ok((sound * sector_size - start % sector_size) as u64),
+            Some(intact) => Ok((intact * sector_size - start % sector_size) as u64),
             None => Ok(u64::MAX),
         }
     }
@@ -187,7 +187,7 @@ impl ReadAt for Reader {
         }
         // A reader of whole chunks does not come back to them.
         if wanted == chunk_size && !self.map.read_errors.is_damaged {
-            self.unpack(offset, &mut buffer[..wanted as usize])?;
+            self.decompress(offset, &mut buffer[..wanted as usize])?;
             return Ok(wanted as usize);
         }
         let slot = &self.cache[(number % self.cache.len() as u64) as usize];
@@ -195,7 +195,7 @@ impl ReadAt for Reader {
         if slot.chunk != Some(number) {
             slot.chunk = None;
             slot.bytes.resize(chunk_size as usize, 0);
-            self.unpack(offset, &mut slot.bytes)?;
+            self.decompress(offset, &mut slot.bytes)?;
             slot.chunk = Some(number);
         }
         if self.map.read_errors.is_damaged {

@@ -111,9 +111,9 @@ fn table(file: &Image, index: usize, body: Range<u64>) -> Piece {
     }
 }
 
-fn text(packed: &[u8]) -> Option<String> {
+fn text(compressed: &[u8]) -> Option<String> {
     let mut plain = vec![0; MAX_TEXT];
-    let size = inflate(packed, &mut plain)?.plain;
+    let size = inflate(compressed, &mut plain)?.plain;
     if plain.starts_with(&[0xFE, 0xFF]) {
         plain.chunks_exact_mut(2).for_each(<[u8]>::reverse);
     }

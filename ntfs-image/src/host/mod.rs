@@ -34,7 +34,7 @@ pub trait Host: Send + Sync {
         self.kind(path).map(|_| path.to_owned())
     }
 
-    /// Room for an unpacked zip member or a part of a timeline. By default it is in memory.
+    /// Room for a decompressed zip member or a part of a timeline. By default it is in memory.
     fn scratch(&self) -> io::Result<Box<dyn Scratch>> {
         Ok(Box::new(Vec::new()))
     }

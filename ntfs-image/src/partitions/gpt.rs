@@ -26,14 +26,14 @@ pub(super) fn read(
     }
     let stated = first.iter().map(|first| (first.other_offset, first.sector_size));
     let last = SECTOR_SIZES.map(|size| ((image.size() / size).saturating_sub(1) * size, size));
-    // A sound header knows where its backup is; at the end of a larger disk may lie an older one.
-    let is_sound = |copy: &Copy| copy.fault.is_none();
-    let fallbacks = if first.as_ref().is_some_and(is_sound) { &[][..] } else { &last };
+    // An intact header knows where its backup is; at the end of a larger disk may lie an older one.
+    let is_intact = |copy: &Copy| copy.fault.is_none();
+    let fallbacks = if first.as_ref().is_some_and(is_intact) { &[][..] } else { &last };
     let places = stated.chain(fallbacks.iter().copied());
     let backups = places
         .filter(|(offset, size)| offset > size)
         .filter_map(|(offset, size)| Copy::read(image, offset, size));
-    let backup = backups.min_by_key(|copy| !is_sound(copy));
+    let backup = backups.min_by_key(|copy| !is_intact(copy));
 
     let fault = |copy: &Option<Copy>| match copy {
         Some(copy) => copy.fault.as_ref().map(Error::to_string),
@@ -69,8 +69,8 @@ pub(super) fn read(
         }
     };
     let mut copies: Vec<Copy> = first.into_iter().chain(backup).collect();
-    if copies.iter().any(is_sound) {
-        copies.retain(is_sound);
+    if copies.iter().any(is_intact) {
+        copies.retain(is_intact);
     }
     if let Some(limit) = copies
         .iter()

@@ -18,6 +18,7 @@ use ntfs_structs::{
 /// One shadow copy of a volume.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
+#[doc(alias = "VSS")]
 pub struct ShadowCopy {
     /// From 1 for the oldest.
     pub number: usize,

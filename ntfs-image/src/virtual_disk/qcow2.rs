@@ -1,6 +1,6 @@
 //! QCOW2, in versions 2 and 3. Of a file with snapshots of its own, the current state is read.
 
-use super::reader::{Codec, Packed};
+use super::reader::{Codec, Compressed};
 use super::{Context, Layer, Link, Parent, Place, Stretch};
 use crate::tables::Tables;
 use crate::{DiagnosticKind, Error, Image, Result, host};
@@ -112,7 +112,7 @@ impl Layer for Clusters {
         if offset / span >= self.table_entries {
             return Err(Error::damaged("its table ends before the disk does"));
         }
-        let is_sound = |entry: &Qcow2Cluster| {
+        let is_intact = |entry: &Qcow2Cluster| {
             entry.offset.is_multiple_of(unit)
                 && entry.place.reserved() == 0
                 && entry.place.spare() == 0
@@ -122,7 +122,7 @@ impl Layer for Clusters {
         };
         let table =
             Some(tables.entry(self.table_offset, offset / span, Qcow2Cluster::FIXED_SIZE)?)
-                .filter(is_sound)
+                .filter(is_intact)
                 .ok_or_else(senseless)?;
         if table.offset == 0 {
             return Ok(Stretch { length: span - offset % span, place: Place::Parent });
@@ -136,7 +136,7 @@ impl Layer for Clusters {
             let range = start..(start / SECTOR + 1 + more_sectors) * SECTOR;
             return Ok(Stretch {
                 length,
-                place: Place::Packed(Packed {
+                place: Place::Compressed(Compressed {
                     file: self.file.clone(),
                     range,
                     codec: self.codec,
@@ -145,7 +145,7 @@ impl Layer for Clusters {
                 }),
             });
         }
-        let cluster = Some(cluster).filter(is_sound).ok_or_else(senseless)?;
+        let cluster = Some(cluster).filter(is_intact).ok_or_else(senseless)?;
         // A file that holds only clusters has one at offset 0.
         let has_place =
             cluster.offset != 0 || self.data.is_some() && cluster.place.is_only_use() == 1;

@@ -31,10 +31,10 @@ pub(super) enum Place {
     /// Zeros too, if there is no parent.
     Parent,
     Stored(Image, u64),
-    Packed(Packed),
+    Compressed(Compressed),
 }
 
-pub(super) struct Packed {
+pub(super) struct Compressed {
     pub file: Image,
     pub range: Range<u64>,
     pub codec: Codec,
@@ -51,17 +51,17 @@ pub(super) enum Codec {
     Zstd,
 }
 
-impl Packed {
+impl Compressed {
     /// The last unit of a disk may be short.
-    fn unpack(&self) -> Result<Arc<[u8]>> {
-        let packed =
+    fn decompress(&self) -> Result<Arc<[u8]>> {
+        let compressed =
             self.file.read_up_to(self.range.start, (self.range.end - self.range.start) as usize)?;
         let mut plain = vec![0; self.unit as usize];
         let size = match self.codec {
-            Codec::Zlib => inflate(&packed, &mut plain).map(|inflated| inflated.plain),
-            Codec::Deflate => inflate_bare(&packed, &mut plain).then_some(plain.len()),
+            Codec::Zlib => inflate(&compressed, &mut plain).map(|inflated| inflated.plain),
+            Codec::Deflate => inflate_bare(&compressed, &mut plain).then_some(plain.len()),
             Codec::Zstd => {
-                let frame = ruzstd::decoding::StreamingDecoder::new(&packed[..]).ok();
+                let frame = ruzstd::decoding::StreamingDecoder::new(&compressed[..]).ok();
                 frame.and_then(|mut frame| frame.read_exact(&mut plain).ok()).map(|()| plain.len())
             }
         };
@@ -77,7 +77,7 @@ impl Packed {
 }
 
 pub(super) struct Reader {
-    /// With their names, the child first.
+    /// The files of the chain with their names, the child first.
     layers: Vec<(String, Box<dyn Layer>)>,
     /// By their layer and their place in the disk.
     units: Recent<Result<Arc<[u8]>>, (usize, u64)>,
@@ -109,10 +109,13 @@ impl Reader {
             Place::Zeros | Place::Parent => buffer.fill(0),
             Place::Stored(file, at) if at >= file.size() => return Err(file.cut_off()),
             Place::Stored(file, at) => return file.read_some(at, buffer),
-            Place::Packed(packed) => {
-                let plain = self.units.get((depth, offset - packed.skipped), || packed.unpack())?;
-                let found =
-                    plain.get(packed.skipped as usize..).and_then(|rest| rest.get(..buffer.len()));
+            Place::Compressed(compressed) => {
+                let plain = self
+                    .units
+                    .get((depth, offset - compressed.skipped), || compressed.decompress())?;
+                let found = plain
+                    .get(compressed.skipped as usize..)
+                    .and_then(|rest| rest.get(..buffer.len()));
                 buffer.copy_from_slice(
                     found.ok_or_else(|| Error::damaged("a packed unit is too short"))?,
                 );

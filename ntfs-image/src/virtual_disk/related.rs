@@ -11,7 +11,7 @@ pub(super) struct Related {
     folders: Vec<PathBuf>,
     /// All that have been found, the first file included.
     pub files: Vec<PathBuf>,
-    /// The same with links resolved. No file has two parts in a chain, which keeps loops out.
+    /// Their paths with links resolved. No file has two parts in a chain, which keeps loops out.
     used: HashSet<PathBuf>,
     /// The files of each folder that was searched, by their names in lower case.
     listings: HashMap<PathBuf, HashMap<String, Vec<PathBuf>>>,

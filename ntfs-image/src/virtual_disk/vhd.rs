@@ -7,7 +7,7 @@ use ntfs_structs::{
     Layout, Text, VIRTUAL_SECTOR_SIZE as SECTOR, VhdBlock, VhdFooter, VhdHeader, VhdKind,
 };
 
-/// Far above any path of Windows.
+/// This is far above any path of Windows.
 const MAX_PATH: u64 = 1 << 16;
 
 struct Blocks {

@@ -1,4 +1,4 @@
-//! Unpacks a deflated member into a temporary file, without its zeros: a journal is mostly those.
+//! Decompresses a deflated member into a temporary file, without its zeros: a journal is mostly those.
 
 use crate::inflate::WINDOW_BITS;
 use crate::limits::MAX_SPOOLED_SIZE;
@@ -17,7 +17,10 @@ struct Spooled {
 }
 
 /// Hands `take` each block; all but the last are whole.
-fn unpack(packed: &Image, mut take: impl FnMut(&[u8]) -> Result<ControlFlow<()>>) -> Result<()> {
+fn decompress(
+    compressed: &Image,
+    mut take: impl FnMut(&[u8]) -> Result<ControlFlow<()>>,
+) -> Result<()> {
     let mut state = Inflate::new(false, WINDOW_BITS);
     let mut plain = vec![0; BLOCK];
     let mut filled = 0;
@@ -27,7 +30,7 @@ fn unpack(packed: &Image, mut take: impl FnMut(&[u8]) -> Result<ControlFlow<()>>
         let taken = state.total_in();
         let given = state.total_out();
         if taken == input_start + input.len() as u64 {
-            input = packed.read_up_to(taken, BLOCK)?;
+            input = compressed.read_up_to(taken, BLOCK)?;
             input_start = taken;
         }
         let status = state.decompress(
@@ -52,9 +55,9 @@ fn unpack(packed: &Image, mut take: impl FnMut(&[u8]) -> Result<ControlFlow<()>>
     }
 }
 
-pub(super) fn start(packed: &Image, size: usize) -> Result<Vec<u8>> {
+pub(super) fn start(compressed: &Image, size: usize) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    let taken = unpack(packed, |block| {
+    let taken = decompress(compressed, |block| {
         bytes.extend(block);
         Ok(if bytes.len() < size { ControlFlow::Continue(()) } else { ControlFlow::Break(()) })
     });
@@ -62,7 +65,7 @@ pub(super) fn start(packed: &Image, size: usize) -> Result<Vec<u8>> {
 }
 
 /// The bytes and their checksum. It stops early at more than the `expected` size.
-pub(super) fn whole(packed: &Image, expected: u64, host: &dyn Host) -> Result<(Image, u32)> {
+pub(super) fn whole(compressed: &Image, expected: u64, host: &dyn Host) -> Result<(Image, u32)> {
     let failed = |error: io::Error| {
         Error::source(format_args!("cannot unpack it into {}: {error}", host.scratch_name()))
     };
@@ -70,7 +73,7 @@ pub(super) fn whole(packed: &Image, expected: u64, host: &dyn Host) -> Result<(I
     let mut sum = crc32fast::Hasher::new();
     let mut size = 0;
     let mut blocks = Vec::new();
-    unpack(packed, |block| {
+    decompress(compressed, |block| {
         if block.iter().fold(0, |bits, byte| bits | byte) != 0 {
             if (blocks.len() * BLOCK) as u64 >= MAX_SPOOLED_SIZE {
                 return Err(Error::new(

@@ -91,7 +91,9 @@ fn push_bodyfile_lines(file: &FileRow, out: &mut Bodyfile) {
             .unwrap_or_default(),
     };
     out.push(&line);
-    if let (Some(name), "") = (file.file_name, file.stream) {
+    if file.stream.is_empty()
+        && let Some(name) = file.file_name
+    {
         let times = [name.created, name.modified, name.changed, name.accessed];
         out.push(&Line { remarks: [" ($FILE_NAME)", deleted], times, ..line });
     }

@@ -14,7 +14,7 @@ pub struct Bodyfile<'b> {
 
 pub(crate) struct Line<'l> {
     pub path: &'l str,
-    /// Empty for the unnamed stream.
+    /// The name of the stream, which is empty for the unnamed stream.
     pub stream: &'l str,
     /// These follow the name, as in ` ($FILE_NAME)` and ` (deleted)`.
     pub remarks: [&'l str; 2],

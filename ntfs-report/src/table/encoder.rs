@@ -70,7 +70,7 @@ impl Encoder {
         }
     }
 
-    /// The same with a second copy of the code for CSV, which asks nothing about the format.
+    /// Encodes a row with a second copy of the code for CSV, which asks nothing about the format.
     #[inline(always)]
     pub(crate) fn encode_in_bulk(&self, row: &impl Row, out: &mut Vec<u8>) {
         if self.options.format != Format::Csv {

@@ -73,7 +73,7 @@ impl<W: Write> Table<W> {
         self.sink.finish(footer)
     }
 
-    /// For a caller that encodes rows on several threads: the encoder, and where its bytes go.
+    /// Gives the encoder and the writer of its bytes apart, so that several threads can encode rows.
     pub(crate) fn split(&mut self) -> (&Encoder, impl FnMut(&[u8]) -> io::Result<()>) {
         (&self.encoder, |rows: &[u8]| self.sink.write(rows))
     }

@@ -1,4 +1,4 @@
-//! What is concluded from the file system: the export, left-over names, contradictions and history.
+//! What is concluded from the file system: the export, slack entries, contradictions and history.
 //! Nothing in `fs` uses this.
 
 pub(crate) mod carve;

@@ -79,7 +79,7 @@ impl Child {
     }
 
     fn of_record(file: FileId, own: &FileName) -> Self {
-        /// For a few characters that are not ASCII.
+        /// This leaves room for a few characters that are not ASCII.
         const SPARE: usize = 8;
         let mut name = String::with_capacity(own.name.as_bytes().len() / 2 + SPARE);
         push_name(own.name, &mut name);

@@ -45,11 +45,8 @@ impl Volume {
         if name.is_empty() || path.matches(['/', '\\']).count() > MAX_DELETED_DEPTH {
             return Err(error);
         }
-        let (Ok(folder), wanted) =
-            (self.find_with_deleted(&format!("{folder}/")), Text::unescape(name))
-        else {
-            return Err(error);
-        };
+        let Ok(folder) = self.find_with_deleted(&format!("{folder}/")) else { return Err(error) };
+        let wanted = Text::unescape(name);
         let mut alike = self.deleted_children(FileId::of_record(folder.number(), &folder.record()));
         alike.retain(|child| {
             self.upcase().compare(Text::unescape(&child.name), wanted.iter().copied()).is_eq()

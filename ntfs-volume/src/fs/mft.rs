@@ -11,7 +11,7 @@ use ntfs_structs::{
 };
 use std::ops::Range;
 
-/// Small enough to stay in a core's cache between the read and the decode.
+/// A chunk is small enough to stay in a core's cache between the read and the decode.
 const CHUNK_SIZE: u64 = 256 << 10;
 
 #[derive(Clone)]
@@ -50,7 +50,7 @@ impl<B: AsRef<[u8]> + AsMut<[u8]>> Slot<B> {
         }
     }
 
-    /// The same for bytes that may have been unreadable.
+    /// Tells what a slot holds whose bytes may have been unreadable.
     #[inline]
     pub(crate) fn of_stored(bytes: Option<B>) -> Self {
         bytes.map_or(Self::Unreadable, Self::new)

@@ -15,7 +15,7 @@ pub(crate) fn push_name(name: Text, out: &mut String) {
     }
 }
 
-/// The same for the same name, in every run.
+/// Hashes a name, with the same result in every run.
 pub(crate) fn name_hash(seed: u64, name: Text) -> u64 {
     let mut hasher = foldhash::quality::FixedState::with_seed(seed).build_hasher();
     hasher.write(name.as_bytes());

@@ -122,7 +122,7 @@ impl Volume {
         let mut volume =
             Self::new(Stream::resident(&[], warnings), record_size, Some(disk), environment);
         if let Err(problem) = volume.map_mft(first, Demand::Sound) {
-            // Damage in record 0 is better than nothing, but a sound mirror is better still.
+            // Damage in record 0 is better than nothing, but an intact mirror is better still.
             match volume.map_mft(mirror, Demand::Sound) {
                 Ok(()) => warnings.report(
                     Diagnostic::warning(
@@ -214,7 +214,10 @@ impl Volume {
             bytes.as_ref().is_ok_and(|bytes| bytes.starts_with(FILE_SIGNATURE.as_bytes()))
         };
         let own = self.mft.read(number);
-        if let (Some(disk), true) = (&self.disk, number < MIRRORED_RECORDS && !is_record(&own)) {
+        if number < MIRRORED_RECORDS
+            && !is_record(&own)
+            && let Some(disk) = &self.disk
+        {
             let copy = self.read_placed(disk.boot.sector().mft_mirror_cluster, number);
             if is_record(&copy) {
                 self.warnings().report(

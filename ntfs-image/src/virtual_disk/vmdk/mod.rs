@@ -2,7 +2,7 @@
 
 mod descriptor;
 
-use super::reader::{Codec, Packed};
+use super::reader::{Codec, Compressed};
 use super::{Context, Layer, Link, Parent, Place, Stretch};
 use crate::limits::MAX_TABLE_SIZE;
 use crate::pool::Segments;
@@ -29,7 +29,7 @@ enum Extent {
     Sparse(Sparse),
 }
 
-/// In bytes.
+/// The geometry of a sparse extent, in bytes.
 #[derive(Clone, Copy)]
 struct Sparse {
     size: u64,
@@ -184,7 +184,7 @@ impl Sparse {
                     )));
                 }
                 let start = bytes(grain.sector) + VmdkPackedGrain::FIXED_SIZE as u64;
-                Place::Packed(Packed {
+                Place::Compressed(Compressed {
                     file: file.clone(),
                     range: start..start + u64::from(marker.size),
                     codec: Codec::Zlib,

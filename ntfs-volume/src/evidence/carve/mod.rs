@@ -14,7 +14,7 @@ use search::Search;
 use std::io;
 use std::ops::Range;
 
-/// Small enough to stay in a core's cache between the read and the search.
+/// A chunk is small enough to stay in a core's cache between the read and the search.
 const CHUNK: u64 = 256 << 10;
 /// A thread takes this much at a time, so that it seldom waits for its turn.
 const JOB: u64 = 16 * CHUNK;

@@ -70,7 +70,7 @@ fn compare(layout: &Type, copies: [&[u8]; 2], backup: Backup, report: &mut Repor
         Some(text) => format!("\"{text}\""),
         None => "nothing".to_owned(),
     };
-    // Each write changes the stamp, and the two copies are written apart.
+    // Each write changes the update sequence number, and the two copies are written apart.
     let stored = own.walk().filter(|(_, node)| node.children.is_empty() && node.role == Role::Data);
     let differing =
         stored.filter(|(path, node)| copy.find(path).is_none_or(|other| other.value != node.value));

@@ -7,7 +7,7 @@ use foldhash::HashMap;
 use ntfs_structs::{AttrDefFlags, AttributeType, FileRecord, SystemRecord};
 use std::ops::RangeInclusive;
 
-/// Empty if $AttrDef is out of reach.
+/// The attribute types by their codes. There are none if $AttrDef cannot be read.
 pub(super) struct Definitions(HashMap<AttributeType, Definition>);
 
 struct Definition {

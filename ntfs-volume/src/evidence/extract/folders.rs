@@ -16,14 +16,14 @@ const LONG_PATHS: &str = "/$LongPaths";
 
 /// Where the streams of one name go.
 pub(super) struct Place {
-    /// Empty, or with a `/` at its end.
+    /// Its folder in the output, which is empty or ends in `/`.
     pub folder: String,
     pub name: String,
 }
 
 #[derive(Default)]
 struct Folder {
-    /// As in [`Place`].
+    /// Its path in the output, which is empty or ends in `/`.
     output: String,
     /// The hashes of the names in it, in one letter case, so that it can be copied to Windows.
     taken: HashSet<u64>,
@@ -32,7 +32,7 @@ struct Folder {
 pub(super) struct Folders<'h> {
     host: &'h dyn Host,
     top: PathBuf,
-    /// By the paths of their directories, without a `/` at the end.
+    /// The folders are found by the paths of their directories, without a `/` at the end.
     made: HashMap<String, Folder>,
     times: HashMap<String, FileTime>,
 }
@@ -103,7 +103,7 @@ impl<'h> Folders<'h> {
         self.made.get_mut(path).ok_or_else(|| io::ErrorKind::NotFound.into())
     }
 
-    /// Comes last, since each file that is added changes the time of its folder.
+    /// This comes last, since each file that is added changes the time of its folder.
     pub(super) fn set_times(&mut self) {
         for (path, time) in self.times.drain() {
             if let (Some(folder), Some(time)) = (self.made.get(&path), system_time(time)) {

@@ -77,7 +77,7 @@ impl Carved<'_> {
         (self.end().saturating_sub(offset) / size_of::<u16>()).min(self.name.name_length.into())
     }
 
-    /// The same without what may belong to something else; `None` if there is no such part.
+    /// This entry without what may belong to something else; `None` if there is no such part.
     pub(super) fn without_contested(&self) -> Option<Self> {
         let file = if self.is_file_contested { None } else { self.file };
         let lost_units = self.contested_units;
@@ -95,7 +95,7 @@ impl Carved<'_> {
         Some(other.parent.into()) == self.parent && self.fits(other)
     }
 
-    /// The same, in whatever directory.
+    /// Whether what is left of the name fits `other`, in whatever directory.
     pub(super) fn fits(&self, other: &FileName) -> bool {
         other.name_length == self.name.name_length
             && other.name.as_bytes().starts_with(self.surviving_name().as_bytes())
@@ -165,7 +165,7 @@ fn candidate<'a>(area: &Area<'a>, at: usize, records: u64) -> Option<Carved<'a>>
     for (time, offset) in times.iter_mut().zip(PLACES.times.map(|offset| at + offset)) {
         let is_plausible = offset >= start && PLAUSIBLE_TICKS.contains(&time.0);
         plausible += usize::from(is_plausible);
-        // Behind a sound head, an odd time is the file's own.
+        // Behind an intact head, an odd time is the file's own.
         if !is_plausible && !is_at_home && !has_header || offset < own_from {
             *time = FileTime(0);
         }

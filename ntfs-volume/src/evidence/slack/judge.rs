@@ -206,7 +206,7 @@ impl ByMft<'_> {
         }
     }
 
-    /// For a file that lives on, but not under exactly this name: says what differs.
+    /// Says what differs for a file that lives on, but not under exactly this name.
     fn by_present_names(&mut self, found: &Carved, number: u64) -> Verdict {
         let file = self.volume.file(number).ok();
         let names = file.as_ref().map(|file| file.names()).unwrap_or_default();

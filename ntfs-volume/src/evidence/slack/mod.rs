@@ -19,7 +19,7 @@ use crate::{Diagnostic, DiagnosticKind, Index, Result, Source, Volume};
 use ntfs_structs::{FileReference, FileTime, IndexKind, Namespace};
 use std::io;
 
-/// Where a left-over name was found.
+/// Where a slack entry was found.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum FoundIn {
@@ -42,7 +42,7 @@ impl FoundIn {
     }
 }
 
-/// What became of the file that a left-over name belonged to.
+/// What became of the file that a slack entry belonged to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 #[doc(alias = "SlackState")]

@@ -19,7 +19,7 @@ enum View {
 }
 
 impl File<'_> {
-    /// What a program would read from the data stream `name`, unpacked; `""` is the unnamed one.
+    /// What a program would read from the data stream `name`, decompressed; `""` is the unnamed one.
     /// The name of an index, such as `$I30`, gives its records.
     ///
     /// A link is refused, and so is content that is encrypted or kept elsewhere, since its clusters
@@ -30,7 +30,7 @@ impl File<'_> {
             .inspect(|stream| self.warn_of_reuse(stream))
     }
 
-    /// For a caller that reports damage and reused clusters itself.
+    /// Opens the content for a caller that reports damage and reused clusters itself.
     pub(crate) fn unwarned_content(&self, name: &str, parsed: &ParsedAttributes) -> Result<Stream> {
         let may_be_elsewhere = name.is_empty() && !parsed.is_ordinary();
         let refuse = |reason: &str| {
@@ -45,10 +45,11 @@ impl File<'_> {
         if pieces[0].flags.contains(AttributeFlags::ENCRYPTED) {
             return refuse("it is encrypted with EFS, and the key is not on the volume");
         }
-        if let Some(unpacked) =
-            may_be_elsewhere.then(|| self.with_wof(|how| self.unpack(&pieces[0], how))).flatten()
+        if let Some(decompressed) = may_be_elsewhere
+            .then(|| self.with_wof(|how| self.decompress(&pieces[0], how)))
+            .flatten()
         {
-            return unpacked;
+            return decompressed;
         }
         let stream = self.join(&pieces, View::Content)?;
         match may_be_elsewhere.then(|| self.why_elsewhere(&stream)).flatten() {
@@ -57,8 +58,8 @@ impl File<'_> {
         }
     }
 
-    /// The unnamed stream of a file that WOF has packed only gives the size.
-    fn unpack(&self, unnamed: &Attribute, how: &WofReparse) -> Result<Stream> {
+    /// The unnamed stream of a file that WOF has compressed only gives the size.
+    fn decompress(&self, unnamed: &Attribute, how: &WofReparse) -> Result<Stream> {
         let lost = |what| {
             Error::damaged(format_args!(
                 "WOF has packed record {}, but {what} is lost",
@@ -68,18 +69,18 @@ impl File<'_> {
         };
         let size = value_size(unnamed).ok_or_else(|| lost("its size"))?.min(i64::MAX as u64);
         let pieces = self.pieces(AttributeType::DATA, WOF_STREAM).map_err(|_| lost(WOF_STREAM))?;
-        self.join(&pieces, View::Content)?.unpacked(how, size)
+        self.join(&pieces, View::Content)?.decompressed(how, size)
     }
 
     /// The bytes that are stored for the data stream `name`: still encrypted or compressed, and
     /// with what the clusters hold beyond the initialised size. For a file that the Windows
-    /// Overlay Filter has packed, they are those of its stream WofCompressedData.
+    /// Overlay Filter has compressed, they are those of its stream WofCompressedData.
     pub fn raw_content(&self, name: &str) -> Result<Stream> {
         self.warn_of_damage();
         let mut pieces = self.data_pieces(name)?;
         if name.is_empty()
             && self.with_wof(|_| ()).is_some()
-            && let Ok(packed) = self.pieces(AttributeType::DATA, WOF_STREAM)
+            && let Ok(compressed) = self.pieces(AttributeType::DATA, WOF_STREAM)
         {
             self.volume.warnings().report(
                 Diagnostic::warning(
@@ -88,7 +89,7 @@ impl File<'_> {
                 )
                 .in_record(self.number()),
             );
-            pieces = packed;
+            pieces = compressed;
         }
         self.join(&pieces, View::Stored).inspect(|stream| self.warn_of_reuse(stream))
     }
@@ -103,7 +104,7 @@ impl File<'_> {
         self.optional_stream(ty, "")?.map(|stream| stream.read_all()).transpose()
     }
 
-    /// Like [`stream`](Self::stream), for an attribute that a sound file may lack.
+    /// Like [`stream`](Self::stream), for an attribute that an intact file may lack.
     pub(crate) fn optional_stream(&self, ty: AttributeType, name: &str) -> Result<Option<Stream>> {
         let mut may_have = false;
         self.visit_attributes(&mut |found| {
@@ -212,7 +213,7 @@ impl File<'_> {
         }
         let mapped =
             runs.last().map_or(0, |run| (run.vcn + run.clusters).saturating_mul(disk.cluster_size));
-        // What was packed or encrypted is of use only in whole blocks.
+        // What was compressed or encrypted is of use only in whole blocks.
         let whole = match unit_clusters {
             Ok(Some(unit)) => size.next_multiple_of(unit * disk.cluster_size),
             Ok(None) if first.flags.contains(AttributeFlags::ENCRYPTED) => {

@@ -15,7 +15,7 @@ pub(crate) struct ParsedAttributes<'a> {
     pub reparse: Option<ReparsePoint<'a>>,
     pub has_attribute_list: bool,
     pub has_non_resident_reparse: bool,
-    /// With the number of the record that it is in.
+    /// Each fault has the number of the record that it is in.
     pub damage: Vec<(u64, Damage)>,
 }
 

@@ -40,7 +40,7 @@ const RECALL_FLAGS: [FileAttributes; 2] =
     [FileAttributes::RECALL_ON_DATA_ACCESS, FileAttributes::OFFLINE];
 
 impl ParsedAttributes<'_> {
-    /// Whether the file is sound, and has no sign of being a link, packed by WOF or a placeholder.
+    /// Whether the file is intact, and has no sign of being a link, compressed by WOF or a placeholder.
     pub(super) fn is_ordinary(&self) -> bool {
         let flags = self.standard.map(|own| own.attributes).unwrap_or_default();
         self.damage.is_empty()
@@ -64,7 +64,7 @@ impl File<'_> {
         })
     }
 
-    /// Looks at how its stream WofCompressedData is packed, if that holds its content.
+    /// Looks at how its stream WofCompressedData is compressed, if that holds its content.
     pub(crate) fn with_wof<T>(&self, look: impl FnOnce(&WofReparse) -> T) -> Option<T> {
         self.with_reparse_point(|point| match point.data.salvage().0 {
             ReparseData::WofReparse(wof)

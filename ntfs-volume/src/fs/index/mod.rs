@@ -157,7 +157,7 @@ impl<'v> Index<'v> {
     }
 
     /// The records that the bitmap marks as free but that still hold a node. All entries in
-    /// them are left-overs.
+    /// them are slack entries.
     pub fn free_nodes(&self) -> impl Iterator<Item = IndexNode> {
         self.slots()
             .filter(|(_, in_use)| *in_use == Some(false))

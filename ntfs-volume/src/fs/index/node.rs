@@ -17,6 +17,7 @@ const USUAL_ENTRIES: usize = 32;
 /// The root of an index, or one of its records.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
+#[doc(alias = "INDX")]
 pub struct IndexNode {
     /// The record's VCN; `None` for the root.
     pub vcn: Option<u64>,
@@ -43,6 +44,7 @@ pub struct IndexNode {
 /// One entry of an index, of whatever kind.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
+#[doc(alias = "IndexEntry")]
 pub struct IndexItem {
     /// The VCN of its node; `None` in the root.
     pub node: Option<u64>,
@@ -97,7 +99,9 @@ impl IndexNode {
         let mut items = list.as_list_of::<RawIndexEntry>().iter();
         let mut entries = Vec::with_capacity(USUAL_ENTRIES);
         let shared: Arc<[u8]> = bytes.as_slice().into();
-        while let (start, Some(entry)) = (items.offset() - bytes.offset(), items.next()) {
+        loop {
+            let start = items.offset() - bytes.offset();
+            let Some(entry) = items.next() else { break };
             match entry {
                 Ok(entry) => {
                     let child = entry.child_vcn;

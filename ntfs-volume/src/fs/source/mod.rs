@@ -140,12 +140,12 @@ impl Source {
         let live = self.live.as_ref().ok_or_else(|| {
             Error::source("shadow copies are not in extracted files; they need the volume's image")
         })?;
-        Ok(live.shadows(&self.warnings())?.list())
+        Ok(live.shadows(self.warnings())?.list())
     }
 
     pub(crate) fn count_shadows(&self) -> Option<usize> {
         self.warnings()
-            .ok(self.live.as_ref()?.shadows(&self.warnings()))
+            .ok(self.live.as_ref()?.shadows(self.warnings()))
             .map(|shadows| shadows.count())
     }
 

@@ -8,7 +8,7 @@ use crate::{
 use ntfs_image::{Boot, Found, Image, Survey};
 use ntfs_structs::{BOOT_FILE_SIZE, ContainerFormat, ContainerHeader, Layout};
 
-/// Enough for any signature, and for the first entries of an index record.
+/// This many bytes are enough for any signature, and for the first entries of an index record.
 const START: usize = 4096;
 
 pub(super) struct Recognizer<'w> {
@@ -17,7 +17,7 @@ pub(super) struct Recognizer<'w> {
     environment: &'w Environment,
     /// Other disks with the stores of shadow copies.
     pub storage: Vec<Image>,
-    /// Set when the image turns out to be shorter than its disk or volume.
+    /// It is set when the image turns out to be shorter than its disk or volume.
     pub is_cut_off: bool,
 }
 

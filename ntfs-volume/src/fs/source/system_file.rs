@@ -77,7 +77,7 @@ impl SystemFile {
         }
     }
 
-    /// By the signature in the first bytes.
+    /// Recognises a file by the signature in its first bytes.
     pub(super) fn at_start(start: &[u8]) -> Option<Self> {
         let signed = [
             (IndexRecord::TYPE, Self::Index(index_kind(start))),
@@ -95,7 +95,7 @@ impl SystemFile {
             .map(|(_, found)| found))
     }
 
-    /// For a file that begins with zeros, damage or foreign bytes.
+    /// Recognises a file that begins with zeros, damage or foreign bytes.
     pub(super) fn further_in(image: &Image) -> Result<Option<Self>> {
         let Some((offset, bytes)) = first_data(image)? else { return Ok(None) };
         for at in memchr::memmem::find_iter(&bytes, FILE_SIGNATURE) {
@@ -109,7 +109,7 @@ impl SystemFile {
                      give the volume's offset, or cut the $MFT out"
                 )));
             }
-            if position % size == 0 {
+            if position.is_multiple_of(size) {
                 return Ok(Some(Self::Mft { record_size, first: (own_offset - position) / size }));
             }
         }

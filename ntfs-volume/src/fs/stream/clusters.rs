@@ -40,11 +40,11 @@ impl Disk {
 /// The map from a stream's bytes to the volume's.
 pub(crate) struct Clusters {
     pub disk: Disk,
-    /// In stream order, without overlap. Damage may leave gaps.
+    /// The data runs are in stream order, without overlap. Damage may leave gaps.
     pub runs: Vec<Run>,
     /// Bytes from here on were never written.
     pub initialized: u64,
-    /// The clusters in a unit of compression, if the stream is to be unpacked.
+    /// The clusters in a unit of compression, if the stream is to be decompressed.
     pub unit_clusters: Option<u64>,
 }
 
@@ -108,7 +108,7 @@ impl Clusters {
         read.map_err(|error| Error::from(error).for_at_most(in_run.min(in_volume)))
     }
 
-    /// A unit without clusters is zeros, a full one is plain, and one that ends in a hole is packed.
+    /// A unit without clusters is zeros, a full one is plain, and one that ends in a hole is compressed.
     fn read_compressed(&self, offset: u64, buffer: &mut [u8], unit: u64) -> Result<usize> {
         let start = offset - offset % unit;
         let mut stored = 0;
@@ -143,21 +143,21 @@ impl Clusters {
         if stored == 0 || !has_hole {
             return self.read_stored(offset, &mut buffer[..wanted]);
         }
-        let mut packed = vec![0; stored as usize];
+        let mut compressed = vec![0; stored as usize];
         let mut filled = 0;
-        while filled < packed.len() {
-            filled += self.read_stored(start + filled as u64, &mut packed[filled..])?;
+        while filled < compressed.len() {
+            filled += self.read_stored(start + filled as u64, &mut compressed[filled..])?;
         }
-        let unpack = |plain: &mut [u8]| {
-            lznt1::unpack_into(&packed, plain)
+        let decompress = |plain: &mut [u8]| {
+            lznt1::decompress_into(&compressed, plain)
                 .map_err(|error| error.within(format_args!("the compression unit at byte {start}")))
         };
         let size = unit.min(self.initialized - start) as usize;
         if wanted == size {
-            return unpack(&mut buffer[..size]).map(|()| size);
+            return decompress(&mut buffer[..size]).map(|()| size);
         }
         let mut plain = vec![0; size];
-        unpack(&mut plain)?;
+        decompress(&mut plain)?;
         buffer[..wanted].copy_from_slice(&plain[(offset - start) as usize..][..wanted]);
         Ok(wanted)
     }
@@ -179,7 +179,7 @@ impl Clusters {
         if range.start >= self.initialized {
             return (true, u64::MAX);
         }
-        // A packed unit ends in a hole too, so only whole units count.
+        // A compressed unit ends in a hole too, so only whole units count.
         let unit = self.compression_unit().unwrap_or(1);
         let end = range.end.min(self.initialized);
         let near =
@@ -210,7 +210,7 @@ impl Clusters {
 
     /// Whether some of the first `size` bytes were never written, or lie in a hole.
     pub(crate) fn has_hole(&self, size: u64) -> bool {
-        // A packed unit ends in a hole too, but does not begin in one.
+        // A compressed unit ends in a hole too, but does not begin in one.
         let unit = self.compression_unit().unwrap_or(1);
         let mut holes = self.runs.iter().filter(|run| run.lcn.is_none());
         self.initialized < size

@@ -8,7 +8,7 @@ use std::num::NonZeroUsize;
 use std::ops::Range;
 use std::sync::mpsc;
 
-/// Small enough to stay in a core's cache.
+/// A buffer is small enough to stay in a core's cache.
 const BUFFER: u64 = 256 << 10;
 /// From this size on, a compressed stream is decompressed on several threads.
 const PARALLEL_FROM: u64 = 8 * BUFFER;
@@ -57,7 +57,7 @@ impl Stream {
         self.copy(write, |loss| self.warnings.report(loss))
     }
 
-    /// The same for any receiver of the pieces and of the warnings of what is lost.
+    /// Hands the stream to `write` piece by piece, and tells `warn` of each range that is lost.
     pub(crate) fn copy(
         &self,
         mut write: impl FnMut(Piece) -> Result<()>,

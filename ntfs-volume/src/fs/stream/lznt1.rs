@@ -1,4 +1,4 @@
-//! Unpacks LZNT1, as the schema's `Lznt1Chunk` describes it.
+//! Decompresses LZNT1, as the schema's `Lznt1Chunk` describes it.
 
 use super::matches::repeat;
 use crate::{Error, Result};
@@ -7,25 +7,25 @@ use ntfs_structs::{LZNT1_CHUNK_SIZE, Layout, Lznt1Chunk};
 const CHUNK: usize = LZNT1_CHUNK_SIZE as usize;
 
 /// Fills `plain` with the first bytes of one compression unit. What follows their chunks may be stale.
-pub(super) fn unpack_into(mut packed: &[u8], plain: &mut [u8]) -> Result<()> {
+pub(super) fn decompress_into(mut compressed: &[u8], plain: &mut [u8]) -> Result<()> {
     let mut done = 0;
-    while done < plain.len() && packed.len() >= Lznt1Chunk::FIXED_SIZE {
+    while done < plain.len() && compressed.len() >= Lznt1Chunk::FIXED_SIZE {
         let in_chunk = |error: Error| error.within(format_args!("LZNT1 chunk {}", done / CHUNK));
-        let chunk = Lznt1Chunk::decode(packed).map_err(|damage| in_chunk(damage.into()))?;
+        let chunk = Lznt1Chunk::decode(compressed).map_err(|damage| in_chunk(damage.into()))?;
         if chunk.body.is_empty() {
             break;
         }
         match plain[done..].first_chunk_mut() {
-            Some(whole) => unpack_chunk(&chunk, whole).map_err(in_chunk)?,
+            Some(whole) => decompress_chunk(&chunk, whole).map_err(in_chunk)?,
             None => {
                 let mut whole = [0; CHUNK];
                 let last = &mut plain[done..];
-                unpack_chunk(&chunk, &mut whole).map_err(in_chunk)?;
+                decompress_chunk(&chunk, &mut whole).map_err(in_chunk)?;
                 last.copy_from_slice(&whole[..last.len()]);
             }
         }
         done = plain.len().min(done + CHUNK);
-        packed = &packed[Lznt1Chunk::FIXED_SIZE + chunk.body.len()..];
+        compressed = &compressed[Lznt1Chunk::FIXED_SIZE + chunk.body.len()..];
     }
     // A unit of zeros is a hole, so this one was wiped.
     if done == 0 {
@@ -35,21 +35,21 @@ pub(super) fn unpack_into(mut packed: &[u8], plain: &mut [u8]) -> Result<()> {
     Ok(())
 }
 
-fn unpack_chunk(chunk: &Lznt1Chunk, plain: &mut [u8; CHUNK]) -> Result<()> {
+fn decompress_chunk(chunk: &Lznt1Chunk, plain: &mut [u8; CHUNK]) -> Result<()> {
     let produced = match chunk.header.compressed() {
         0 => {
             let size = chunk.body.len().min(CHUNK);
             plain[..size].copy_from_slice(&chunk.body[..size]);
             size
         }
-        _ => unpack_body(&chunk.body, plain)?,
+        _ => decompress_body(&chunk.body, plain)?,
     };
     plain[produced..].fill(0);
     Ok(())
 }
 
 /// Says how many bytes it has produced.
-fn unpack_body(mut body: &[u8], plain: &mut [u8; CHUNK]) -> Result<usize> {
+fn decompress_body(mut body: &[u8], plain: &mut [u8; CHUNK]) -> Result<usize> {
     let too_long = || Error::damaged(format_args!("it gives more than {CHUNK} bytes"));
     let mut produced = 0;
     while let Some((control, rest)) = body.split_first() {
@@ -66,7 +66,7 @@ fn unpack_body(mut body: &[u8], plain: &mut [u8; CHUNK]) -> Result<usize> {
                 }
             }
             body = &body[literals..];
-            produced = produced + literals;
+            produced += literals;
             control = control >> literals >> 1;
             if control == 0 || body.is_empty() {
                 break;
@@ -85,7 +85,7 @@ fn unpack_body(mut body: &[u8], plain: &mut [u8; CHUNK]) -> Result<usize> {
             }
             repeat(plain, produced, distance, length).ok_or_else(too_long)?;
             body = rest;
-            produced = produced + length;
+            produced += length;
         }
     }
     Ok(produced)
@@ -97,32 +97,33 @@ mod tests {
     use proptest::prelude::*;
     use proptest::test_runner::RngSeed;
 
-    fn unpack(packed: &[u8], size: usize) -> Result<Vec<u8>> {
+    fn decompress(compressed: &[u8], size: usize) -> Result<Vec<u8>> {
         let mut plain = vec![0xEE; size];
-        unpack_into(packed, &mut plain).map(|()| plain)
+        decompress_into(compressed, &mut plain).map(|()| plain)
     }
 
     #[test]
     fn one_literal_and_one_token_give_a_full_chunk() {
-        let plain = unpack(&[0x03, 0xB0, 0x02, 0x41, 0xFC, 0x0F], 2 * CHUNK).unwrap();
+        let plain = decompress(&[0x03, 0xB0, 0x02, 0x41, 0xFC, 0x0F], 2 * CHUNK).unwrap();
         assert_eq!(plain, [vec![b'A'; CHUNK], vec![0; CHUNK]].concat());
     }
 
     #[test]
     fn a_short_chunk_is_filled_with_zeros_before_the_next() {
-        let plain = unpack(&[0x01, 0xB0, 0x00, b'a', 0x01, 0x30, b'b', b'c'], 2 * CHUNK).unwrap();
+        let plain =
+            decompress(&[0x01, 0xB0, 0x00, b'a', 0x01, 0x30, b'b', b'c'], 2 * CHUNK).unwrap();
         assert_eq!((&plain[..2], &plain[CHUNK..CHUNK + 3]), (&b"a\0"[..], &b"bc\0"[..]));
     }
 
     #[test]
     fn an_overlapping_copy_repeats_its_pattern() {
-        let plain = unpack(&[0x05, 0xB0, 0x08, b'a', b'b', b'c', 0x04, 0x20], CHUNK).unwrap();
+        let plain = decompress(&[0x05, 0xB0, 0x08, b'a', b'b', b'c', 0x04, 0x20], CHUNK).unwrap();
         assert_eq!(&plain[..11], b"abcabcabca\0");
     }
 
     #[test]
     fn a_token_before_the_start_is_damage() {
-        let error = unpack(&[0x03, 0xB0, 0x02, 0x41, 0x00, 0x10], CHUNK).unwrap_err();
+        let error = decompress(&[0x03, 0xB0, 0x02, 0x41, 0x00, 0x10], CHUNK).unwrap_err();
         assert_eq!(
             error.to_string(),
             "LZNT1 chunk 0: a token reaches 2 bytes back, but there are only 1"
@@ -131,14 +132,16 @@ mod tests {
 
     #[test]
     fn what_follows_the_last_chunk_needed_is_not_looked_at() {
-        let packed = [&[0x03, 0xB0, 0x02, 0x41, 0xFC, 0x0F][..], b"stale text"].concat();
-        assert_eq!(unpack(&packed, 4000).unwrap(), [b'A'; 4000]);
-        assert!(unpack(&packed, CHUNK + 1).unwrap_err().to_string().contains("signature == 3"));
+        let compressed = [&[0x03, 0xB0, 0x02, 0x41, 0xFC, 0x0F][..], b"stale text"].concat();
+        assert_eq!(decompress(&compressed, 4000).unwrap(), [b'A'; 4000]);
+        assert!(
+            decompress(&compressed, CHUNK + 1).unwrap_err().to_string().contains("signature == 3")
+        );
     }
 
     #[test]
     fn a_unit_without_a_chunk_is_damage() {
-        let error = unpack(&[0; CHUNK], 2 * CHUNK).unwrap_err();
+        let error = decompress(&[0; CHUNK], 2 * CHUNK).unwrap_err();
         assert_eq!(error.to_string(), "it has clusters, but no LZNT1 chunk in them");
     }
 
@@ -148,7 +151,7 @@ mod tests {
         #[test]
         fn any_body_gives_the_unit_or_an_error(body in prop::collection::vec(prop_oneof![Just(0), any::<u8>()], 1..300)) {
             let header = 0xB000 | (body.len() as u16 - 1);
-            if let Ok(plain) = unpack(&[&header.to_le_bytes()[..], &body].concat(), 4 * CHUNK) {
+            if let Ok(plain) = decompress(&[&header.to_le_bytes()[..], &body].concat(), 4 * CHUNK) {
                 prop_assert_eq!(plain.len(), 4 * CHUNK);
                 prop_assert!(plain[CHUNK..].iter().all(|byte| *byte == 0));
             }
@@ -158,7 +161,7 @@ mod tests {
         fn literals_come_back(text in prop::collection::vec(any::<u8>(), 1..2000)) {
             let body: Vec<u8> = text.chunks(8).flat_map(|group| [&[0], group].concat()).collect();
             let header = 0xB000 | (body.len() as u16 - 1);
-            let plain = unpack(&[&header.to_le_bytes()[..], &body].concat(), CHUNK).unwrap();
+            let plain = decompress(&[&header.to_le_bytes()[..], &body].concat(), CHUNK).unwrap();
             prop_assert_eq!(&plain[..text.len()], &text[..]);
         }
     }

@@ -24,8 +24,9 @@ use std::sync::Arc;
 const RETRY_STEP: u64 = 512;
 
 /// Content that can be read at any offset. Holes and bytes that were never written read as zeros,
-/// and compressed content is unpacked.
+/// and compressed content is decompressed.
 #[derive(Clone)]
+#[doc(alias = "ADS", alias = "alternate data stream")]
 pub struct Stream {
     store: Store,
     size: u64,
@@ -53,8 +54,8 @@ impl Stream {
         Self { store: Store::Clusters(Arc::new(clusters)), size, warnings: warnings.clone() }
     }
 
-    /// The `size` bytes that this stream holds as the Windows Overlay Filter has packed them.
-    pub(crate) fn unpacked(self, how: &WofReparse, size: u64) -> Result<Self> {
+    /// The `size` bytes that this stream holds as the Windows Overlay Filter has compressed them.
+    pub(crate) fn decompressed(self, how: &WofReparse, size: u64) -> Result<Self> {
         let method = how.method.unwrap_or_default();
         let warnings = self.warnings.clone();
         let unknown = || {
@@ -73,11 +74,11 @@ impl Stream {
 
     /// The content for a stream WofCompressedData by itself, for tests of the decoders.
     #[doc(hidden)]
-    pub fn of_wof(packed: &[u8], how: &WofReparse, size: u64) -> Result<Self> {
-        Self::resident(packed, &Warnings::default()).unpacked(how, size)
+    pub fn of_wof(compressed: &[u8], how: &WofReparse, size: u64) -> Result<Self> {
+        Self::resident(compressed, &Warnings::default()).decompressed(how, size)
     }
 
-    /// The same for the first of two passes, of which only the second should warn.
+    /// A copy that reports nothing, for the first of two passes, of which only the second should warn.
     pub(crate) fn without_warnings(&self) -> Self {
         Self { warnings: Warnings::default(), ..self.clone() }
     }
@@ -101,7 +102,7 @@ impl Stream {
         read
     }
 
-    /// The same for bytes that may not be needed, so that a failure stays out of the account.
+    /// Reads bytes that may not be needed, so a failure stays out of the account.
     fn read_speculatively(&self, offset: u64, buffer: &mut [u8]) -> Result<usize> {
         let wanted = self.size.saturating_sub(offset).min(buffer.len() as u64) as usize;
         match &self.store {
@@ -235,7 +236,7 @@ impl Stream {
         })
     }
 
-    /// For a pass over only the stored bytes, which would not notice what is missing.
+    /// Warns of the missing bytes, which a pass over only the stored ones would not notice.
     pub(crate) fn warn_of_missing(&self, name: &str) {
         for missing in self.missing() {
             self.warnings.report(missing.within_file(name).warning(DiagnosticKind::Missing));
@@ -265,7 +266,7 @@ impl Stream {
 
     /// The stream whose clusters hold this one's content.
     pub(crate) fn stored(&self) -> &Self {
-        if let Store::Wof(wof) = &self.store { &wof.packed } else { self }
+        if let Store::Wof(wof) = &self.store { &wof.compressed } else { self }
     }
 
     fn compression_unit(&self) -> Option<u64> {

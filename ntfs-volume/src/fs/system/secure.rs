@@ -106,9 +106,9 @@ fn either_copy(
     offset: u64,
     [first, mirror]: [&[u8]; 2],
 ) -> Option<(Descriptor, usize)> {
-    let is_sound = |found: &(Descriptor, usize)| found.0.damage.is_none();
+    let is_intact = |found: &(Descriptor, usize)| found.0.damage.is_none();
     let first = entry_at(offset, first);
-    if first.as_ref().is_some_and(is_sound) {
+    if first.as_ref().is_some_and(is_intact) {
         return first;
     }
     let mirror = entry_at(offset, mirror);

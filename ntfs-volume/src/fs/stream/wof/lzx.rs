@@ -1,4 +1,4 @@
-//! Unpacks one chunk of LZX, in the flavour of WIM files: a window of 32 KiB and no stream header.
+//! Decompresses one chunk of LZX, in the flavour of WIM files: a window of 32 KiB and no stream header.
 
 use super::huffman::Code;
 use super::{ENDS_EARLY, Fault};
@@ -36,8 +36,8 @@ impl Input<'_> {
                 }
             };
             self.bits |= u64::from(u32::from_be_bytes([b, a, d, c])) << (32 - self.count);
-            self.next = self.next + 4;
-            self.count = self.count + 32;
+            self.next += 4;
+            self.count += 32;
         }
     }
 
@@ -45,8 +45,8 @@ impl Input<'_> {
     fn take(&mut self, count: u32) -> usize {
         self.refill();
         let value = (self.bits >> 1 >> (63 - count)) as usize;
-        self.bits = self.bits << count;
-        self.count = self.count - count;
+        self.bits <<= count;
+        self.count -= count;
         value
     }
 
@@ -54,8 +54,8 @@ impl Input<'_> {
     fn symbol(&mut self, code: &Code) -> Result<usize, Fault> {
         self.refill();
         let (symbol, count) = code.decode((self.bits >> 48) as u16)?;
-        self.bits = self.bits << count;
-        self.count = self.count - count;
+        self.bits <<= count;
+        self.count -= count;
         Ok(symbol)
     }
 
@@ -92,8 +92,8 @@ struct Chunk<'a> {
     length_lengths: [u8; LENGTH_SYMBOLS],
 }
 
-pub(super) fn unpack(packed: &[u8], plain: &mut [u8]) -> Result<(), Fault> {
-    let input = Input { bytes: packed, next: 0, bits: 0, count: 0 };
+pub(super) fn decompress(compressed: &[u8], plain: &mut [u8]) -> Result<(), Fault> {
+    let input = Input { bytes: compressed, next: 0, bits: 0, count: 0 };
     let mut chunk = Chunk {
         input,
         recent: [1; 3],
@@ -119,7 +119,7 @@ pub(super) fn unpack(packed: &[u8], plain: &mut [u8]) -> Result<(), Fault> {
             _ => return Err("a block is of an unknown kind"),
         }
         // The byte that pads a stored block may be left out at the end.
-        if chunk.input.bits_taken() > 8 * (packed.len() + usize::from(kind == 3)) {
+        if chunk.input.bits_taken() > 8 * (compressed.len() + usize::from(kind == 3)) {
             return Err(ENDS_EARLY);
         }
         at += size;
@@ -195,7 +195,8 @@ fn restore_calls(plain: &mut [u8]) {
     while let Some(call) =
         plain.get(at..end).and_then(|rest| memchr::memchr(CALL, rest)).map(|found| at + found)
     {
-        let (Some(bytes), position) = (plain[call + 1..].first_chunk_mut(), call as i32) else {
+        let position = call as i32;
+        let Some(bytes) = plain[call + 1..].first_chunk_mut() else {
             return;
         };
         match i32::from_le_bytes(*bytes) {

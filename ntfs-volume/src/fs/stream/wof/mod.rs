@@ -1,4 +1,4 @@
-//! The content of a file that the Windows Overlay Filter has packed, chunk by chunk.
+//! The content of a file that the Windows Overlay Filter has compressed, chunk by chunk.
 
 mod huffman;
 mod lzx;
@@ -11,13 +11,13 @@ use ntfs_structs::{Layout, WofChunkStart, WofMethod, WofWideChunkStart};
 /// One read takes at most this much content, which bounds its buffer.
 const MAX_READ: u64 = 256 << 10;
 
-/// Why a chunk cannot be unpacked.
+/// Why a chunk cannot be decompressed.
 type Fault = &'static str;
 
 const ENDS_EARLY: Fault = "it ends before its content does";
 
 pub(super) struct Wof {
-    pub packed: Stream,
+    pub compressed: Stream,
     pub chunk_size: u64,
     is_lzx: bool,
     size: u64,
@@ -28,7 +28,7 @@ pub(super) struct Wof {
 
 impl Wof {
     pub(super) fn new(
-        packed: Stream,
+        compressed: Stream,
         method: WofMethod,
         chunk_size: u64,
         size: u64,
@@ -39,17 +39,17 @@ impl Wof {
             WofChunkStart::FIXED_SIZE
         } as u64;
         let wof = Self {
-            packed,
+            compressed,
             chunk_size,
             is_lzx: method == WofMethod::LZX,
             size,
             chunks: size.div_ceil(chunk_size),
             entry_size,
         };
-        if wof.table_size() > wof.packed.size() {
+        if wof.table_size() > wof.compressed.size() {
             return Err(Error::damaged(format_args!(
                 "its {} bytes cannot hold the table of {} chunks",
-                wof.packed.size(),
+                wof.compressed.size(),
                 wof.chunks
             )));
         }
@@ -65,7 +65,7 @@ impl Wof {
         let listed = first.max(1)..(first + count + 1).min(self.chunks);
         let mut table =
             vec![0; (listed.end.saturating_sub(listed.start) * self.entry_size) as usize];
-        self.packed
+        self.compressed
             .fill((listed.start - 1) * self.entry_size, &mut table)
             .map_err(|(_, error)| error)?;
         let starts = table.chunks_exact(self.entry_size as usize).map(|entry| {
@@ -79,7 +79,7 @@ impl Wof {
             .into_iter()
             .chain(starts)
             .map(|start| start.saturating_add(self.table_size()));
-        Ok(starts.chain((first + count == self.chunks).then(|| self.packed.size())).collect())
+        Ok(starts.chain((first + count == self.chunks).then(|| self.compressed.size())).collect())
     }
 
     /// Reads at least one byte into a buffer that is not empty, and ends within the content.
@@ -90,36 +90,36 @@ impl Wof {
         if skipped == 0 && buffer.len() >= own_size {
             let count = (MAX_READ.min(buffer.len() as u64) / self.chunk_size).max(1);
             let size = buffer.len().min((count * self.chunk_size) as usize);
-            // Of several chunks, the first may be sound.
+            // Of several chunks, the first may be intact.
             return self
-                .unpack(first, &mut buffer[..size])
-                .or_else(|_| self.unpack(first, &mut buffer[..own_size]));
+                .decompress(first, &mut buffer[..size])
+                .or_else(|_| self.decompress(first, &mut buffer[..own_size]));
         }
         let mut plain = vec![0; own_size];
-        self.unpack(first, &mut plain)?;
+        self.decompress(first, &mut plain)?;
         let wanted = buffer.len().min(own_size - skipped);
         buffer[..wanted].copy_from_slice(&plain[skipped..][..wanted]);
         Ok(wanted)
     }
 
     /// Fills `plain` with whole chunks.
-    fn unpack(&self, first: u64, plain: &mut [u8]) -> Result<usize> {
+    fn decompress(&self, first: u64, plain: &mut [u8]) -> Result<usize> {
         let failed = |why: Fault| Error::damaged(format_args!("WOF chunk {first}: {why}"));
         let bounds = self.bounds(first, (plain.len() as u64).div_ceil(self.chunk_size))?;
         let start = bounds[0];
         let end = bounds[bounds.len() - 1];
-        if !bounds.is_sorted() || end - start > plain.len() as u64 || end > self.packed.size() {
+        if !bounds.is_sorted() || end - start > plain.len() as u64 || end > self.compressed.size() {
             return Err(failed("the table gives it an impossible place"));
         }
         let mut stored = vec![0; (end - start) as usize];
-        self.packed.fill(start, &mut stored).map_err(|(_, error)| error)?;
+        self.compressed.fill(start, &mut stored).map_err(|(_, error)| error)?;
         for (bounds, plain) in bounds.windows(2).zip(plain.chunks_mut(self.chunk_size as usize)) {
-            let packed = &stored[(bounds[0] - start) as usize..(bounds[1] - start) as usize];
-            match packed.len().cmp(&plain.len()) {
-                std::cmp::Ordering::Equal => plain.copy_from_slice(packed),
+            let compressed = &stored[(bounds[0] - start) as usize..(bounds[1] - start) as usize];
+            match compressed.len().cmp(&plain.len()) {
+                std::cmp::Ordering::Equal => plain.copy_from_slice(compressed),
                 std::cmp::Ordering::Greater => return Err(failed("it is longer than its content")),
-                _ if self.is_lzx => lzx::unpack(packed, plain).map_err(failed)?,
-                _ => xpress::unpack(packed, plain).map_err(failed)?,
+                _ if self.is_lzx => lzx::decompress(compressed, plain).map_err(failed)?,
+                _ => xpress::decompress(compressed, plain).map_err(failed)?,
             }
         }
         Ok(plain.len())

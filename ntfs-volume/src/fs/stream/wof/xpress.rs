@@ -1,4 +1,4 @@
-//! Unpacks one chunk of XPRESS Huffman, as MS-XCA describes it.
+//! Decompresses one chunk of XPRESS Huffman, as MS-XCA describes it.
 
 use super::huffman::Code;
 use super::{ENDS_EARLY, Fault};
@@ -30,8 +30,8 @@ impl Input<'_> {
     #[inline(always)]
     fn take(&mut self, count: u32) -> usize {
         let value = (u64::from(self.bits) << count >> 32) as usize;
-        self.bits = self.bits << count;
-        self.spare = self.spare - count as i32;
+        self.bits <<= count;
+        self.spare -= count as i32;
         if self.spare < 0 {
             self.bits |= self.word() << -self.spare;
             self.spare += 16;
@@ -46,8 +46,8 @@ impl Input<'_> {
     }
 }
 
-pub(super) fn unpack(packed: &[u8], plain: &mut [u8]) -> Result<(), Fault> {
-    let mut input = Input { rest: packed, bits: 0, spare: 16, invented: 0 };
+pub(super) fn decompress(compressed: &[u8], plain: &mut [u8]) -> Result<(), Fault> {
+    let mut input = Input { rest: compressed, bits: 0, spare: 16, invented: 0 };
     let code = Code::new(
         input.bytes::<{ SYMBOLS / 2 }>()?.map(|pair| [pair & 15, pair >> 4]).as_flattened(),
     )?;

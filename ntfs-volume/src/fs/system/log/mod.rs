@@ -19,13 +19,13 @@ const HEADER: usize = LogRecordHeader::FIXED_SIZE;
 pub(crate) struct Found {
     pub lsn: u64,
     page: u32,
-    /// With its header.
+    /// Its bytes, the header included.
     length: u32,
 }
 
 pub(crate) struct Log {
     ring: Ring,
-    /// In the order of their LSNs.
+    /// All records, in the order of their LSNs.
     pub records: Vec<Found>,
     /// Records are read in order, so the page before is often the page again.
     last_page: RefCell<Option<Arc<Page>>>,
@@ -162,7 +162,7 @@ impl Log {
         if within + HEADER as u64 > ring.page_size
             || found % ring.page_size == data_offset && within > data_offset
         {
-            page = page + 1;
+            page += 1;
             within = data_offset;
         }
         match ring.lap_of(next.lsn) - ring.lap_of(record.lsn) {

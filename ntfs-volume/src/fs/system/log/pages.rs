@@ -11,7 +11,7 @@ const SAMPLE: usize = 256;
 
 pub(super) struct Page {
     pub number: u64,
-    /// With fixups undone.
+    /// Its bytes, with fixups undone.
     pub bytes: Vec<u8>,
     /// The highest LSN that it has a part of.
     pub newest: u64,
