@@ -3,6 +3,10 @@
 use super::{Diagnostic, DiagnosticKind, Level};
 use crate::limits::MAX_ACCOUNT_ENTRIES;
 use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Range;
+
+/// A hostile volume can have paths of megabytes, so the count of entries is no bound on memory.
+const MAX_TEXT_SIZE: usize = 4 << 20;
 
 /// Whether what was asked for could be given in full.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -21,6 +25,8 @@ pub struct Account {
     /// Each entry has the number of its arrival.
     entries: BTreeMap<(Subject, Position), (u64, Diagnostic)>,
     arrivals: u64,
+    /// The bytes of text in the entries.
+    text_size: usize,
     omitted: u64,
     error_kinds: BTreeSet<DiagnosticKind>,
 }
@@ -49,7 +55,8 @@ impl Account {
         entries.into_iter().map(|(_, entry)| entry)
     }
 
-    /// How many diagnostics found no room within [`MAX_ACCOUNT_ENTRIES`]. They still count for the
+    /// How many diagnostics found no room within [`MAX_ACCOUNT_ENTRIES`] and 4 MiB of text.
+    /// They still count for the
     /// [`outcome`](Self::outcome).
     pub fn omitted(&self) -> u64 {
         self.omitted
@@ -97,7 +104,8 @@ impl Account {
         if self.entries.contains_key(&key) {
             return;
         }
-        if self.entries.len() < MAX_ACCOUNT_ENTRIES {
+        if self.entries.len() < MAX_ACCOUNT_ENTRIES && self.text_size < MAX_TEXT_SIZE {
+            self.text_size += new.text_size();
             self.entries.insert(key, (arrival, new));
         } else {
             self.omitted += 1;
@@ -108,7 +116,7 @@ impl Account {
     fn take_neighbour(
         &mut self,
         subject: &Subject,
-        range: &std::ops::Range<u64>,
+        range: &Range<u64>,
     ) -> Option<(u64, Diagnostic)> {
         let first = (subject.clone(), Position::RangeFrom(0));
         let last = (subject.clone(), Position::RangeFrom(range.end));
@@ -117,14 +125,15 @@ impl Account {
             return None;
         }
         let key = key.clone();
-        self.entries.remove(&key)
+        let (arrival, neighbour) = self.entries.remove(&key)?;
+        self.text_size -= neighbour.text_size();
+        Some((arrival, neighbour))
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use std::ops::Range;
 
     fn lost(file: &str, bytes: Range<u64>) -> Diagnostic {
         let cause = format!(" are lost from {} on", bytes.start);
@@ -153,6 +162,12 @@ mod tests {
     #[test]
     fn a_repeated_message_is_listed_once() {
         assert_eq!(messages(["b", "a", "b"].map(Diagnostic::note)), ["b", "a"]);
+    }
+
+    #[test]
+    fn long_messages_do_not_fill_the_memory() {
+        let long = |number| Diagnostic::note(format_args!("{number}{}", "x".repeat(1 << 20)));
+        assert_eq!(messages((0..20).map(long)).len(), 4);
     }
 
     #[test]

@@ -172,6 +172,10 @@ impl Diagnostic {
         self
     }
 
+    fn text_size(&self) -> usize {
+        self.message.len() + self.location.file.as_ref().map_or(0, String::len)
+    }
+
     /// The range that the message names, if the account may widen it.
     fn named_range(&self) -> Option<&Range<u64>> {
         self.range_at?;

@@ -110,6 +110,7 @@ impl<'s> IndexEntries<'s> {
                 DiagnosticKind::Damaged,
                 format_args!("{}: {damage}", node_title(node)),
             );
+            error.location = self.index.location();
             error.damage = Some(damage.clone());
             self.report(error);
         }

@@ -45,6 +45,7 @@ pub(super) fn open(stream: &Stream, kind: IndexKind) -> Index<'static> {
     let (offsets, record_size) = find_records(stream);
     let mut index = Index {
         volume: None,
+        record: None,
         name: name.to_owned(),
         rule,
         record_size,

@@ -16,7 +16,7 @@ impl Index<'_> {
     /// What an entry holds, key first, and what is damaged in it. A directory's entry gives its
     /// name and file; that of any other index, the fields that the schema has for it.
     pub fn fields(&self, item: &IndexItem) -> (Fields, Vec<Error>) {
-        let placed = |damage| Error::from(damage).within(Place(item.node));
+        let placed = |damage| self.located(Error::from(damage).within(Place(item.node)));
         if item.is_end {
             return Default::default();
         }

@@ -15,7 +15,7 @@ pub(crate) use walk::Step;
 use crate::fs::file::File;
 use crate::fs::source::{Content, SystemFile};
 use crate::fs::system::Bits;
-use crate::{Error, ErrorKind, Result, Source, Stream, Volume, Warnings};
+use crate::{Error, ErrorKind, Location, Result, Source, Stream, Volume, Warnings};
 use ntfs_structs::{
     AttributeType, CollationRule, IndexRoot, Layout, MAX_RECORD_SIZE, NodeFlags,
     SMALL_INDEX_VCN_UNIT, UPDATE_SEQUENCE_STRIDE,
@@ -24,6 +24,8 @@ use ntfs_structs::{
 /// One index of a file, or an extracted $I30.
 pub struct Index<'v> {
     volume: Option<&'v Volume>,
+    /// The base record of its file.
+    record: Option<u64>,
     name: String,
     rule: CollationRule,
     record_size: u64,
@@ -105,7 +107,8 @@ impl<'v> Index<'v> {
             return Err(Error::damaged(format_args!(
                 "index records cannot have {} bytes",
                 index.record_size
-            )));
+            ))
+            .in_record(file.number()));
         }
         Ok(index)
     }
@@ -120,6 +123,7 @@ impl<'v> Index<'v> {
         let unit = cluster_size.filter(|size| *size <= record_size).unwrap_or(SMALL_INDEX_VCN_UNIT);
         Ok(Self {
             volume: Some(volume),
+            record: Some(file.number()),
             // The names of all standard indexes are in upper case, and `name` may be in any.
             name: name.to_uppercase(),
             rule,
@@ -162,6 +166,21 @@ impl<'v> Index<'v> {
         self.slots()
             .filter(|(_, in_use)| *in_use == Some(false))
             .filter_map(|(offset, _)| self.read_node(offset, 0).ok())
+    }
+
+    /// Where its errors apply: the record of its file, or else the extracted index.
+    pub fn location(&self) -> Location {
+        let mut location = Location::default();
+        location.record = self.record;
+        location.file = self.record.is_none().then(|| self.name.clone());
+        location
+    }
+
+    fn located(&self, error: Error) -> Error {
+        match self.record {
+            Some(record) => error.in_record(record),
+            None => error.in_file(&self.name),
+        }
     }
 
     pub(crate) fn allocation(&self) -> Option<&Stream> {

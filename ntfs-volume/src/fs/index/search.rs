@@ -58,7 +58,7 @@ impl Index<'_> {
                 .found
                 .extend(self.entries().flatten().filter(|item| probe(&item.key()).0.is_eq())),
         }
-        match search.problem {
+        match search.problem.map(|problem| self.located(problem)) {
             Some(problem) if search.found.is_empty() => return Err(problem),
             Some(problem) => self.warnings.report(problem),
             None => {}

@@ -34,6 +34,10 @@ struct Level {
 
 impl Walk {
     fn next(&mut self, index: &Index) -> Option<Result<Step>> {
+        Some(self.advance(index)?.map_err(|error| index.located(error)))
+    }
+
+    fn advance(&mut self, index: &Index) -> Option<Result<Step>> {
         loop {
             let Some(level) = self.levels.last_mut() else {
                 return Some(self.next_top(index)?.map(|node| self.enter(node)));
@@ -88,7 +92,7 @@ fn entries<'v>(index: impl Borrow<Index<'v>>) -> impl Iterator<Item = Result<Ind
     std::iter::from_fn(move || {
         loop {
             if let Some(damage) = damage.next() {
-                return Some(Err(Error::from(damage).within(Place(place))));
+                return Some(Err(index.borrow().located(Error::from(damage).within(Place(place)))));
             }
             match walk.next(index.borrow())? {
                 Ok(Step::Node(node)) => (damage, place) = (node.damage.into_iter(), node.vcn),
