@@ -202,3 +202,18 @@ fn a_wrong_table_names_the_field() {
     }
     encode("name = 'a'", &[]).exits(2).says("--as");
 }
+
+#[test]
+fn an_edited_page_keeps_its_size_and_the_bytes_behind_it() {
+    let options = ["--as", "RestartPage"];
+    let fields = json!({ "restart_area": { "clients": [{ "name": "NTFS" }] } });
+    let page = encode(fields, &options).clean().bytes;
+    for behind in [&b""[..], b"more"] {
+        let mut edited = tree(&[&page, behind].concat(), &options);
+        let clients = node(&mut edited, "restart_area.clients")["children"].as_array_mut().unwrap();
+        clients.push(clients[0].clone());
+        let written = encode(&edited, &[]).clean().bytes;
+        assert_eq!(&written[4096..], behind);
+        assert_eq!(value(&written, &options, "restart_area.client_count"), 2);
+    }
+}

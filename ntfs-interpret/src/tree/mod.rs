@@ -9,11 +9,11 @@ mod values;
 use crate::write::{Encoded, Job};
 use in_place::{Placed, write_in_place};
 use ntfs_runtime::rt::owned::Result;
-use ntfs_runtime::{Catalog, Draft, EncodeError, Inspection, Node, Role};
+use ntfs_runtime::{Catalog, Draft, EncodeError, Inspection, Node, Role, Value};
 use values::draft_of;
 
 pub(crate) fn encode_tree(job: Job, tree: &Draft) -> Result<Encoded> {
-    let Placed { root, restored, bytes } = write_in_place(job, tree)?;
+    let Placed { mut root, restored, bytes } = write_in_place(job, tree)?;
     let inspection = inspect(job, &root, &bytes);
     let mut notes = Vec::new();
     let Err(edited) = compare(&root, &inspection.root, "", &mut notes) else {
@@ -28,7 +28,10 @@ pub(crate) fn encode_tree(job: Job, tree: &Draft) -> Result<Encoded> {
         return Err(EncodeError::new(reason).below(&edited));
     }
     if !root.is_list {
-        return job.update(&draft_of(job.plan, &root, &restored));
+        let behind = split_off_behind(job, &mut root, &bytes);
+        let mut encoded = job.update(&draft_of(job.plan, &root, &restored))?;
+        encoded.bytes.extend(behind);
+        return Ok(encoded);
     }
     let mut bytes = Vec::new();
     let mut notes = Vec::new();
@@ -45,6 +48,24 @@ pub(crate) fn encode_tree(job: Job, tree: &Draft) -> Result<Encoded> {
         bytes.extend(one.bytes);
     }
     Ok(Encoded { inspection: inspect(job, &root, &bytes), bytes, notes })
+}
+
+/// Takes what followed the struct's `length` out of its last gap, which may be cut to fit.
+fn split_off_behind(job: Job, root: &mut Node, bytes: &[u8]) -> Vec<u8> {
+    let Some(length) = job.plan.as_struct().and_then(|found| found.length.as_ref()) else {
+        return Vec::new();
+    };
+    let own = job.interpreter.layout_of(job.plan).inspect_first(bytes, job.arguments);
+    let is_unknown =
+        length.fields.iter().any(|field| own.root.find(field).is_none_or(Node::is_damaged));
+    if !is_unknown
+        && let Some(Node { role: Role::Gap, range, value: Value::Bytes(gap), .. }) =
+            root.children.last_mut()
+        && let Some(inside) = own.bytes.len().checked_sub(range.start)
+    {
+        return gap.split_off(inside.min(gap.len()));
+    }
+    Vec::new()
 }
 
 /// The pages of a log are of several types.

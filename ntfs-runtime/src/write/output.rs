@@ -73,8 +73,8 @@ pub struct Mounting {
 }
 
 impl Mounting {
-    /// That of a struct which is written by itself.
-    pub const ALONE: Self = Self { is_window: true, is_logged: false };
+    /// That of a struct which is written by itself. It ends where a reader would stop.
+    pub const ALONE: Self = Self { is_window: false, is_logged: false };
 }
 
 /// Where a struct is to be written.

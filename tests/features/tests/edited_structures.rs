@@ -1,0 +1,51 @@
+//! Edited NTFS structures keep the rules of the format, through both back ends.
+
+use ntfs_codegen::Schema;
+use ntfs_interpret::Interpreter;
+use ntfs_runtime::rt::owned::OwnedStruct;
+use ntfs_structs::EncodeError;
+use ntfs_structs::owned::*;
+use serde_json::{Value, json};
+use std::io::Cursor;
+
+fn read<T: OwnedStruct>(bytes: &[u8]) -> T {
+    T::read_from(&mut Cursor::new(bytes)).unwrap()
+}
+
+fn write<T: OwnedStruct>(value: &T) -> Result<Vec<u8>, String> {
+    value.written().map_err(|error| error.custom_err::<EncodeError>().unwrap().to_string())
+}
+
+/// The bytes of a `T` with these fields, on which both back ends must agree.
+fn build<T: OwnedStruct>(fields: Value) -> Result<Vec<u8>, String> {
+    let draft = serde_json::from_value(fields).unwrap();
+    let interpreter = Interpreter::new(Schema::load(ntfs_schema::FOLDER).unwrap());
+    let layout = interpreter.find(T::layout().name()).unwrap();
+    let interpreted = interpreter.encode(layout, &draft, &[]);
+    let compiled = write(&T::from_draft(&draft).unwrap());
+    assert_eq!(compiled, interpreted.map(|own| own.bytes).map_err(|error| error.to_string()));
+    compiled
+}
+
+#[test]
+fn a_page_keeps_its_size_when_a_struct_in_it_grows() {
+    let fields = json!({ "restart_area": { "clients": [{ "name": "NTFS" }] } });
+    let mut page: RestartPage = read(&build::<RestartPage>(fields).unwrap());
+    let client = page.restart_area.clients[0].clone();
+    page.restart_area.clients.push(client.clone());
+    let written = write(&page).unwrap();
+    assert_eq!(written.len(), 4096);
+    assert_eq!(read::<RestartPage>(&written).restart_area.clients.len(), 2);
+
+    page.restart_area.clients.resize(30, client);
+    assert!(write(&page).is_err());
+}
+
+#[test]
+fn a_name_may_grow_into_the_padding_of_its_record() {
+    let fields = json!({ "name": "a" });
+    let mut entry: AttributeListEntry = read(&build::<AttributeListEntry>(fields).unwrap());
+    entry.name.push('b');
+    entry.name_length = 2;
+    assert_eq!(write(&entry).unwrap().len(), 32);
+}
