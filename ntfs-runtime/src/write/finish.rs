@@ -56,6 +56,10 @@ impl Writer<'_> {
                 let reason = format!("at offset {} it would lie over another field", span.start);
                 return Err(EncodeError::new(reason).below(span.field));
             }
+            // A value that has just been updated may have grown into its neighbour.
+            if shared > 0 && out.has_updated_nested {
+                out.refuse_if_exact()?;
+            }
             out.bytes.extend_from_slice(&bytes[shared..]);
             reach = reach.max(span.end);
         }

@@ -49,3 +49,18 @@ fn a_name_may_grow_into_the_padding_of_its_record() {
     entry.name_length = 2;
     assert_eq!(write(&entry).unwrap().len(), 32);
 }
+
+#[test]
+fn a_list_that_grows_moves_the_owner_even_if_their_bytes_agree() {
+    let system = json!({ "authority": 5, "sub_authorities": [18] });
+    let ace = json!({ "body": { "PlainAce": { "sid": system } } });
+    let fields = json!({ "dacl_offset": 20, "dacl": { "aces": [ace] }, "owner_offset": 48, "owner": system });
+    let mut descriptor: SecurityDescriptor = read(&build::<SecurityDescriptor>(fields).unwrap());
+    let AceBody::PlainAce(body) = &mut descriptor.dacl.as_mut().unwrap().aces[0].body else {
+        panic!("the entry is a plain one");
+    };
+    // These are the bytes of the owner.
+    body.sid.sub_authorities.extend([0x101, 0x0500_0000, 18]);
+    let written = write(&descriptor).unwrap();
+    assert_eq!((read::<SecurityDescriptor>(&written).owner_offset, written.len()), (60, 72));
+}
