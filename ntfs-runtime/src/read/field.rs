@@ -176,6 +176,20 @@ impl<'a> Site<'a, '_> {
         self.up_to(self.size.unwrap_or(self.rest().len()))
     }
 
+    /// Ends a list with its `marker` if a logged record ends there, and lacks only the padding.
+    #[inline(always)]
+    pub(crate) fn spare_unlogged_padding(&mut self, marker: &[u8]) {
+        let rest = self.rest();
+        if let Some(size) = self.size
+            && size > rest.len()
+            && size - rest.len() <= marker.len()
+            && self.scope.fixups.is_some_and(|state| state.is_logged)
+            && rest.ends_with(marker)
+        {
+            self.size = Some(rest.len());
+        }
+    }
+
     /// Reads a struct in line.
     #[inline(always)]
     pub fn nested<T: Decode<'a>>(&mut self, args: T::Args) -> Option<T> {

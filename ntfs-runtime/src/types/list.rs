@@ -215,6 +215,9 @@ impl<'a, T: Decode<'a>> Stored<'a> for List<'a, T> {
     #[inline(always)]
     fn load(site: &mut Site<'a, '_>, args: Self::Args) -> Option<Self> {
         let ((repeat, args), owner) = (args, (site.scope.structure_name(), site.name));
+        if let Repeat::Terminator(marker) = repeat {
+            site.spare_unlogged_padding(marker);
+        }
         let mut list = Self { bytes: site.window()?, repeat, args, owner };
         if site.size.is_none() {
             // Only a walk shows where the next field begins.

@@ -65,6 +65,8 @@ pub enum Fit {
     Rest,
     /// The value shows its own end, or was left out.
     Padded,
+    /// The same for a list whose last bytes are an end marker of this size.
+    Marked(usize),
 }
 
 /// The space of one field or element.

@@ -160,7 +160,11 @@ impl<F: Form> Form for ListOf<F> {
             return Err(EncodeError::new("the bytes behind it would be read as more elements"));
         }
         if slot.is_window {
+            let end = out.bytes.len();
             slot.append_tail(out, start);
+            if !marker.is_empty() && !has_ended && out.bytes.len() == end {
+                return Ok(Fit::Marked(marker.len()));
+            }
         } else if !matches!(self.repeat, Repeat::Terminator(_)) {
             self.pad_end(out, slot, start)?;
         }

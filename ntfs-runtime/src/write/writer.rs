@@ -76,7 +76,7 @@ impl Writer<'_> {
         if let Some(size) = place.size
             && wanted != Some(length)
         {
-            length = self.pad(length, size, fit)?;
+            length = self.pad(start, length, size, fit)?;
         }
         // The offset of nothing is often left over from elsewhere, and means nothing.
         let start =
@@ -89,9 +89,13 @@ impl Writer<'_> {
 
     /// Fills a field of `length` bytes up to its size, and gives that.
     #[inline(never)]
-    fn pad(&mut self, length: usize, wanted: Size, fit: Fit) -> Result<usize> {
-        let may_grow = fit == Fit::Padded || fit == Fit::Rest && wanted.takes_rest;
+    fn pad(&mut self, start: usize, length: usize, wanted: Size, fit: Fit) -> Result<usize> {
+        let may_grow =
+            matches!(fit, Fit::Padded | Fit::Marked(_)) || fit == Fit::Rest && wanted.takes_rest;
         match wanted.value.and_then(size) {
+            Some(size) if size > length && self.may_lack(size - length, start, length, fit) => {
+                Ok(length)
+            }
             Some(size) if size > length && may_grow => {
                 self.target.out.fill(&[], size - length)?;
                 Ok(size)
@@ -99,6 +103,17 @@ impl Writer<'_> {
             None if wanted.takes_rest && self.target.room.is_none() => Ok(length),
             _ => Err(wrong_size(length, wanted.source, wanted.value)),
         }
+    }
+
+    /// Whether the field ends a logged record, which may lack the padding behind an end marker.
+    fn may_lack(&self, missing: usize, start: usize, length: usize, fit: Fit) -> bool {
+        let is_at_end = match self.target.room {
+            Some(room) => room.checked_sub(start) == Some(length),
+            None => self.target.out.is_exact,
+        };
+        self.target.mounting.is_logged
+            && is_at_end
+            && matches!(fit, Fit::Marked(marker) if missing <= marker)
     }
 
     /// Applies the struct's `length`, right after the last field that it needs.

@@ -64,3 +64,19 @@ fn a_list_that_grows_moves_the_owner_even_if_their_bytes_agree() {
     let written = write(&descriptor).unwrap();
     assert_eq!((read::<SecurityDescriptor>(&written).owner_offset, written.len()), (60, 72));
 }
+
+#[test]
+fn a_logged_record_may_lack_only_the_padding_of_its_end_marker() {
+    let attribute = json!({ "value": { "VolumeName": { "label": "a" } } });
+    let whole = build::<LoggedFileRecord>(json!({ "record": { "attributes": [attribute] } }));
+    let whole = whole.unwrap();
+    let end = whole.windows(4).position(|bytes| bytes == [0xFF; 4]).unwrap() + 4;
+    let mut logged: LoggedFileRecord = read(&whole[..end]);
+    assert_eq!(logged.record.used_size as usize, end + 4);
+    assert_eq!(write(&logged).unwrap(), whole[..end]);
+    assert!(LoggedFileRecord::read_from(&mut Cursor::new(&whole[..end - 1])).is_err());
+
+    logged.record.attributes.clear();
+    let written = write(&logged).unwrap();
+    assert_eq!(read::<LoggedFileRecord>(&written).record.used_size, 64);
+}
