@@ -34,6 +34,8 @@ pub struct Stored {
     pub big_endian: bool,
     /// How a struct with fixups lies here.
     pub record: Option<RecordForm>,
+    /// Whether a writer puts a NUL behind this text, outside its size.
+    pub trailing_nul: bool,
     pub args: Vec<(String, Expression)>,
 }
 

@@ -86,6 +86,7 @@ pub fn rules(field: &Field) -> Vec<String> {
         );
         let hides_order = stored.big_endian && matches!(field.ty, Type::Scalar(_));
         rules.extend(hides_order.then(|| "Big-endian.".to_owned()));
+        rules.extend(stored.trailing_nul.then(|| "It is written with a NUL behind it.".to_owned()));
         let is_logged = stored.record == Some(RecordForm::Logged);
         rules.extend(
             is_logged.then(|| "Without fixups, and perhaps only its used part.".to_owned()),

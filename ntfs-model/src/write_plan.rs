@@ -96,6 +96,8 @@ pub enum Step {
     StopIfIntact,
     /// Notes where this field lies.
     Place,
+    /// Makes a NUL of this many bytes the gap behind this text, which has just been placed.
+    TrailingNul(usize),
     /// Forgets all places, to lay the fields out a second time.
     Restart,
     /// Runs the groups in the order of their offsets.

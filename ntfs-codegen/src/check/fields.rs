@@ -167,6 +167,15 @@ impl Checker<'_, '_> {
             fixed_size = total.filter(|total| *total <= MAX_FIXED).map(|total| total as usize);
         }
         let optional = raw.optional.as_deref() == Some(&true);
+        let before = context.owner.last_stored();
+        let hides_nul = |field: &&Field| field.stored.as_ref().is_some_and(|own| own.trailing_nul);
+        if offset.is_none()
+            && let Some(text) = before.into_iter().find(hides_nul)
+        {
+            let message = format!("this field would lie on the NUL behind `{}`", text.name);
+            let hint = "give it an `offset`, or put a `padding` field in place of `trailing_nul`";
+            return self.diagnostics.fail(raw.span(), message, hint);
+        }
         let offset = match offset {
             Some(offset) => {
                 offset.constant().map_or(Offset::Computed(offset), |at| Offset::Fixed(at as usize))
@@ -177,6 +186,7 @@ impl Checker<'_, '_> {
             }
         };
         let big_endian = false;
+        let trailing_nul = self.trailing_nul(raw, ty, &offset, repeat.is_some())?;
         Some(Stored {
             offset,
             size,
@@ -186,8 +196,26 @@ impl Checker<'_, '_> {
             element_size,
             big_endian,
             record,
+            trailing_nul,
             args,
         })
+    }
+
+    fn trailing_nul(
+        &mut self,
+        raw: &raw::Field,
+        ty: &Type,
+        offset: &Offset,
+        is_list: bool,
+    ) -> Option<bool> {
+        let Some(key) = raw.trailing_nul.as_ref().filter(|key| ***key) else { return Some(false) };
+        let is_text = matches!(ty, Type::Text { ends_at_nul: false, .. }) && !is_list;
+        if is_text && matches!(offset, Offset::Computed(_)) {
+            return Some(true);
+        }
+        let hint =
+            "it is for one text that an expression locates; elsewhere, add a `padding` field";
+        self.diagnostics.fail(key.span(), "this field cannot have a trailing NUL", hint)
     }
 
     fn record_form(&mut self, raw: &raw::Field, ty: &Type) -> Option<Option<RecordForm>> {
@@ -239,6 +267,7 @@ impl Checker<'_, '_> {
             key("args", &raw.args),
             key("element_size", &raw.element_size),
             key("logged", &raw.logged),
+            key("trailing_nul", &raw.trailing_nul),
             key("valid", &raw.valid),
             key("checksum", &raw.checksum),
             key("value", &raw.value),

@@ -237,6 +237,8 @@ pub(crate) struct Field {
     pub element_size: Key<NumberOrText>,
     /// Whether a struct with fixups lies here as the log has it: without them, and perhaps cut short.
     pub logged: Key<bool>,
+    /// Whether a writer puts a NUL behind this text, which its size does not count.
+    pub trailing_nul: Key<bool>,
     /// A condition that must hold: damage if the field is essential, else a warning.
     pub valid: Key<String>,
     /// What the field must equal, such as "crc32(0, position)". In those bytes it counts as zeros.

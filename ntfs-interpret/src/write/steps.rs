@@ -66,6 +66,7 @@ impl Executor<'_, '_> {
                 let place = fixed_size.map_or(place, |size| place.fixed_size(size as i128));
                 self.plan.place(place, field.model.is_filler());
             }
+            Step::TrailingNul(size) => self.plan.trailing_nul(*size, &mut self.record.kept),
             Step::StopIfIntact => {}
             Step::Restart => self.plan.restart(),
             Step::InOrder(groups) => self.run_in_order(groups)?,

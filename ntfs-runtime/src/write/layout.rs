@@ -1,6 +1,7 @@
 //! Where the fields of a struct come to lie while its write plan runs.
 
 use super::error::{Result, too_long};
+use super::output::MAX_INVENTED;
 use super::place::Place;
 use super::update::Update;
 use super::variables::Source;
@@ -66,6 +67,22 @@ impl Update<'_> {
         if length > 0 && end > self.furthest.end {
             self.furthest = Span { field: place.field, start, end };
         }
+    }
+
+    /// Makes a NUL of `size` bytes the gap behind the text that has just been placed.
+    pub fn trailing_nul(&mut self, size: usize, kept: &mut Kept) {
+        // An empty text claims no bytes, so its NUL goes into the gap that it lies in.
+        let mut gap = self.kept.gap(self.furthest.field, KeptPart::Gap).to_vec();
+        let end = self.ends.get(self.field).copied().unwrap_or(0);
+        let Some(before) = end.checked_sub(self.furthest.end) else { return };
+        // An offset that a table states must not exhaust memory.
+        if before > MAX_INVENTED {
+            return;
+        }
+        gap.resize(before, 0);
+        gap.resize(before + size, 0);
+        self.kept.insert(self.furthest.field, KeptPart::Gap, &gap);
+        kept.insert(self.furthest.field, KeptPart::Gap, &gap);
     }
 
     /// Forgets all places.

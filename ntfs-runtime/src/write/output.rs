@@ -4,7 +4,7 @@ use super::error::{EncodeError, Result};
 use std::cell::Cell;
 
 /// The most bytes of one output that nobody gave, so that a size alone cannot exhaust memory.
-const MAX_INVENTED: usize = 64 << 20;
+pub(super) const MAX_INVENTED: usize = 64 << 20;
 
 /// The bytes of a struct and of all that is nested in it.
 pub struct Output {

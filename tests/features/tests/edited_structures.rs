@@ -80,3 +80,23 @@ fn a_logged_record_may_lack_only_the_padding_of_its_end_marker() {
     let written = write(&logged).unwrap();
     assert_eq!(read::<LoggedFileRecord>(&written).record.used_size, 64);
 }
+
+#[test]
+fn each_text_of_a_junction_is_followed_by_a_nul() {
+    let both = build::<MountPoint>(json!({ "target": "ab", "display": "c" })).unwrap();
+    assert_eq!(both, b"\0\0\x04\0\x06\0\x02\0a\0b\0\0\0c\0\0\0");
+    let one = build::<MountPoint>(json!({ "target": "ab" })).unwrap();
+    assert_eq!(one, b"\0\0\x04\0\x06\0\0\0a\0b\0\0\0\0\0");
+
+    let mut point: ReparsePoint = read(&[b"\x03\0\0\xa0\x12\0\0\0", &both[..]].concat());
+    for (display, expected) in [("", one), ("c", both)] {
+        let ReparseData::MountPoint(junction) = &mut point.data else { panic!("a junction") };
+        junction.display = display.into();
+        let written = write(&point).unwrap();
+        assert_eq!(written[8..], expected);
+        point = read(&written);
+    }
+
+    let bare = b"\0\0\x02\0\x02\0\x02\0a\0b\0";
+    assert_eq!(write(&read::<MountPoint>(bare)).unwrap(), bare);
+}

@@ -145,6 +145,11 @@ impl<'m> Planner<'m> {
         steps.extend(self.size(field));
         steps.extend(self.default_by_place(field));
         steps.push(Step::Place);
+        if let Type::Text { charset, .. } = &field.ty
+            && field.stored.as_ref().is_some_and(|stored| stored.trailing_nul)
+        {
+            steps.push(Step::TrailingNul(charset.unit()));
+        }
         steps
     }
 

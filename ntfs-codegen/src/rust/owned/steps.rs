@@ -89,6 +89,10 @@ impl<'m> Printer<'m> {
                 let is_filler = field.is_filler();
                 quote!(_plan.place(#place, #is_filler);)
             }
+            Step::TrailingNul(size) => {
+                let size = number(*size);
+                quote!(_plan.trailing_nul(#size, &mut self._kept);)
+            }
             Step::StopIfIntact => {
                 let write = self.write_closure();
                 quote!(if rt::is_intact(_plan, #write) { return Ok(()); })
