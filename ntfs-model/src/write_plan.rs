@@ -106,7 +106,7 @@ pub enum Step {
     FixLength,
     /// Checks that the fields fit the length, which these variables give.
     End(Vec<String>),
-    /// Checks a convention, which uses these variables.
+    /// Checks a convention, which these variables may break if their values were given.
     Convention(Expression, Vec<String>),
     /// Sums up the bytes for this field's checksum. The steps store the sum.
     Checksum(Vec<Step>),

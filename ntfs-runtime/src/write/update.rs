@@ -176,7 +176,7 @@ impl<'s> Update<'s> {
         }
         let is_left_out =
             self.is_table() && !self.any_from(variables, &[Source::Stated, Source::Requested]);
-        if is_left_out || self.has_changed(variables) {
+        if is_left_out || variables.is_empty() || self.has_changed(variables) {
             return Err(EncodeError::new(format!("its convention `{source}` cannot be met")));
         }
         Ok(false)

@@ -100,3 +100,22 @@ fn each_text_of_a_junction_is_followed_by_a_nul() {
     let bare = b"\0\0\x02\0\x02\0\x02\0a\0b\0";
     assert_eq!(write(&read::<MountPoint>(bare)).unwrap(), bare);
 }
+
+#[test]
+fn the_first_piece_of_a_sparse_stream_needs_its_stored_size() {
+    let fields = json!({ "type": "$DATA", "runs": [{ "clusters": 8, "lcn": 64 }] });
+    let mut attribute: Attribute = read(&build::<Attribute>(fields.clone()).unwrap());
+    attribute.flags = ntfs_structs::AttributeFlags::SPARSE;
+    attribute.stored_size = Some(4096);
+    let written: Attribute = read(&write(&attribute).unwrap());
+    assert_eq!(written.stored_size, Some(4096));
+    assert_eq!(written.non_resident_header.unwrap().runs_offset, 72);
+
+    for flag in ["sparse", "compressed"] {
+        let mut fields = fields.clone();
+        fields["flags"] = json!([flag]);
+        assert!(build::<Attribute>(fields.clone()).unwrap_err().contains("present(stored_size)"));
+        fields["non_resident_header"] = json!({ "first_vcn": 16 });
+        assert_eq!(read::<Attribute>(&build::<Attribute>(fields).unwrap()).stored_size, None);
+    }
+}

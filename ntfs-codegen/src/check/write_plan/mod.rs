@@ -124,7 +124,11 @@ impl<'m> Planner<'m> {
         steps.extend(self.has_derived().then_some(Step::Derive));
         let of_headers = self.subject.header_rules.iter().filter(|own| own.is_convention);
         for rule in self.subject.found.conventions.iter().chain(of_headers.map(|own| &own.rule)) {
-            let variables = self.subject.all_variables(&rule.term);
+            let mut variables = self.subject.all_variables(&rule.term);
+            // A field that is absent was left out, so no value that was given excuses that.
+            if rule.term.any(&|term| matches!(term, Term::Present(_))) {
+                variables.clear();
+            }
             steps.push(Step::Convention(
                 rule.clone(),
                 variables.iter().map(Variable::name).collect(),
