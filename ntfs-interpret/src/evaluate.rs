@@ -46,6 +46,11 @@ pub(crate) trait Environment<'a> {
         None
     }
 
+    /// Only a writer looks at conventions.
+    fn any(&self, _list: &'static Access, _tests: &'static [(String, Term)]) -> Option<bool> {
+        None
+    }
+
     fn number(&self, term: &'static Term) -> Option<i128> {
         self.evaluate(term)?.number()
     }
@@ -74,6 +79,7 @@ pub(crate) trait Environment<'a> {
             Term::BitField(path, mask) => Number(rt::bits(bits(path)?, *mask)),
             Term::Length(path) => Number(self.length(path)?),
             Term::Present(name) => Bool(self.is_present(name)),
+            Term::Any { list, tests, .. } => Bool(self.any(list, tests)?),
             Term::Fact(fact) => self.fact(fact)?,
             Term::Not(inner) => Bool(!self.holds(inner)?),
             Term::Binary(Operator::Both, a, b) => Bool(self.holds(a)? && self.holds(b)?),

@@ -60,6 +60,12 @@ pub enum Term {
     /// The elements of a list, or the bytes of a field of bytes.
     Length(Access),
     Present(String),
+    /// Whether an element of this list meets the condition for its struct. Only in a convention.
+    Any {
+        list: Access,
+        choice: Option<String>,
+        tests: Vec<(String, Term)>,
+    },
     Not(Box<Term>),
     Binary(Operator, Box<Term>, Box<Term>),
     Call(Function, Vec<Term>),

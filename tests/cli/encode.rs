@@ -112,18 +112,18 @@ fn a_table_gives_a_dump_that_test_takes() {
 fn what_is_left_out_of_a_record_is_computed() {
     let fields = json!({ "attributes": [
         { "value": { "FileName": { "name": "d" } } },
-        { "type": "$INDEX_ROOT", "name": "$I30", "value": { "collation_rule": 1, "entries": [{ "key": { "name": "a" }, "child_vcn": 3 }] } },
+        { "type": "$INDEX_ROOT", "name": "$I30", "value": { "collation_rule": 1, "entries": [{ "key": { "name": "a" }, "child_vcn": 3 }, { "flags": ["has_child", "last"], "child_vcn": 4 }] } },
     ] });
     let written = encode(fields, &["--as", "FileRecord"]).clean().bytes;
     let mut found = tree(&written, &[]);
     let expected = [
         ("allocated_size", json!(1024)),
         ("first_attribute_offset", json!(56)),
-        ("used_size", json!(56 + 96 + 32 + 32 + 96 + 16 + 8)),
+        ("used_size", json!(56 + 96 + 32 + 32 + 96 + 24 + 8)),
         ("attributes[0].type", json!("$FILE_NAME")),
-        ("attributes[1].value.node.allocated_size", json!(16 + 96 + 16)),
+        ("attributes[1].value.node.allocated_size", json!(16 + 96 + 24)),
         ("attributes[1].value.entries[0].flags", json!(["has_child"])),
-        ("attributes[1].value.entries[1].flags", json!(["last"])),
+        ("attributes[1].value.node.flags", json!(["has_children"])),
     ];
     for (path, value) in expected {
         assert_eq!(node(&mut found, path)["value"], value, "{path}");

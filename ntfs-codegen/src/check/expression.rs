@@ -55,6 +55,7 @@ pub(super) struct Context<'c> {
     pub drives_layout: bool,
     /// Whether it is a `checksum`.
     pub sums: bool,
+    pub is_convention: bool,
 }
 
 impl<'c> Context<'c> {
@@ -67,6 +68,7 @@ impl<'c> Context<'c> {
             position: None,
             drives_layout: false,
             sums: false,
+            is_convention: false,
         }
     }
 }

@@ -24,6 +24,10 @@ impl Typing<'_, '_, '_> {
             }
             None if sum.is_some() => (&[NUMBER, NUMBER], NUMBER),
             None if name == "present" => (&[NUMBER], Kind::Bool),
+            None if name == "any" && !self.context.is_convention => {
+                return self.fail(callee, "`any` has no meaning here", "use it in `conventions`");
+            }
+            None if name == "any" => (&[NUMBER, Kind::Bool], Kind::Bool),
             None if name == "len" => (&[NUMBER], NUMBER),
             None => {
                 let known = Function::ALL.map(Function::name).into_iter().chain(["len", "present"]);
@@ -48,6 +52,9 @@ impl Typing<'_, '_, '_> {
         if let Some(sum) = sum {
             let [from, to] = [0, 1].map(|index| self.expect(&call.args[index], &NUMBER));
             return Some((Term::Sum(sum, from?.into(), to?.into()), result));
+        }
+        if name == "any" {
+            return Some((self.any(&call.args[0], &call.args[1])?, result));
         }
         let Some(function) = function else {
             let field = &call.args[0];

@@ -122,6 +122,37 @@ impl Typing<'_, '_, '_> {
         }
     }
 
+    /// The arguments of `any`. The condition is checked for each struct that an element can be.
+    pub(super) fn any(&mut self, list: &Expr, condition: &Expr) -> Option<Term> {
+        let path = self.path(list)?;
+        let (found, rest) = self.follow(&path)?;
+        let is_list = found.is_list && rest.is_empty();
+        let (choice, cases) = match found.ty {
+            Type::Struct(name) if is_list => (None, vec![name]),
+            Type::Choice(name) if is_list => {
+                let cases = self.checker.model.choices[&name].variants();
+                (Some(name), cases.into_iter().map(str::to_owned).collect())
+            }
+            _ => {
+                let hint =
+                    "`any` takes a list of structs or choices, and a condition on their fields";
+                return self.fail(list, "this is no list of structs", hint);
+            }
+        };
+        let mut tests = Vec::new();
+        for case in cases {
+            // The checker cannot be lent out while a struct of its model is.
+            let element = self.checker.model.structs.remove(&case)?;
+            let context = Context { params: false, ..Context::of(&element) };
+            let mut typing =
+                Typing { checker: self.checker, context, parsed: self.parsed, fields: Vec::new() };
+            let test = typing.expect(condition, &Kind::Bool);
+            self.checker.model.structs.insert(case.clone(), element);
+            tests.push((case, test?));
+        }
+        Some(Term::Any { list: found.access, choice, tests })
+    }
+
     /// Whether the struct has a field or parameter of this name, which then hides a keyword.
     fn is_own(&self, name: &str) -> bool {
         let Context { owner, all_names, .. } = self.context;

@@ -104,6 +104,7 @@ impl<'r> Checker<'r, '_> {
         let last = self.condition(Context { params: false, ..layout }, &raw.last);
         let recognized_by =
             self.condition(Context { params: false, ..context }, &raw.recognized_by);
+        let context = Context { is_convention: true, ..context };
         let conventions =
             raw.conventions.iter().filter_map(|rule| self.condition(context, &Some(rule.clone())));
         checked.conventions = conventions.collect();

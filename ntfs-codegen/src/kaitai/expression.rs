@@ -85,6 +85,7 @@ impl<'w> Writer<'w> {
             Term::Cursor => format!("({} - ksy_start)", self.cursor),
             Term::Length(path) => self.length(path),
             Term::Fact(_) => unreachable!("write plans are not exported"),
+            Term::Any { .. } => unreachable!("conventions are not exported"),
             Term::Sum(..) => unreachable!("checksums are not exported"),
             Term::Field(path) | Term::NumberField(path) => self.access(path),
             Term::Flag(path, bit) => format!("(({} & {bit:#x}) != 0)", self.access(path)),

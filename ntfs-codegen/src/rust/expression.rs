@@ -18,6 +18,8 @@ pub(super) enum Names {
     Borrowed,
     /// Fields are members of `self`, and these parameters are references.
     Members(Vec<String>),
+    /// Fields are members of `_element`.
+    Element,
 }
 
 /// Emits expressions for one field.
@@ -104,6 +106,7 @@ impl Emitter {
                 let (field, _) = self.root(name);
                 quote!(#field.is_some())
             }
+            Term::Any { list, choice, tests } => self.any(list, choice.as_deref(), tests),
             Term::Not(inner) => {
                 if let Term::Present(name) = &**inner {
                     let (field, _) = self.root(name);
@@ -134,6 +137,24 @@ impl Emitter {
             }
             Term::Fact(fact) => self.fact(fact),
         }
+    }
+
+    fn any(&self, list: &Access, choice: Option<&str>, tests: &[(String, Term)]) -> TokenStream {
+        let (list, _) = self.access(list);
+        let element = Self { names: Names::Element, ..Self::default() };
+        let cases = tests.iter().map(|(case, _)| ident(case));
+        let tests = tests.iter().map(|(_, test)| element.term(test));
+        let holds = match choice.map(ident) {
+            Some(choice) => quote! {
+                match _element {
+                    #(#choice::#cases(_element) => Some(#tests),)*
+                    #[allow(unreachable_patterns)]
+                    _ => None,
+                }
+            },
+            None => quote!(Some(#(#tests)*)),
+        };
+        quote!(rt::any(&#list[..], |_element| #holds))
     }
 
     fn binary(&self, term: &Term, operator: Operator, left: &Term, right: &Term) -> TokenStream {
@@ -197,6 +218,7 @@ impl Emitter {
             Names::Members(params) if !params.iter().any(|param| param == name) => {
                 (quote!(self.#own), false)
             }
+            Names::Element => (quote!(_element.#own), false),
             Names::Members(_) | Names::Borrowed => (quote!(#own), true),
         }
     }

@@ -3,7 +3,7 @@
 use super::content::{Content, Record};
 use crate::evaluate::{Environment, Operand};
 use crate::leaf::Leaf;
-use ntfs_model::{Access, Fact};
+use ntfs_model::{Access, Fact, Term};
 use ntfs_runtime::rt::owned::{self as rt, Update, Writer};
 use ntfs_runtime::{Bytes, Checksum};
 use std::ops::Range;
@@ -85,6 +85,15 @@ impl<'r> Environment<'r> for Seen<'r> {
             Content::List(elements) => Some(rt::length(elements)),
             _ => None,
         }
+    }
+
+    fn any(&self, list: &'static Access, tests: &'static [(String, Term)]) -> Option<bool> {
+        let Content::List(elements) = self.follow(list)?.0 else { return None };
+        Some(rt::any(elements, |element| {
+            let Content::Record(record) = element else { return None };
+            let (_, test) = tests.iter().find(|(case, _)| case == record.plan.name())?;
+            Seen::values(record, &[]).holds(test)
+        }))
     }
 
     fn is_present(&self, field: &str) -> bool {

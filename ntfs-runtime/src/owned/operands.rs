@@ -22,6 +22,12 @@ pub fn length<T>(list: &[T]) -> i128 {
     list.len() as i128
 }
 
+/// `any(list, condition)`
+#[inline]
+pub fn any<T>(list: &[T], condition: impl Fn(&T) -> Option<bool>) -> bool {
+    list.iter().any(|element| condition(element) == Some(true))
+}
+
 /// Text in the form that owned types have it, in which `%uD800` stands for one code unit.
 #[derive(Clone, Copy)]
 pub struct Escaped<'a>(pub &'a str);

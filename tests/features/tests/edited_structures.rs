@@ -119,3 +119,25 @@ fn the_first_piece_of_a_sparse_stream_needs_its_stored_size() {
         assert_eq!(read::<Attribute>(&build::<Attribute>(fields).unwrap()).stored_size, None);
     }
 }
+
+#[test]
+fn all_entries_of_a_node_have_a_child_or_none_has() {
+    let entry = json!({ "DirectoryEntry": { "key": { "name": "a" } } });
+    let parent = json!({ "DirectoryEntry": { "key": { "name": "b" }, "child_vcn": 1 } });
+    let end = json!({ "DirectoryEntry": { "flags": ["has_child", "last"], "child_vcn": 2 } });
+    let mixed = "its convention `!any(entries, flags.has_child) || !any(entries, !flags.has_child)` \
+                 cannot be met";
+    for entries in [json!([parent]), json!([entry, end]), json!([parent, entry, end])] {
+        let fields = json!({ "collation_rule": 1, "entries": entries });
+        assert_eq!(build::<IndexRoot>(fields).unwrap_err(), mixed);
+        assert_eq!(build::<IndexRecord>(json!({ "entries": entries })).unwrap_err(), mixed);
+    }
+
+    let inner = build::<IndexRecord>(json!({ "entries": [parent, end] })).unwrap();
+    let mut record: IndexRecord = read(&inner);
+    assert_eq!(record.node.flags, ntfs_structs::NodeFlags::HAS_CHILDREN);
+    record.entries.pop();
+    assert_eq!(write(&record).unwrap_err(), mixed);
+    record.entries.clear();
+    assert_eq!(read::<IndexRecord>(&write(&record).unwrap()).node.flags, Default::default());
+}

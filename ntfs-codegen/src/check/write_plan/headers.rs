@@ -41,7 +41,7 @@ fn seen_from_outside(header: Subject, field: &Field, term: &Term) -> Option<Term
     let term = header.expand(term);
     let needs_more = |term: &Term| match term.path() {
         Some(_) => header.variable(term).is_none_or(|variable| header.is_param(&variable)),
-        None => matches!(term, Term::Present(_)),
+        None => matches!(term, Term::Present(_) | Term::Any { .. }),
     };
     if term.uses_places() || term.any(&needs_more) {
         return None;

@@ -45,6 +45,7 @@ impl Planner<'_> {
     fn default_by(&mut self, rule: &Term, owner: Option<&Field>) -> Vec<Step> {
         let variables = self.subject.all_variables(rule);
         let is_needed = match &variables[..] {
+            _ if reads_elements(rule) => false,
             [only] if holds_at_zero(self.subject, rule) && !self.chosen.contains(only) => false,
             [only] => !self.is_plain_amount(only),
             // A rule on what the layout computes is met afterwards.
@@ -213,7 +214,7 @@ impl Planner<'_> {
         when(test.clone(), steps)
     }
 
-    /// Meets the rules that tie other fields to those that the layout has computed.
+    /// Meets the rules that tie other fields to those that the layout has computed, or to elements.
     pub(super) fn followers(&self) -> Vec<Step> {
         let mut steps = Vec::new();
         for (_, rule) in self.subject.all_rules() {
@@ -226,7 +227,9 @@ impl Planner<'_> {
                 };
                 Satisfier { subject: self.subject, permission }.satisfy(rule)
             };
-            if !computed.is_empty() {
+            if reads_elements(rule) {
+                steps.extend(satisfy(Change::Replace));
+            } else if !computed.is_empty() {
                 let changed = fact(Fact::Changed(computed));
                 let stale = satisfy(Change::Replace);
                 let unset = satisfy(Change::Default);
@@ -253,6 +256,11 @@ impl Planner<'_> {
         let permission = &|_: &Variable, _| Some((0, Change::Default));
         Satisfier { subject: self.subject, permission }.satisfy(&wanted)
     }
+}
+
+/// Such a rule has to wait until the elements are up to date.
+fn reads_elements(rule: &Term) -> bool {
+    rule.any(&|term| matches!(term, Term::Any { .. }))
 }
 
 fn fill(index: usize) -> Vec<Step> {
