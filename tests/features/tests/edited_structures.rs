@@ -141,3 +141,13 @@ fn all_entries_of_a_node_have_a_child_or_none_has() {
     record.entries.clear();
     assert_eq!(read::<IndexRecord>(&write(&record).unwrap()).node.flags, Default::default());
 }
+
+#[test]
+fn an_object_entry_raises_the_revision_of_its_list() {
+    let plain = build::<Acl>(json!({ "aces": [{ "body": { "PlainAce": {} } }] })).unwrap();
+    let object = build::<Acl>(json!({ "aces": [{ "body": { "ObjectAce": {} } }] })).unwrap();
+    assert_eq!((plain[0], object[0]), (2, 4));
+    let mut list: Acl = read(&plain);
+    list.aces.extend(read::<Acl>(&object).aces);
+    assert_eq!(write(&list).unwrap()[0], 4);
+}
