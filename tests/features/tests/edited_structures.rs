@@ -151,3 +151,10 @@ fn an_object_entry_raises_the_revision_of_its_list() {
     list.aces.extend(read::<Acl>(&object).aces);
     assert_eq!(write(&list).unwrap()[0], 4);
 }
+
+#[test]
+fn the_last_extended_attribute_has_a_step_too() {
+    let entries = json!([{ "name": "A", "value": { "Unknown": "01020304" } }, { "name": "B" }]);
+    let written = build::<ExtendedAttributes>(json!({ "entries": entries })).unwrap();
+    assert_eq!((written[0], written[16], written.len()), (16, 12, 28));
+}
