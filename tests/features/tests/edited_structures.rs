@@ -158,3 +158,12 @@ fn the_last_extended_attribute_has_a_step_too() {
     let written = build::<ExtendedAttributes>(json!({ "entries": entries })).unwrap();
     assert_eq!((written[0], written[16], written.len()), (16, 12, 28));
 }
+
+#[test]
+fn a_new_name_takes_the_place_of_the_padding_in_a_list_entry() {
+    let unnamed = build::<AttributeListEntry>(json!({ "type": "$DATA" })).unwrap();
+    let mut entry: AttributeListEntry = read(&unnamed);
+    entry.name = "ab".into();
+    let named: AttributeListEntry = read(&write(&entry).unwrap());
+    assert_eq!((named.name_offset, named.length, &*named.name), (26, 32, "ab"));
+}
