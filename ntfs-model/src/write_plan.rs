@@ -96,6 +96,8 @@ pub enum Step {
     StopIfIntact,
     /// Notes where this field lies.
     Place,
+    /// Makes a NUL of this many bytes the gap behind this text, which has just been placed.
+    TrailingNul(usize),
     /// Forgets all places, to lay the fields out a second time.
     Restart,
     /// Runs the groups in the order of their offsets.
@@ -104,7 +106,7 @@ pub enum Step {
     FixLength,
     /// Checks that the fields fit the length, which these variables give.
     End(Vec<String>),
-    /// Checks a convention, which uses these variables.
+    /// Checks a convention, which these variables may break if their values were given.
     Convention(Expression, Vec<String>),
     /// Sums up the bytes for this field's checksum. The steps store the sum.
     Checksum(Vec<Step>),

@@ -112,18 +112,18 @@ fn a_table_gives_a_dump_that_test_takes() {
 fn what_is_left_out_of_a_record_is_computed() {
     let fields = json!({ "attributes": [
         { "value": { "FileName": { "name": "d" } } },
-        { "type": "$INDEX_ROOT", "name": "$I30", "value": { "collation_rule": 1, "entries": [{ "key": { "name": "a" }, "child_vcn": 3 }] } },
+        { "type": "$INDEX_ROOT", "name": "$I30", "value": { "collation_rule": 1, "entries": [{ "key": { "name": "a" }, "child_vcn": 3 }, { "flags": ["has_child", "last"], "child_vcn": 4 }] } },
     ] });
     let written = encode(fields, &["--as", "FileRecord"]).clean().bytes;
     let mut found = tree(&written, &[]);
     let expected = [
         ("allocated_size", json!(1024)),
         ("first_attribute_offset", json!(56)),
-        ("used_size", json!(56 + 96 + 32 + 32 + 96 + 16 + 8)),
+        ("used_size", json!(56 + 96 + 32 + 32 + 96 + 24 + 8)),
         ("attributes[0].type", json!("$FILE_NAME")),
-        ("attributes[1].value.node.allocated_size", json!(16 + 96 + 16)),
+        ("attributes[1].value.node.allocated_size", json!(16 + 96 + 24)),
         ("attributes[1].value.entries[0].flags", json!(["has_child"])),
-        ("attributes[1].value.entries[1].flags", json!(["last"])),
+        ("attributes[1].value.node.flags", json!(["has_children"])),
     ];
     for (path, value) in expected {
         assert_eq!(node(&mut found, path)["value"], value, "{path}");
@@ -201,4 +201,19 @@ fn a_wrong_table_names_the_field() {
         assert!(encode(fields, &["--as", layout]).exits(2).says(message).bytes.is_empty());
     }
     encode("name = 'a'", &[]).exits(2).says("--as");
+}
+
+#[test]
+fn an_edited_page_keeps_its_size_and_the_bytes_behind_it() {
+    let options = ["--as", "RestartPage"];
+    let fields = json!({ "restart_area": { "clients": [{ "name": "NTFS" }] } });
+    let page = encode(fields, &options).clean().bytes;
+    for behind in [&b""[..], b"more"] {
+        let mut edited = tree(&[&page, behind].concat(), &options);
+        let clients = node(&mut edited, "restart_area.clients")["children"].as_array_mut().unwrap();
+        clients.push(clients[0].clone());
+        let written = encode(&edited, &[]).clean().bytes;
+        assert_eq!(&written[4096..], behind);
+        assert_eq!(value(&written, &options, "restart_area.client_count"), 2);
+    }
 }

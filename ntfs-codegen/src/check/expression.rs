@@ -57,6 +57,7 @@ pub(super) struct Context<'c> {
     pub sums: bool,
     /// Whether it is part of a `carve` key.
     pub carves: bool,
+    pub is_convention: bool,
 }
 
 impl<'c> Context<'c> {
@@ -70,6 +71,7 @@ impl<'c> Context<'c> {
             drives_layout: false,
             sums: false,
             carves: false,
+            is_convention: false,
         }
     }
 }

@@ -4,7 +4,7 @@ use super::error::{EncodeError, Result};
 use std::cell::Cell;
 
 /// The most bytes of one output that nobody gave, so that a size alone cannot exhaust memory.
-const MAX_INVENTED: usize = 64 << 20;
+pub(super) const MAX_INVENTED: usize = 64 << 20;
 
 /// The bytes of a struct and of all that is nested in it.
 pub struct Output {
@@ -73,8 +73,8 @@ pub struct Mounting {
 }
 
 impl Mounting {
-    /// That of a struct which is written by itself.
-    pub const ALONE: Self = Self { is_window: true, is_logged: false };
+    /// That of a struct which is written by itself. It ends where a reader would stop.
+    pub const ALONE: Self = Self { is_window: false, is_logged: false };
 }
 
 /// Where a struct is to be written.
