@@ -38,6 +38,7 @@ pub trait Layout<'a>: Decode<'a, Args: Copy> + Copy {
     /// Like [`decode`](Self::decode), for a search through bytes that are mostly something else:
     /// it does not work out what is wrong, which is far quicker.
     #[inline]
+    #[doc(alias = "decode_if_intact")]
     fn decode_if_sound(bytes: &'a [u8]) -> Option<Self> {
         const { assert!(!Self::TYPE.has_fixups(), "this structure needs Restored::decode") };
         Input::new(Bytes::from(bytes))

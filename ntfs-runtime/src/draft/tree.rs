@@ -14,6 +14,7 @@ pub const UNKNOWN: &str = "Unknown";
 /// A value may be spelled as in machine output. A choice is a table whose one key names the case.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
+#[doc(alias = "ValueTree")]
 pub enum Draft {
     /// One value; [`Value::None`] for one that is left out.
     Value(Value),
