@@ -140,3 +140,13 @@ fn a_struct_written_by_hand_gets_a_tree() {
     assert_eq!(tree.find("size").unwrap().meaning.as_deref(), Some("3 by 4"));
     assert_eq!(tree.find("rest").unwrap().role, Role::Slack);
 }
+
+#[test]
+fn a_part_is_found_anywhere_in_a_text_of_any_charset() {
+    use ntfs_runtime::{Text, rt::contains};
+    let text = Text::from_utf16(b"a\0a\0b\0");
+    for (part, expected) in [("", true), ("ab", true), ("aab", true), ("ba", false), ("\0", false)]
+    {
+        assert_eq!(contains(text, Text::from_utf8(part.as_bytes())), expected, "{part:?}");
+    }
+}

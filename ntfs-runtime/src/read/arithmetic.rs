@@ -81,16 +81,16 @@ pub fn starts_with(bytes: Bytes, prefix: Bytes) -> bool {
 
 /// Whether `part` occurs in `text`.
 pub fn contains(text: Text, part: Text) -> bool {
+    let mut wanted = part.units();
+    let Some(first) = wanted.next() else { return true };
     let mut rest = text.units();
-    loop {
+    while rest.any(|unit| unit == first) {
         let mut ahead = rest.clone();
-        if part.units().all(|unit| ahead.next() == Some(unit)) {
+        if wanted.clone().all(|unit| ahead.next() == Some(unit)) {
             return true;
         }
-        if rest.next().is_none() {
-            return false;
-        }
     }
+    false
 }
 
 /// Whether a condition can be evaluated and is true.

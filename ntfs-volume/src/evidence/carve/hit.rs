@@ -3,17 +3,16 @@
 use super::Carved;
 use ntfs_image::{Boot, Image};
 use ntfs_structs::{CATALOG, MAX_RECORD_SIZE, Node, Outline, Role, Type};
+use std::borrow::Cow;
 
-/// An intact structure of up to this size needs neither a second read nor a tree.
+/// An intact structure of up to this size needs no tree.
 const USUAL_SIZE: usize = 1024;
 
 /// `near` is what is at hand of the bytes from `offset` on.
 pub(super) fn judge(layout: &Type, image: &Image, offset: u64, near: &[u8]) -> Option<Carved> {
     let keyed = with_carve_key(layout);
-    let outline = quick_outline(keyed, near).or_else(|| {
-        let bytes = image.read_up_to(offset, MAX_RECORD_SIZE as usize);
-        full_outline(layout, keyed, bytes.as_deref().unwrap_or(near))
-    })?;
+    let outline = quick_outline(keyed, near)
+        .or_else(|| full_outline(layout, keyed, &bytes_at(image, offset, near)))?;
     if outline.is_plausible == Some(false) {
         return None;
     }
@@ -29,6 +28,15 @@ pub(super) fn judge(layout: &Type, image: &Image, offset: u64, near: &[u8]) -> O
         damage: outline.damage.map(|damage| damage.to_string()),
         volume_offset,
     })
+}
+
+/// As many bytes as the largest record takes.
+fn bytes_at<'n>(image: &Image, offset: u64, near: &'n [u8]) -> Cow<'n, [u8]> {
+    let size = MAX_RECORD_SIZE as usize;
+    if near.len() >= size {
+        return Cow::Borrowed(&near[..size]);
+    }
+    image.read_up_to(offset, size).map_or(Cow::Borrowed(near), Cow::Owned)
 }
 
 /// A type that stands in for a built-in one, and has no key of its own, goes by the built-in's.
