@@ -25,10 +25,29 @@ pub(crate) fn take_dump(lines: &mut Vec<Line>) -> Result<(Vec<Line>, Option<Rule
         return Err(Error::at(lines[top].number, cause));
     }
     end += lines[end - 1..].windows(2).take_while(|w| continues(&w[0].text, &w[1].text)).count();
-    let dump: Vec<_> = lines.drain(start..end).collect();
+    let mut dump: Vec<_> = lines.drain(start..end).collect();
+    if let Some(last) = dump.last_mut()
+        && let Some(text) = without_filler(&last.text)
+    {
+        last.text = text;
+    }
     lines.retain(|line| !shape::is_fence(&line.text) && ruler::read(&line.text).is_none());
     let second = dump.iter().skip_while(|l| !is_boundary(&l.text)).find(|l| is_data(&l.text));
     second.map(|line| Error::at(line.number, SECOND_DUMP)).map_or(Ok((dump, ruler)), Err)
+}
+
+/// `chkdsk` fills its last row up with `??`. The text column must be as wide as the filled row,
+/// since `??` may also stand for a byte that was lost.
+fn without_filler(row: &str) -> Option<String> {
+    let (head, filled) = row.split_at(row.find("??")?);
+    let text = filled.trim_start_matches("?? ");
+    let count = (filled.len() - text.len()) / "?? ".len();
+    let text = text.strip_prefix(' ')?.trim_start();
+    let (own, filler) = text.split_at_checked(text.len().checked_sub(count)?)?;
+    let shortened = format!("{head}{}  {own}", "   ".repeat(count));
+    let is_filler = count > 0 && filler.chars().all(|shown| shown == '.' || shown == '?');
+    let bytes = words(head).filter(|word| word.len() == 2).count();
+    (is_filler && own.len() == bytes && bytes > 0).then_some(shortened)
 }
 
 /// Drops rules and the rulers that cannot be data, and parts rows that were joined.

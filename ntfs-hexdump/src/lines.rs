@@ -2,7 +2,7 @@
 
 use crate::error::{Error, unpaired};
 use crate::markup;
-use crate::shape::is_data;
+use crate::shape::{is_data, is_fence};
 use crate::token::{has_byte_run, is_comment};
 
 /// A trimmed line and its number, counted from 1.
@@ -17,6 +17,10 @@ pub(crate) fn split(text: &str) -> Result<(Vec<Line>, Vec<usize>), Error> {
     // DOS ends a file with Ctrl-Z, and the clipboard ends a string with NUL.
     for (number, line) in (1..).zip(text.strip_suffix(['\x1a', '\0']).unwrap_or(text).lines()) {
         for mut text in markup::remove(line).lines().map(str::trim) {
+            // Chat programs let the first row begin right behind the fence.
+            if !is_fence(text) {
+                text = text.strip_prefix("```").unwrap_or(text);
+            }
             let mut comment = "";
             if open_comment.is_some() || text.starts_with("/*") {
                 // The text column of a row may hold `*/` too.
@@ -35,7 +39,8 @@ pub(crate) fn split(text: &str) -> Result<(Vec<Line>, Vec<usize>), Error> {
     open_comment.map_or(Ok(()), |number| Err(Error::at(number, unpaired('/'))))?;
     // A dump is read from comments only if nothing else could be one.
     let has_bytes = |line: &Line| has_byte_run(&line.text);
-    if !lines.iter().any(|line| is_data(&line.text)) && comments.iter().any(has_bytes) {
+    let is_row = |line: &Line| is_data(&line.text) && line.text != "*";
+    if !lines.iter().any(is_row) && comments.iter().any(has_bytes) {
         lines.append(&mut comments);
         lines.sort_by_key(|line| line.number);
     }

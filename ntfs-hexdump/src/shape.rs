@@ -60,7 +60,8 @@ pub(crate) fn is_boundary(line: &str) -> bool {
     let is_debugger = first.strip_suffix('>').is_some_and(|name| name.len() > 1 && !is_hex(name))
         && !command.starts_with(char::is_numeric)
         && !has_run(words, 2);
-    is_fence(line) || is_shell || is_debugger && !is_list(line)
+    let is_radare = first.starts_with("[0x") && first.ends_with("]>") && !is_bytes(command);
+    is_fence(line) || is_shell || is_radare || is_debugger && !is_list(line)
 }
 
 pub(crate) fn is_fence(line: &str) -> bool {

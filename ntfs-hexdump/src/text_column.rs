@@ -57,7 +57,7 @@ pub(crate) fn spells(text: &str, bytes: &[u8]) -> bool {
 }
 
 fn is_signed_remark(text: &str) -> bool {
-    let remark = text.strip_prefix("<-").or(text.strip_prefix("; "));
+    let remark = ["<-", "; ", "= "].iter().find_map(|sign| text.strip_prefix(sign));
     is_comment(text) || remark.is_some_and(|remark| !words(remark).take(1).any(is_bytes))
 }
 

@@ -135,3 +135,24 @@ fn raw_structures_come_back_borrowed() {
     }
     assert_eq!(parse(&label("2024")), Ok(vec![0x20, 0x24]));
 }
+
+#[test]
+fn what_forums_and_chats_do_to_a_dump_changes_no_byte() {
+    let rows = format!("00000400: {ROW}  FILE0... #|.....\n00000410: 41 42");
+    assert_reads(&format!("```{rows}\n```"), RECORD);
+    assert_reads(&format!("[0x00000400]> px 18\n{rows}\n[0x00000400]>"), RECORD);
+    assert_reads("03 01 01 00 = version three", &[3, 1, 1, 0]);
+
+    let zeros = "00 00 00 00 00 00 00 00";
+    let commented = format!("# A title\n# 00000000  {zeros}\n*\n# 00000018  41 42 43 44\n");
+    assert_reads(&commented, &[&[0; 24][..], b"ABCD"].concat());
+}
+
+#[test]
+fn question_marks_may_fill_the_last_row_but_stand_for_no_byte() {
+    let first = format!("{ROW}  FILE0... #|.....");
+    let last = format!("41 42 {} AB{}", "?? ".repeat(14), ".".repeat(14));
+    assert_reads(&format!("The entry is wrong.\n{first}\n{last}\nIt is removed."), RECORD);
+    assert!(parse(format!("{last}\n{first}").as_bytes()).is_err());
+    assert!(parse(b"41 42 43 ??").is_err());
+}
