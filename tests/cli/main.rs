@@ -32,6 +32,7 @@ mod support;
 mod system_files;
 mod timeline;
 mod virtual_disks;
+mod vmdk;
 mod volumes;
 #[cfg(windows)]
 mod windows;

@@ -111,3 +111,30 @@ fn a_cut_off_file_gives_the_right_bytes_or_an_error() {
         .says("are given as zeros")
         .says("the file is cut off");
 }
+
+#[test]
+fn a_parent_in_a_format_that_is_not_read_is_not_taken_for_a_raw_image() {
+    let child = fixture("child.qcow2");
+    let stated = memchr::memmem::find(&child, b"\0\0\0\x05qcow2").unwrap();
+    let vdi = [&b"<<< Oracle VM VirtualBox Disk Image >>>\n"[..], &[0; 1 << 16]].concat();
+    let with = |patch: &[u8], at: usize, parent: &[u8]| {
+        let saved = Saved::empty("child.qcow2");
+        let mut child = child.clone();
+        child[at..][..patch.len()].copy_from_slice(patch);
+        std::fs::write(saved.path(), child).unwrap();
+        std::fs::write(saved.beside("base.qcow2"), parent).unwrap();
+        saved.run("ls", &[]).exits(2)
+    };
+    with(b"\0\0\0\x03vdi\0\0", stated, &vdi).says("has the format vdi").says("qemu-img convert");
+    // An extension of the type 0 ends the list, so that no format is stated.
+    with(&[0; 4], stated - 4, &vdi).says("a parent in the format vdi is not read");
+    with(&[], 0, &unpack("cluster-512.img")).says("has no header of one");
+}
+
+#[test]
+fn images_of_only_the_used_clusters_are_named() {
+    for (magic, tool) in [(b"\0ntfsclone-image", "ntfsclone"), (b"partclone-image\0", "partclone")] {
+        let bytes = [&magic[..], &unpack("cluster-512.img")].concat();
+        crate::support::save(&bytes).run("ls", &[]).exits(2).says(tool).says("Restore it");
+    }
+}

@@ -4,7 +4,9 @@ import hashlib
 import lzma
 import random
 import shutil
+import struct
 import subprocess
+import uuid
 
 import pytest
 import pyvhdi
@@ -106,6 +108,50 @@ def test_libvhdi_agrees_on_the_differencing_fixtures(kind, tmp_path):
     assert kind == "vhd" or (tmp_path / "raw").read_bytes() == expected
     (tmp_path / "raw").write_bytes(expected)
     assert hashes(child, tmp_path / "out") == hashes(tmp_path / "raw", tmp_path / "out")
+
+
+def crc32c(data):
+    crc = 0xFFFFFFFF
+    for byte in data:
+        crc ^= byte
+        for _ in range(8):
+            crc = crc >> 1 ^ 0x82F63B78 * (crc & 1)
+    return crc ^ 0xFFFFFFFF
+
+
+def test_libvhdi_agrees_on_a_differencing_disk_of_hyper_v(corpus, tmp_path):
+    """Its parent is lost, so one is made to fit, with a pattern under each block that the child has."""
+    child, block = corpus / "differencing/hyper-v.avhdx", 2 << 20
+    disk, stored = pyvhdi.open(str(child)), child.read_bytes()
+    region = stored.index(uuid.UUID("2dc27766-f623-4200-9d64-115e9bfd4a08").bytes_le)
+    table = struct.unpack_from("<4098Q", stored, struct.unpack_from("<Q", stored, region + 16)[0])
+    # Behind each 2,048 blocks comes the entry of their sector bitmap.
+    states = [entry & 7 for entry in table[:2048] + table[2049:4097]]
+    offsets = [index * block for index, state in enumerate(states) if state in (6, 7)]
+    assert 7 in states
+
+    parent = tmp_path / disk.parent_filename.split("\\")[-1]
+    run("qemu-img", "create", "-f", "vhdx", "-o", "block_size=2M", parent, disk.media_size)
+    run("qemu-io", "-f", "vhdx", *(f"-cwrite -P 0x5a {offset} {block}" for offset in offsets), parent)
+    with parent.open("r+b") as file:
+        for at in (64 << 10, 128 << 10):
+            file.seek(at)
+            header = bytearray(file.read(4096))
+            header[4:8], header[32:48] = bytes(4), uuid.UUID(disk.parent_identifier).bytes_le
+            struct.pack_into("<I", header, 4, crc32c(header))
+            file.seek(at)
+            file.write(header)
+    below = pyvhdi.open(str(parent))
+    disk.set_parent(below)
+
+    schema = tmp_path / "block.toml"
+    field = '{ name = "all", type = "bytes", size = "remaining", essential = true, doc = "All." }'
+    schema.write_text(f'[struct.Block]\ndoc = "Any bytes."\nfields = [{field}]\n')
+    shutil.copy(child, tmp_path)
+    for offset in offsets:
+        place = ["--input", "image", "--at", offset, "--size", block]
+        found = rows("decode", tmp_path / child.name, *place, "--as", "Block", "--schema", schema)
+        assert bytes.fromhex(found[0]["value"]) == disk.read_buffer_at_offset(block, offset), offset
 
 
 def test_the_shadow_copies_of_windows_7(corpus):

@@ -20,6 +20,8 @@ use reader::{Layer, Place, Reader, Stretch};
 use related::Related;
 use std::path::{Path, PathBuf};
 
+const CONVERT_CHILD: &str = "convert the newest disk of the chain with `qemu-img convert -O raw`";
+
 /// One file of a chain.
 struct Link {
     layer: Box<dyn Layer>,
@@ -35,8 +37,19 @@ struct Parent {
     paths: Vec<String>,
     /// It must have one of these. Empty if the format has no way to tell.
     ids: Vec<String>,
-    /// Whether it is a plain image, whatever it looks like.
-    is_raw: bool,
+    /// The file, if the format finds it by its content and not by a path.
+    found: Option<PathBuf>,
+    format: ParentFormat,
+}
+
+#[derive(Clone, Copy, Default, PartialEq)]
+enum ParentFormat {
+    #[default]
+    VirtualDisk,
+    /// A plain image, whatever it looks like.
+    Raw,
+    /// Its content decides.
+    Unstated,
 }
 
 /// What opening one file of a chain needs.
@@ -47,6 +60,21 @@ struct Context<'c> {
 }
 
 impl Context<'_> {
+    /// Finds an extent or a data file. Nothing in such a file shows which disk it belongs to.
+    fn find_part(&mut self, stated: &str) -> Result<PathBuf> {
+        let found = self.related.find(self.path, &[stated.to_owned()])?;
+        if found.is_by_name_alone {
+            self.warn_of_namesake(&found.path, stated);
+        }
+        Ok(found.path)
+    }
+
+    fn warn_of_namesake(&self, found: &Path, stated: &str) {
+        let found = found.display();
+        let message = format!("{found} is taken for {stated} by its name alone");
+        self.warn(DiagnosticKind::Doubtful, message);
+    }
+
     fn warn(&self, kind: DiagnosticKind, message: impl std::fmt::Display) {
         self.warnings.report(self.warning(kind, message));
     }
@@ -86,8 +114,8 @@ pub(crate) fn open(
                 format_args!("its chain passes the limit of {MAX_PARENTS} files"),
             ));
         }
-        let found = related
-            .find(path.as_deref(), &parent.paths)
+        let context = Context { related: &mut related, path: path.as_deref(), warnings };
+        let found = find_parent(&parent, context)
             .map_err(|error| error.within(format_args!("the parent of {child}")))?;
         link =
             open_parent(&parent, Context { related: &mut related, path: Some(&found), warnings })
@@ -101,15 +129,31 @@ pub(crate) fn open(
     Ok(Some(opened))
 }
 
+fn find_parent(parent: &Parent, context: Context) -> Result<PathBuf> {
+    if let Some(found) = &parent.found {
+        return Ok(found.clone());
+    }
+    let found = context.related.find(context.path, &parent.paths)?;
+    if found.is_by_name_alone && parent.ids.is_empty() {
+        context.warn_of_namesake(&found.path, &parent.paths.join(" or "));
+    }
+    Ok(found.path)
+}
+
 fn open_parent(parent: &Parent, context: Context) -> Result<Link> {
     let file = host::open(&*context.related.host, context.path.unwrap_or(Path::new("")))?;
-    if parent.ids.is_empty() && parent.paths.iter().all(|path| path.contains(['/', '\\'])) {
-        context.warn(
-            DiagnosticKind::Doubtful,
-            format_args!("it is taken for {} by its name alone", parent.paths.join(" or ")),
-        );
+    let link = if parent.format == ParentFormat::Raw { None } else { open_one(&file, context)? };
+    if link.is_none() && parent.format != ParentFormat::Raw {
+        let format = file.container_at(0).unwrap_or_default();
+        if format != ContainerFormat::NONE {
+            return Err(Error::source(format_args!(
+                "a parent in the format {format} is not read; {CONVERT_CHILD}"
+            )));
+        }
+        if parent.format == ParentFormat::VirtualDisk && parent.ids.is_empty() {
+            return Err(Error::damaged("it should be a virtual disk, but has no header of one"));
+        }
     }
-    let link = if parent.is_raw { None } else { open_one(&file, context)? };
     let link = link.unwrap_or(Link { layer: Box::new(file), id: None, parent: None });
     if !parent.ids.is_empty() && !link.id.as_ref().is_some_and(|id| parent.ids.contains(id)) {
         let found = link.id.unwrap_or("none".to_owned());
@@ -130,6 +174,7 @@ fn open_one(file: &Image, context: Context) -> Result<Option<Link>> {
         format if format == ContainerFormat::VHD || vhd::has_footer(file) => {
             ("VHD", vhd::open(file, &context))
         }
+        _ if vmdk::is_descriptor(file) => ("VMDK", vmdk::open(file, context)),
         _ => return Ok(None),
     };
     link.map(Some).map_err(|error| {

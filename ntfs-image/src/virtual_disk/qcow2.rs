@@ -1,7 +1,7 @@
 //! QCOW2, in versions 2 and 3. Of a file with snapshots of its own, the current state is read.
 
 use super::reader::{Codec, Compressed};
-use super::{Context, Layer, Link, Parent, Place, Stretch};
+use super::{CONVERT_CHILD, Context, Layer, Link, Parent, ParentFormat, Place, Stretch};
 use crate::tables::Tables;
 use crate::{DiagnosticKind, Error, Image, Result, host};
 use ntfs_structs::{
@@ -22,7 +22,7 @@ struct Clusters {
     codec: Codec,
 }
 
-pub(super) fn open(file: &Image, context: Context) -> Result<Link> {
+pub(super) fn open(file: &Image, mut context: Context) -> Result<Link> {
     let start = file.read_up_to(0, SECTOR as usize)?;
     let header = Qcow2Header::decode(&start)?;
     let has = |feature| header.features.is_some_and(|features| features.contains(feature));
@@ -49,9 +49,10 @@ pub(super) fn open(file: &Image, context: Context) -> Result<Link> {
     let first_cluster = file.read_up_to(0, 1 << header.cluster_bits)?;
     let extension = |kind| extension(first_cluster.get(header.extensions_offset as usize..)?, kind);
     let data = has(Qcow2Features::HAS_DATA_FILE).then(|| {
-        let found = context
-            .related
-            .find(context.path, &Vec::from_iter(extension(Qcow2ExtensionKind::DATA_FILE)));
+        let stated = extension(Qcow2ExtensionKind::DATA_FILE);
+        let found = stated
+            .ok_or_else(|| Error::source("it is not named"))
+            .and_then(|stated| context.find_part(&stated));
         found
             .and_then(|path| host::open(&*context.related.host, &path))
             .map_err(|error| error.within("its data file"))
@@ -61,9 +62,17 @@ pub(super) fn open(file: &Image, context: Context) -> Result<Link> {
             &file.read_exactly(header.parent_offset, header.parent_length.into())?,
         )
         .into_owned();
-        let is_raw =
-            extension(Qcow2ExtensionKind::BACKING_FORMAT).is_some_and(|format| format == "raw");
-        Ok::<_, Error>(Parent { paths: vec![path], ids: Vec::new(), is_raw })
+        let format = match extension(Qcow2ExtensionKind::BACKING_FORMAT).as_deref() {
+            None => ParentFormat::Unstated,
+            Some("raw" | "file" | "host_device") => ParentFormat::Raw,
+            Some("qcow2" | "vmdk" | "vpc" | "vhdx") => ParentFormat::VirtualDisk,
+            Some(other) => {
+                return Err(Error::source(format_args!(
+                    "its parent {path} has the format {other}, which is not read; {CONVERT_CHILD}"
+                )));
+            }
+        };
+        Ok(Parent { paths: vec![path], format, ..Parent::default() })
     });
     let layer = Clusters {
         file: file.clone(),

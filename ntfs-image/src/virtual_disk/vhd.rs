@@ -61,7 +61,7 @@ pub(super) fn open(file: &Image, context: &Context) -> Result<Link> {
             paths.map(|path| Text::from_utf16(&path).to_string().trim_end_matches('\0').to_owned());
         let paths =
             paths.chain([header.parent_name.to_string()]).filter(|path| !path.is_empty()).collect();
-        Parent { paths, ids: vec![header.parent_id.to_string()], is_raw: false }
+        Parent { paths, ids: vec![header.parent_id.to_string()], ..Parent::default() }
     });
     let layer = Blocks {
         file: file.clone(),

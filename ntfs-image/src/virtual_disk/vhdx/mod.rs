@@ -120,7 +120,7 @@ fn parent(bytes: &[u8]) -> Result<Parent> {
         .into_iter()
         .filter_map(value)
         .collect();
-    Ok(Parent { paths, ids, is_raw: false })
+    Ok(Parent { paths, ids, ..Parent::default() })
 }
 
 impl Blocks {

@@ -3,15 +3,17 @@
 mod descriptor;
 
 use super::reader::{Codec, Compressed};
+use super::related::WHERE_SEARCHED;
 use super::{Context, Layer, Link, Parent, Place, Stretch};
 use crate::limits::MAX_TABLE_SIZE;
 use crate::pool::Segments;
 use crate::tables::{Table, Tables};
 use crate::{DiagnosticKind, Error, Image, Result, host};
-use descriptor::{Descriptor, Kind, Line};
+use descriptor::{Descriptor, ESX_ADVICE, Kind, Line};
 use ntfs_structs::{
     Layout, VIRTUAL_SECTOR_SIZE as SECTOR, VmdkFlags, VmdkHeader, VmdkPackedGrain, VmdkPointer,
 };
+use std::collections::HashMap;
 
 struct Extents {
     /// Each with the offset at which it ends.
@@ -39,36 +41,45 @@ struct Sparse {
     flags: VmdkFlags,
 }
 
-pub(super) fn open(file: &Image, context: Context) -> Result<Link> {
+/// Whether the file is a descriptor that has no signature.
+pub(super) fn is_descriptor(file: &Image) -> bool {
+    file.read_up_to(0, 4 * SECTOR as usize).is_ok_and(|start| descriptor::is_descriptor(&start))
+}
+
+/// Also says whether it lies inside a sparse extent.
+fn read_descriptor(file: &Image) -> Result<(Descriptor, bool)> {
     let start = file.read_up_to(0, VmdkHeader::FIXED_SIZE)?;
-    let header =
-        VmdkHeader::TYPE.recognizes(&start).then(|| VmdkHeader::decode(&start)).transpose()?;
-    let text = match header {
-        Some(header) => {
-            file.read_exactly(bytes(header.descriptor_sector), bytes(header.descriptor_sectors))?
-        }
-        None if start.starts_with(b"#") => file.read_up_to(0, MAX_TABLE_SIZE as usize)?,
-        None => {
-            return Err(Error::source(
-                "the sparse extents of ESX are not read; convert it with `qemu-img convert -O raw`",
-            ));
-        }
+    let is_embedded = VmdkHeader::TYPE.recognizes(&start);
+    let text = if is_embedded {
+        let header = VmdkHeader::decode(&start)?;
+        file.read_exactly(bytes(header.descriptor_sector), bytes(header.descriptor_sectors))?
+    } else if is_descriptor(file) {
+        file.read_up_to(0, MAX_TABLE_SIZE as usize)?
+    } else {
+        return Err(Error::source(ESX_ADVICE));
     };
-    let Descriptor { id, parent_id, parent_path, extents: lines } = Descriptor::parse(&text)?;
+    Ok((Descriptor::parse(&text)?, is_embedded))
+}
+
+pub(super) fn open(file: &Image, mut context: Context) -> Result<Link> {
+    let (descriptor, is_embedded) = read_descriptor(file)?;
+    let lines = &descriptor.extents;
     if lines.is_empty() {
         return Err(Error::source(
             "it names no extent; if it is one itself, open the small .vmdk that describes the disk",
         ));
     }
     // A disk in one file may have been renamed since it named itself.
-    let own = (header.is_some() && lines.len() == 1).then(|| file.clone());
+    let own = (is_embedded && lines.len() == 1).then(|| file.clone());
     let mut extents = Vec::new();
     let mut paths = Vec::new();
     let mut end = 0_u64;
-    for line in &lines {
+    // Several extents may lie in one file.
+    let mut found = HashMap::new();
+    for line in lines {
         let path = match (line.kind, &own) {
             (Kind::Zeros, _) | (_, Some(_)) => Ok(Default::default()),
-            _ => context.related.find(context.path, std::slice::from_ref(&line.path)),
+            _ => found.entry(&line.path).or_insert_with(|| context.find_part(&line.path)).clone(),
         };
         let extent = path.clone().and_then(|path| {
             Extent::new(line, || {
@@ -92,11 +103,7 @@ pub(super) fn open(file: &Image, context: Context) -> Result<Link> {
         extents.push((end, extent));
         paths.push(path.unwrap_or_default());
     }
-    let parent = (parent_id.is_some() || parent_path.is_some()).then(|| Parent {
-        paths: Vec::from_iter(parent_path),
-        ids: Vec::from_iter(parent_id),
-        is_raw: false,
-    });
+    let parent = parent_of(&descriptor, &mut context)?;
     Ok(Link {
         layer: Box::new(Extents {
             extents,
@@ -104,9 +111,40 @@ pub(super) fn open(file: &Image, context: Context) -> Result<Link> {
             files: Segments::new(&context.related.host, paths),
             tables: Tables::new(),
         }),
-        id,
+        id: descriptor.id.clone(),
         parent,
     })
+}
+
+fn parent_of(child: &Descriptor, context: &mut Context) -> Result<Option<Parent>> {
+    if child.parent_id.is_some() || child.parent_path.is_some() {
+        return Ok(Some(Parent {
+            paths: Vec::from_iter(child.parent_path.clone()),
+            ids: Vec::from_iter(child.parent_id.clone()),
+            ..Parent::default()
+        }));
+    }
+    let Some(wanted) = &child.parent_uuids.image else { return Ok(None) };
+    let mut modification = None;
+    let found = context.related.find_by_content(context.path, "vmdk", |file| {
+        let Ok((other, _)) = read_descriptor(file) else { return false };
+        modification = other.own_uuids.modification;
+        other.own_uuids.image.as_ref() == Some(wanted)
+    });
+    let Some(found) = found else {
+        return Err(Error::source(format_args!(
+            "it is a snapshot of VirtualBox, and its parent {wanted} is missing: {WHERE_SEARCHED}"
+        )));
+    };
+    if let (Some(then), Some(now)) = (&child.parent_uuids.modification, &modification)
+        && then != now
+    {
+        context.warn(
+            DiagnosticKind::Doubtful,
+            "its parent has been written since the snapshot, so what is read may be wrong",
+        );
+    }
+    Ok(Some(Parent { found: Some(found), ..Parent::default() }))
 }
 
 fn bytes(sectors: impl Into<u64>) -> u64 {
