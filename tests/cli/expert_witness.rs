@@ -164,3 +164,35 @@ fn a_listing_that_meets_a_lost_chunk_has_status_1() {
         .says("fails its checksum")
         .says("the output is incomplete");
 }
+
+#[test]
+fn bytes_behind_the_last_sector_and_a_hash_of_zeros_lose_nothing() {
+    let noisy = Noisy::new(1);
+    for flavour in [Flavour::E01, Flavour::Smart] {
+        // With 48 sectors, the extra bytes share the last chunk; with 64 they have one of their own.
+        for chunk_sectors in [48, 64] {
+            let acquisition = Acquisition { set_id: 0, chunk_sectors, ..Acquisition::new(flavour) };
+            let segments = acquisition.segments(&[&noisy.volume[..], &[b'x'; 100]].concat());
+            assert!(acquisition.save(&segments).run("cat", &[BIG]).clean().bytes == noisy.content);
+        }
+    }
+    let acquisition = Acquisition { set_id: 0, ..Acquisition::new(Flavour::E01) };
+    let run = cat_after(&acquisition, &noisy, |segments| {
+        let last = segments.last_mut().unwrap();
+        let body = memchr::memmem::rfind(last, b"hash\0").unwrap() + 76;
+        last[body..body + 36].fill(0);
+        last[body + 32] = 1;
+        last[body + 34] = 32;
+    });
+    assert!(run.exits(0).says("ewfverify can tell").bytes == noisy.content);
+}
+
+#[cfg(unix)]
+#[test]
+fn offsets_past_two_gibibytes_take_the_bit_for_compression() {
+    use crate::support::ewf::write_like_encase_6_7_1;
+    let noisy = Noisy::new(1);
+    let saved = crate::support::Saved::empty("disk.E01");
+    write_like_encase_6_7_1(&saved.path(), &noisy.volume, noisy.start);
+    assert!(saved.run("cat", &[BIG]).clean().bytes == noisy.content);
+}

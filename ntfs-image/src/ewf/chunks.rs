@@ -10,6 +10,8 @@ use ntfs_structs::{
 use std::ops::Range;
 
 const CHECKSUM_SIZE: usize = EwfChunkTrailer::FIXED_SIZE;
+/// The first offset that an entry of a table has no room for.
+const OFFSET_LIMIT: u64 = 1 << 31;
 
 /// How one chunk is stored.
 #[derive(Clone, Copy)]
@@ -51,15 +53,25 @@ pub(super) fn entries(
     if !is_intact || u64::from(found.header.count) != table.count {
         return None;
     }
-    let stored: Vec<EwfChunk> = found.entries.iter().flatten().collect();
-    let start = |entry: &EwfChunk| found.header.base_offset.saturating_add(entry.offset().into());
-    let ends = stored.iter().skip(1).map(start).chain([table.data_end]);
-    let chunks = stored.iter().zip(ends).map(|(entry, end)| Chunk {
-        offset: start(entry),
-        size: end.saturating_sub(start(entry)).try_into().unwrap_or(u32::MAX),
-        form: if entry.compressed() == 1 { Form::Zlib } else { Form::Checksummed },
-    });
-    let chunks: Vec<Chunk> = chunks.collect();
+    let mut chunks = Vec::<Chunk>::new();
+    // EnCase 6.7.1 lets a section pass 2 GiB. From there on, the bit for compression belongs to the offset.
+    let mut has_overflowed = false;
+    let mut last = 0;
+    let base = found.header.base_offset;
+    for entry in found.entries.iter().flatten() {
+        let short = u64::from(entry.offset());
+        let long = short + u64::from(entry.compressed()) * OFFSET_LIMIT;
+        has_overflowed |= short < last && last < long && base.saturating_add(long) < table.data_end;
+        last = if has_overflowed { long } else { short };
+        let is_compressed = entry.compressed() == 1 && !has_overflowed;
+        let form = if is_compressed { Form::Zlib } else { Form::Checksummed };
+        chunks.push(Chunk { offset: base.saturating_add(last), size: 0, form });
+    }
+    let mut end = table.data_end;
+    for chunk in chunks.iter_mut().rev() {
+        chunk.size = end.saturating_sub(chunk.offset).try_into().unwrap_or(u32::MAX);
+        end = chunk.offset;
+    }
     // Without a checksum, only their order shows that entries were moved. An entry that is wrong
     // but in order leads into the middle of a chunk, which that chunk's own sum then shows.
     let is_in_order = chunks.iter().all(|chunk| chunk.size > 0 && chunk.offset >= array_end);
@@ -101,21 +113,28 @@ fn most_stored(chunk_size: usize) -> usize {
 }
 
 impl Chunk {
-    /// Fills `plain`, which has the size of a whole chunk, with at least `needed` bytes.
-    pub(super) fn read(&self, file: &Image, plain: &mut [u8], needed: usize) -> Result<(), String> {
+    /// Fills `plain`, which has the size of a whole chunk, with at least `needed` bytes, and says
+    /// how many the chunk has.
+    pub(super) fn read(
+        &self,
+        file: &Image,
+        plain: &mut [u8],
+        needed: usize,
+    ) -> Result<usize, String> {
         if self.form == Form::Pattern {
             let pattern = self.offset.to_le_bytes();
             plain
                 .chunks_mut(pattern.len())
                 .for_each(|part| part.copy_from_slice(&pattern[..part.len()]));
-            return Ok(());
+            return Ok(needed);
         }
         let size = (self.size as usize).min(most_stored(plain.len()));
         let stored = file.read_up_to(self.offset, size).map_err(|error| error.to_string())?;
+        let failed = || "it fails its checksum".to_owned();
         let data = match self.form {
             Form::Zlib => {
-                let is_whole = inflate(&stored, plain).is_some_and(|done| done.plain >= needed);
-                return if is_whole { Ok(()) } else { Err("it fails its checksum".to_owned()) };
+                let length = inflate(&stored, plain).map(|done| done.plain);
+                return length.filter(|length| *length >= needed).ok_or_else(failed);
             }
             // The disk's last chunk may be stored whole or only as far as the disk goes.
             Form::Checksummed => [needed, plain.len(), size.saturating_sub(CHECKSUM_SIZE)]
@@ -123,11 +142,13 @@ impl Chunk {
                 .find_map(|length| {
                     let (data, trailer) = stored.split_at_checked(length)?;
                     let sum = EwfChunkTrailer::decode_if_sound(trailer)?.adler32;
-                    if Checksum::Adler32.of(data) == sum { data.get(..needed) } else { None }
+                    (Checksum::Adler32.of(data) == sum).then_some(data)
                 }),
             Form::Plain | Form::Pattern => stored.get(..needed),
         };
-        plain[..needed].copy_from_slice(data.ok_or("it fails its checksum")?);
-        Ok(())
+        let data = data.filter(|data| data.len() >= needed).ok_or_else(failed)?;
+        let length = data.len().min(plain.len());
+        plain[..length].copy_from_slice(&data[..length]);
+        Ok(length)
     }
 }

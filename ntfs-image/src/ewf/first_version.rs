@@ -57,8 +57,10 @@ impl Walk<'_> {
             Kind::TABLE_COPY => self.table_copy(body, original),
             Kind::READ_ERRORS => self.segment.read_errors = read_errors(&content(self.file, &body)),
             Kind::HASH => {
+                // An imager that was told to compute no MD5 may still write the section, with zeros.
                 self.segment.md5 = EwfHash::decode_if_sound(&content(self.file, &body))
                     .map(|hash| hash.md5.to_vec())
+                    .filter(|md5| md5.iter().any(|byte| *byte != 0))
             }
             Kind::NEXT => self.segment.ending = Ending::Next,
             Kind::DONE => self.segment.ending = Ending::Done,
@@ -98,6 +100,7 @@ impl Walk<'_> {
                 sector_size: volume.bytes_per_sector.into(),
                 chunk_sectors: volume.sectors_per_chunk.into(),
                 sectors: volume.sectors.into(),
+                stated_chunks: volume.chunks.into(),
                 flavour: Flavour::Smart,
             })
         } else {
@@ -110,6 +113,7 @@ impl Walk<'_> {
                 sector_size: volume.bytes_per_sector.into(),
                 chunk_sectors: volume.sectors_per_chunk.into(),
                 sectors: volume.sectors,
+                stated_chunks: volume.chunks.into(),
                 flavour: Flavour::FirstVersion,
             })
         };

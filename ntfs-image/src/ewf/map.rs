@@ -92,7 +92,7 @@ impl Map {
         let starts =
             self.tables.iter().map(|placed| placed.chunks.start).chain([self.geometry.chunks()]);
         let ends = [0].into_iter().chain(self.tables.iter().map(|placed| placed.chunks.end));
-        for (from, to) in ends.zip(starts).filter(|(from, to)| from < to) {
+        for (from, to) in ends.zip(starts).filter(|(from, to)| byte(*from) < byte(*to)) {
             let warning = Diagnostic::of_range(
                 DiagnosticKind::Missing,
                 "E01: ",

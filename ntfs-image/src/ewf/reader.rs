@@ -52,7 +52,7 @@ impl Reader {
     /// Without an id, only the hash of the whole shows that no segment is from another acquisition.
     fn prove_segments(&mut self) {
         let stored = if self.size() <= MAX_HASHED_SIZE { self.map.md5.as_ref() } else { None };
-        match stored.and_then(|stored| Some(self.md5()? == *stored)) {
+        match stored.and_then(|stored| Some(self.md5s()?.contains(stored))) {
             Some(true) => {}
             Some(false) => {
                 self.map.cause = "the segments do not give the stored MD5, so one is from another acquisition or was changed".to_owned();
@@ -63,15 +63,21 @@ impl Reader {
         }
     }
 
-    fn md5(&self) -> Option<Vec<u8>> {
-        let mut hash = Md5::new();
+    /// The hash of the sectors, and that of all stored bytes, which may go on behind the last sector.
+    fn md5s(&self) -> Option<[Vec<u8>; 2]> {
         let chunk_size = self.map.geometry.chunk_size();
         let mut plain = vec![0; chunk_size as usize];
-        for offset in (0..self.size()).step_by(plain.len()) {
-            self.decompress(offset, &mut plain).ok()?;
-            hash.update(&plain[..chunk_size.min(self.size() - offset) as usize]);
+        let mut of_sectors = Md5::new();
+        let mut behind = Vec::new();
+        for number in 0..self.map.geometry.chunks() {
+            let offset = number * chunk_size;
+            let length = self.decompress(offset, &mut plain).ok()?;
+            let inside = self.size().saturating_sub(offset).min(chunk_size) as usize;
+            of_sectors.update(&plain[..inside]);
+            behind.extend_from_slice(&plain[inside..length]);
         }
-        Some(hash.finalize().to_vec())
+        let of_all = of_sectors.clone().chain_update(behind);
+        Some([of_sectors, of_all].map(|hash| hash.finalize().to_vec()))
     }
 
     /// The entries of a table; fewer if it is damaged.
@@ -106,14 +112,14 @@ impl Reader {
         entries
     }
 
-    /// Fills `plain` with the chunk that holds `offset`.
-    fn decompress(&self, offset: u64, plain: &mut [u8]) -> Result<()> {
+    /// Fills `plain` with the chunk that holds `offset`, and says how many bytes that has.
+    fn decompress(&self, offset: u64, plain: &mut [u8]) -> Result<usize> {
         let geometry = &self.map.geometry;
         let tables = &self.map.tables;
         let number = offset / geometry.chunk_size();
         let byte = |chunk: u64| chunk.saturating_mul(geometry.chunk_size()).min(geometry.size());
         let lost = |why: &dyn std::fmt::Display, end: u64| {
-            Error::unreadable(format_args!("E01 chunk {number} is lost: {why}"), byte(end) - offset)
+            Error::unreadable(format_args!("E01 chunk {number} is lost: {why}"), byte(end).saturating_sub(offset))
         };
         let index = tables.partition_point(|placed| placed.chunks.end <= number);
         let placed = match tables.get(index) {

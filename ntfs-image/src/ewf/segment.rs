@@ -50,6 +50,8 @@ pub(super) struct Geometry {
     pub sector_size: u64,
     pub chunk_sectors: u64,
     pub sectors: u64,
+    /// The count of chunks that the image states; 0 if it has none.
+    pub stated_chunks: u64,
     pub flavour: Flavour,
 }
 
@@ -83,8 +85,11 @@ impl Geometry {
         self.sector_size.saturating_mul(self.sectors)
     }
 
+    /// `ewfacquire` stores and hashes the bytes behind the last whole sector of its source, so
+    /// there may be one chunk more than the sectors need.
     pub(super) fn chunks(&self) -> u64 {
-        self.size().div_ceil(self.chunk_size())
+        let needed = self.size().div_ceil(self.chunk_size());
+        if self.stated_chunks.checked_sub(needed) == Some(1) { self.stated_chunks } else { needed }
     }
 
     pub(super) fn check(self) -> Result<Self> {

@@ -40,11 +40,38 @@ fn deflate(plain: &[u8]) -> Vec<u8> {
     zlib_rs::compress_slice(&mut packed, plain, zlib_rs::DeflateConfig::best_speed()).0.to_vec()
 }
 
+fn section_header(offset: usize, name: &str, body_size: usize) -> Vec<u8> {
+    let size = 76 + body_size;
+    let next = offset + if ["next", "done"].contains(&name) { 0 } else { size };
+    summed([padded(name.into(), 16), padded(words(&[next, 0, size]), 56)].concat())
+}
+
 fn section(file: &mut Vec<u8>, name: &str, body: &[u8]) {
-    let size = 76 + body.len();
-    let next = file.len() + if ["next", "done"].contains(&name) { 0 } else { size };
-    file.extend(summed([padded(name.into(), 16), padded(words(&[next, 0, size]), 56)].concat()));
+    file.extend(section_header(file.len(), name, body.len()));
     file.extend(body);
+}
+
+/// One section of plain chunks, behind a hole so large that the disk's byte `at_limit` lies at 2 GiB.
+#[cfg(unix)]
+pub(crate) fn write_like_encase_6_7_1(path: &str, disk: &[u8], at_limit: usize) {
+    use std::os::unix::fs::FileExt;
+    let chunks = Vec::from_iter(disk.chunks(32 << 10).map(|chunk| summed(chunk.to_vec())));
+    let mut head = b"EVF\x09\x0d\x0a\xff\x00\x01\x01\0\0\0".to_vec();
+    let geometry = words(&[1, chunks.len(), 64, 512, disk.len() / 512]);
+    section(&mut head, "volume", &summed(padded(geometry, 1048)));
+
+    let first = (1 << 31) - at_limit;
+    let offsets = Vec::from_iter((first..).step_by(chunks[0].len()).take(chunks.len()));
+    let mut tail = chunks.concat();
+    head.extend(section_header(head.len(), "sectors", first + tail.len() - head.len() - 76));
+    let table = [summed(padded(words(&[chunks.len()]), 20)), summed(words(&offsets))].concat();
+    for (name, body) in [("table", &table[..]), ("done", &[])] {
+        tail.extend(section_header(first + tail.len(), name, body.len()));
+        tail.extend(body);
+    }
+    let file = std::fs::File::create(path).unwrap();
+    file.write_all_at(&head, 0).unwrap();
+    file.write_all_at(&tail, first as u64).unwrap();
 }
 
 fn section_2(file: &mut Vec<u8>, kind: usize, body: Vec<u8>) {
@@ -98,7 +125,7 @@ impl Acquisition {
         let sectors = disk.len() / self.sector_size;
         let geometry = words(&[
             1,
-            sectors.div_ceil(self.chunk_sectors),
+            disk.len().div_ceil(self.chunk_sectors * self.sector_size),
             self.chunk_sectors,
             self.sector_size,
             sectors,
