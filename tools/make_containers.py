@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
-"""Makes the virtual disks and the zip in tests/fixtures/containers from the fixture volumes.
+"""Makes the virtual disks and the zips in tests/fixtures/containers from the fixture volumes.
 
-Needs qemu-img and ntfs-3g.
+Needs qemu-img, ntfs-3g and 7z.
 """
 
 import lzma
@@ -54,6 +54,18 @@ def make_zip(path: Path, volume: bytes) -> None:
             archive.writestr(f"uploads/ntfs/%5C%5C.%5CC%3A/{name.replace(':', '%3A')}", content, method)
 
 
+def make_deflate64_zip(path: Path, volume: bytes) -> None:
+    """As KAPE packs a collection."""
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        (folder / "raw").write_bytes(volume)
+        mft = subprocess.run(["ntfscat", folder / "raw", "$MFT"], check=True, capture_output=True).stdout
+        (folder / "C").mkdir()
+        (folder / "C/$MFT").write_bytes(mft)
+        command = ["7z", "a", "-tzip", "-mm=Deflate64", str(path), "C"]
+        subprocess.run(command, check=True, capture_output=True, cwd=folder)
+
+
 def main() -> None:
     old, features = (
         lzma.decompress((FIXTURES / f"{name}.img.xz").read_bytes()) for name in ["cluster-512", "features"]
@@ -64,6 +76,7 @@ def main() -> None:
             Path(name), old, old.replace("cluster-512".encode("utf-16-le"), "CLUSTER-512".encode("utf-16-le"))
         )
         make_zip(Path(name) / "collection.zip", features)
+        make_deflate64_zip(Path(name) / "deflate64.zip", features)
         for file in Path(name).iterdir():
             (FIXTURES / "containers" / f"{file.name}.xz").write_bytes(lzma.compress(file.read_bytes()))
 

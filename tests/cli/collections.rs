@@ -112,3 +112,19 @@ fn a_collection_in_a_virtual_disk_is_pointed_out_and_read_in_place() {
     }
     ntfs(&["ls", &saved.path(), "--inside", "/plain.bin"]).exits(2).says("/plain.bin");
 }
+
+#[test]
+fn deflate64_is_read_and_its_damage_noticed() {
+    let zip = unpack("containers/deflate64.zip");
+    let expected = save(&Image::features().mft()).run("mft", &[]).stdout;
+    assert_eq!(save(&zip).run("mft", &[]).clean().stdout, expected);
+
+    let mut random = fastrand::Rng::with_seed(1);
+    for _ in 0..200 {
+        let mut damaged = zip.clone();
+        damaged[random.usize(200..zip.len() - 400)] ^= 1 << random.u8(..8);
+        let opened = ntfs_volume::Source::from_reader(damaged, Default::default(), |_| ());
+        // A changed distance may lead to equal bytes.
+        assert!(opened.is_err() || opened.unwrap().volume().unwrap().find("/docs").is_ok());
+    }
+}

@@ -1,8 +1,10 @@
 //! The members of a zip archive, as bytes that can be read at any offset.
 
+mod decoder;
 mod spool;
 
 use crate::{Error, Host, Image, OsHost, Result};
+use decoder::Codec;
 use rawzip::{CompressionMethod, ZipArchive, ZipArchiveEntryWayfinder, ZipLocator};
 use std::io;
 use std::sync::Arc;
@@ -68,11 +70,24 @@ impl Zip {
 }
 
 impl ZipMember {
+    /// Whether it needs a password.
+    pub fn is_encrypted(&self) -> bool {
+        self.is_encrypted
+    }
+
+    fn codec(&self) -> Option<Codec> {
+        match self.method {
+            CompressionMethod::DEFLATE => Some(Codec::Deflate),
+            CompressionMethod::DEFLATE64 => Some(Codec::Deflate64),
+            _ => None,
+        }
+    }
+
     fn stored(&self) -> Result<Image> {
         if self.is_encrypted {
-            return Err(Error::source("it is encrypted; extract it first"));
+            return Err(Error::source("it is encrypted; extract it with its password first"));
         }
-        if ![CompressionMethod::STORE, CompressionMethod::DEFLATE].contains(&self.method) {
+        if self.method != CompressionMethod::STORE && self.codec().is_none() {
             return Err(Error::source(format_args!(
                 "it is packed with {}; extract it first",
                 self.method
@@ -85,9 +100,9 @@ impl ZipMember {
 
     /// Up to `size` bytes of its start, without a test of its checksum.
     pub fn start(&self, size: usize) -> Result<Image> {
-        match self.method {
-            CompressionMethod::DEFLATE => spool::start(&self.stored()?, size).map(Image::new),
-            _ => Ok(Image::new(self.stored()?.read_up_to(0, size)?)),
+        match self.codec() {
+            Some(codec) => spool::start(&self.stored()?, codec, size).map(Image::new),
+            None => Ok(Image::new(self.stored()?.read_up_to(0, size)?)),
         }
     }
 
@@ -101,9 +116,9 @@ impl ZipMember {
     pub fn open_in(&self, host: &dyn Host) -> Result<Image> {
         let stored = self.stored()?;
         let size = self.entry.uncompressed_size_hint();
-        let (image, crc) = match self.method {
-            CompressionMethod::DEFLATE => spool::whole(&stored, size, host)?,
-            _ => (stored.clone(), spool::checksum(&stored)?),
+        let (image, crc) = match self.codec() {
+            Some(codec) => spool::whole(&stored, codec, size, host)?,
+            None => (stored.clone(), spool::checksum(&stored)?),
         };
         if (image.size(), crc) != (size, self.crc) {
             return Err(Error::damaged(

@@ -1,11 +1,10 @@
 //! Decompresses a deflated member into a temporary file, without its zeros: a journal is mostly those.
 
-use crate::inflate::WINDOW_BITS;
+use super::decoder::{Codec, Decoder};
 use crate::limits::MAX_SPOOLED_SIZE;
 use crate::{Error, ErrorKind, Host, Image, ReadAt, Result};
 use std::io::{self, Write};
 use std::ops::ControlFlow;
-use zlib_rs::{Inflate, InflateFlush, Status};
 
 const BLOCK: usize = 256 << 10;
 
@@ -19,45 +18,40 @@ struct Spooled {
 /// Hands `take` each block; all but the last are whole.
 fn decompress(
     compressed: &Image,
+    codec: Codec,
     mut take: impl FnMut(&[u8]) -> Result<ControlFlow<()>>,
 ) -> Result<()> {
-    let mut state = Inflate::new(false, WINDOW_BITS);
+    let mut decoder = Decoder::new(codec);
     let mut plain = vec![0; BLOCK];
     let mut filled = 0;
+    let mut given = 0;
     let mut input = Vec::new();
-    let mut input_start = 0;
+    let mut input_end = 0;
+    let mut taken = 0;
     loop {
-        let taken = state.total_in();
-        let given = state.total_out();
-        if taken == input_start + input.len() as u64 {
-            input = compressed.read_up_to(taken, BLOCK)?;
-            input_start = taken;
+        if taken == input.len() {
+            input = compressed.read_up_to(input_end, BLOCK)?;
+            input_end += input.len() as u64;
+            taken = 0;
         }
-        let status = state.decompress(
-            &input[(taken - input_start) as usize..],
-            &mut plain[filled..],
-            InflateFlush::NoFlush,
-        );
-        let has_ended = matches!(status, Ok(Status::StreamEnd));
-        if status.is_err() || !has_ended && (taken, given) == (state.total_in(), state.total_out())
-        {
-            return Err(Error::damaged(format_args!(
-                "it cannot be unpacked beyond byte {}",
-                state.total_out()
-            )));
+        let step = decoder.step(&input[taken..], &mut plain[filled..]);
+        taken += step.taken;
+        filled += step.given;
+        given += step.given as u64;
+        if step.has_failed || !step.has_ended && step.taken == 0 && step.given == 0 {
+            return Err(Error::damaged(format_args!("it cannot be unpacked beyond byte {given}")));
         }
-        filled += (state.total_out() - given) as usize;
-        let is_due = filled == BLOCK || has_ended;
+        let is_due = filled == BLOCK || step.has_ended;
         let is_enough = is_due && take(&plain[..std::mem::take(&mut filled)])?.is_break();
-        if is_enough || has_ended {
+        if is_enough || step.has_ended {
             return Ok(());
         }
     }
 }
 
-pub(super) fn start(compressed: &Image, size: usize) -> Result<Vec<u8>> {
+pub(super) fn start(compressed: &Image, codec: Codec, size: usize) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    let taken = decompress(compressed, |block| {
+    let taken = decompress(compressed, codec, |block| {
         bytes.extend(block);
         Ok(if bytes.len() < size { ControlFlow::Continue(()) } else { ControlFlow::Break(()) })
     });
@@ -65,7 +59,7 @@ pub(super) fn start(compressed: &Image, size: usize) -> Result<Vec<u8>> {
 }
 
 /// The bytes and their checksum. It stops early at more than the `expected` size.
-pub(super) fn whole(compressed: &Image, expected: u64, host: &dyn Host) -> Result<(Image, u32)> {
+pub(super) fn whole(compressed: &Image, codec: Codec, expected: u64, host: &dyn Host) -> Result<(Image, u32)> {
     let failed = |error: io::Error| {
         Error::source(format_args!("cannot unpack it into {}: {error}", host.scratch_name()))
     };
@@ -73,7 +67,7 @@ pub(super) fn whole(compressed: &Image, expected: u64, host: &dyn Host) -> Resul
     let mut sum = crc32fast::Hasher::new();
     let mut size = 0;
     let mut blocks = Vec::new();
-    decompress(compressed, |block| {
+    decompress(compressed, codec, |block| {
         if block.iter().fold(0, |bits, byte| bits | byte) != 0 {
             if (blocks.len() * BLOCK) as u64 >= MAX_SPOOLED_SIZE {
                 return Err(Error::new(
