@@ -90,5 +90,9 @@ fn read(path: &Path) -> std::result::Result<Draft, Box<dyn std::error::Error>> {
     let text = text.trim_start_matches('\u{feff}');
     // In TOML, a bracket is followed by a name.
     let is_json = text.trim_start().trim_start_matches('[').trim_start().starts_with('{');
-    Ok(if is_json { serde_json::from_str(text)? } else { toml::from_str(text)? })
+    if is_json {
+        return Ok(serde_json::from_str(text)?);
+    }
+    // Indented lines keep their breaks in a message.
+    toml::from_str(text).map_err(|error| error.to_string().trim_end().replace('\n', "\n  ").into())
 }
