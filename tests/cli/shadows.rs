@@ -250,3 +250,62 @@ fn stores_are_found_on_the_same_disk_or_on_one_that_is_named() {
         .exits(2)
         .says("need the volume's image");
 }
+
+#[test]
+fn a_free_block_is_not_taken_from_a_newer_store() {
+    let mut planter = Planter::new();
+    planter.copy(1, ShadowFlags(0));
+    planter.copy(2, ShadowFlags(0));
+    let later = planter.saved(block(1), b'2');
+    planter.store(1, &[], &[block(1)]);
+    planter.store(2, &[later], &[]);
+    let saved = save(&planter.finish(1, 1));
+    let run = saved.run("cat", &[BIG, "--shadow", "1"]).exits(1).says("did not preserve");
+    assert_eq!((run.bytes[BLOCK], content(&saved, &["--shadow", "2"])[BLOCK]), (0, b'2'));
+}
+
+#[test]
+fn damaged_descriptors_and_catalogs_do_not_pass_for_the_copy() {
+    let mut planter = Planter::new();
+    (1..=6).for_each(|number| planter.copy(number, ShadowFlags(0)));
+    let kept = planter.saved(block(0), b'k');
+    planter.store(1, &[kept; 40], &[]);
+    (2..=6).for_each(|number| planter.store(number, &[], &[]));
+    let descriptors = planter.catalog[6].descriptors.unwrap() as usize;
+    let catalog = *planter.free.last().unwrap();
+    let volume = planter.finish(1, 1);
+    assert_eq!(content(&save(&volume), &["--shadow", "1"])[0], b'k');
+
+    for (place, fill, cause) in [
+        (descriptors + 512..descriptors + 1024, 0xA5, "16 descriptors of saved blocks"),
+        (descriptors + 512..descriptors + 1024, 0, "16 descriptors of saved blocks"),
+        (catalog + 128..catalog + 256, 0xA5, "an entry is of no known kind"),
+        (catalog + 128..catalog + 256, 0, "entries are zeroed"),
+    ] {
+        let mut damaged = volume.clone();
+        damaged[place].fill(fill);
+        let saved = save(&damaged);
+        let options = [BIG, "--shadow", "1", "-o", &saved.beside("out")];
+        saved.run("cat", &options).exits(1).says(cause).says("another point in time");
+        assert!(std::path::Path::new(&saved.beside("out.incomplete")).exists());
+    }
+}
+
+#[test]
+fn a_descriptor_must_agree_with_the_ranges_of_its_store() {
+    let with_error = |error: u64| {
+        let mut planter = Planter::new();
+        planter.copy(1, ShadowFlags(0));
+        let kept = ShadowDescriptor { target: 0xC000, ..planter.saved(block(0), b'k') };
+        let range = ntfs_structs::owned::ShadowRange {
+            volume_offset: kept.saved + error,
+            file_offset: kept.target,
+            length: BLOCK as u64,
+        };
+        planter.store(1, &[kept], &[]);
+        planter.catalog[1].ranges = Some(planter.block(Kind::RANGES, &bytes(&[range])));
+        save(&planter.finish(1, 1)).run("cat", &[BIG, "--shadow", "1"])
+    };
+    assert_eq!(with_error(0).clean().bytes[0], b'k');
+    with_error(1 << 20).exits(1).says("1 descriptors of saved blocks are damaged");
+}

@@ -133,7 +133,8 @@ fn a_parent_in_a_format_that_is_not_read_is_not_taken_for_a_raw_image() {
 
 #[test]
 fn images_of_only_the_used_clusters_are_named() {
-    for (magic, tool) in [(b"\0ntfsclone-image", "ntfsclone"), (b"partclone-image\0", "partclone")] {
+    for (magic, tool) in [(b"\0ntfsclone-image", "ntfsclone"), (b"partclone-image\0", "partclone")]
+    {
         let bytes = [&magic[..], &unpack("cluster-512.img")].concat();
         crate::support::save(&bytes).run("ls", &[]).exits(2).says(tool).says("Restore it");
     }

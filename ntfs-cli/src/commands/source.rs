@@ -4,8 +4,7 @@ use crate::args::{DestinationArgs, SourceArgs};
 use crate::failure::Result;
 use crate::output::{self, Destination};
 use ntfs_volume::{
-    Diagnostic, DiagnosticKind, Environment, ErrorKind, Level, Options, Outcome, Select, Source,
-    Warnings,
+    DiagnosticKind, Environment, ErrorKind, Options, Outcome, Select, Source, Warnings,
 };
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
@@ -78,19 +77,17 @@ pub(super) fn cat(
     let (file, stream) = source.volume()?.find_stream(name)?;
     let content = if raw { file.raw_content(stream)? } else { file.content(stream)? };
     let mut out = Destination::open(destination, source.files())?;
-    match content.copy_to(&mut out) {
-        Ok(()) => out.finish()?,
-        Err(error) if error.kind() == ErrorKind::Damaged => {
-            source.warnings().enter(Diagnostic::from(&error).at_level(Level::Error));
-            // What could be read is worth having, but must not pass for the whole.
-            let kept = out
-                .finish_incomplete()?
-                .map(|path| format!("; what could be read is in {}", path.display()));
-            output::error(&format!("{error}{}", kept.unwrap_or_default()));
-        }
-        Err(error) => return Err(error.into()),
-    }
     // A read that failed on the way to the file takes nothing from its content.
-    let is_complete = source.account().error_kinds().all(|kind| kind == DiagnosticKind::ReadError);
-    Ok(if is_complete { Outcome::Complete } else { Outcome::Incomplete })
+    let is_in_doubt = source.account().error_kinds().any(|kind| kind != DiagnosticKind::ReadError);
+    let problem = match content.copy_to(&mut out) {
+        Ok(()) if is_in_doubt => "the content may be wrong".to_owned(),
+        Ok(()) => return out.finish().map(|()| Outcome::Complete),
+        Err(error) if error.kind() == ErrorKind::Damaged => error.to_string(),
+        Err(error) => return Err(error.into()),
+    };
+    // What could be read is worth having, but must not pass for the whole.
+    let kept = out.finish_incomplete()?;
+    let kept = kept.map(|path| format!("; what could be read is in {}", path.display()));
+    output::error(&format!("{problem}{}", kept.unwrap_or_default()));
+    Ok(Outcome::Incomplete)
 }

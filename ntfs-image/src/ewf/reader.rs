@@ -119,7 +119,10 @@ impl Reader {
         let number = offset / geometry.chunk_size();
         let byte = |chunk: u64| chunk.saturating_mul(geometry.chunk_size()).min(geometry.size());
         let lost = |why: &dyn std::fmt::Display, end: u64| {
-            Error::unreadable(format_args!("E01 chunk {number} is lost: {why}"), byte(end).saturating_sub(offset))
+            Error::unreadable(
+                format_args!("E01 chunk {number} is lost: {why}"),
+                byte(end).saturating_sub(offset),
+            )
         };
         let index = tables.partition_point(|placed| placed.chunks.end <= number);
         let placed = match tables.get(index) {

@@ -129,7 +129,8 @@ fn geometry(device: &str, case: &str) -> Option<Geometry> {
         sector_size: number(device, EWF2_SECTOR_SIZE_KEY)?,
         chunk_sectors: number(case, EWF2_CHUNK_SECTORS_KEY)?,
         sectors: number(device, EWF2_SECTORS_KEY)?,
-        stated_chunks: 0, flavour: Flavour::SecondVersion,
+        stated_chunks: 0,
+        flavour: Flavour::SecondVersion,
     })
 }
 

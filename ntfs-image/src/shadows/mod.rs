@@ -3,17 +3,19 @@
 //! A copy has a store, in which blocks are saved before they are first overwritten, until the next
 //! copy is made. So reading it takes its own store, all newer ones and the live volume.
 
+mod catalog;
 mod chain;
 mod reader;
 mod store;
 
-use crate::limits::MAX_SHADOW_COPIES;
-use crate::{Boot, Error, ErrorKind, Image, Result, Survey, Warnings};
+use crate::{Boot, Diagnostic, DiagnosticKind, Error, Image, Result, Survey, Warnings};
+use catalog::Catalog;
 use chain::Volume;
 use ntfs_structs::{
-    FileTime, Guid, Layout, SHADOW_ENTRY_SIZE, ShadowBlockKind, ShadowCatalogEntry,
-    ShadowEntryKind, ShadowFlags, ShadowInformation,
+    FileTime, Guid, Layout, ShadowBlockKind, ShadowCatalogEntry, ShadowFlags, ShadowInformation,
 };
+
+const OTHER_TIME: &str = "what is read may be from another point in time";
 
 /// One shadow copy of a volume.
 #[derive(Clone, Debug)]
@@ -64,6 +66,8 @@ pub struct Shadows {
     storage: Option<Volume>,
     /// Each copy with its store, the oldest first.
     entries: Vec<(ShadowCatalogEntry, Option<ShadowCatalogEntry>)>,
+    /// What is wrong with the catalog of the volume, or with that of the storage.
+    damage: Option<String>,
     warnings: Warnings,
 }
 
@@ -72,8 +76,7 @@ impl Shadows {
     /// on its own disk, and then on the `others`.
     pub fn of(disk: &Image, boot: &Boot, others: &[Image], warnings: &Warnings) -> Result<Self> {
         let volume = Volume::new(disk, boot)?;
-        let mut copies = catalog(&volume, ShadowEntryKind::COPY)?;
-        copies.sort_by_key(|copy| copy.position);
+        let Catalog { copies, damage, .. } = Catalog::read(&volume)?;
         let mut elsewhere = std::iter::once(disk).chain(others).flat_map(|disk| {
             let found = Survey::of(disk, &Warnings::default()).unwrap_or_default().volumes;
             found.into_iter().filter_map(|found| Volume::new(disk, &found.boot.ok()?).ok())
@@ -83,16 +86,22 @@ impl Shadows {
         } else {
             elsewhere.find(|other| other.id == volume.storage_id)
         };
-        let stores = storage
-            .as_ref()
-            .map(|storage| catalog(storage, ShadowEntryKind::STORE))
-            .transpose()?
-            .unwrap_or_default();
+        let Catalog { stores, damage: of_storage, .. } =
+            storage.as_ref().map(Catalog::read).transpose()?.unwrap_or_default();
+        let damage = damage.or(of_storage);
+        if let Some(damage) = &damage {
+            warnings.report(Diagnostic::warning(DiagnosticKind::Damaged, damage));
+        }
         let store_of = |copy: &ShadowCatalogEntry| {
             stores.iter().copied().find(|store| store.store_id == copy.store_id)
         };
         let entries = copies.into_iter().map(|copy| (copy, store_of(&copy))).collect();
-        Ok(Self { volume, storage, entries, warnings: warnings.clone() })
+        Ok(Self { volume, storage, entries, damage, warnings: warnings.clone() })
+    }
+
+    /// Whether the volume's header leads to a catalog, which may be empty.
+    pub fn has_catalog(&self) -> bool {
+        self.volume.catalog != 0
     }
 
     /// How many there are.
@@ -153,27 +162,19 @@ impl Shadows {
             }));
         };
         let reader =
-            reader::Reader::new(&self.volume, storage, copy.volume_size.unwrap_or(0), &stores);
-        Ok(Image::new(reader.map_err(|error| error.within(format_args!("shadow copy {number}")))?))
-    }
-}
-
-fn catalog(volume: &Volume, kind: ShadowEntryKind) -> Result<Vec<ShadowCatalogEntry>> {
-    let mut entries = Vec::new();
-    for block in volume.chain(volume.catalog, ShadowBlockKind::CATALOG) {
-        let block = block.map_err(|error| error.within("the catalog of shadow copies"))?;
-        let found = block
-            .payload()
-            .chunks_exact(SHADOW_ENTRY_SIZE as usize)
-            .filter_map(ShadowCatalogEntry::decode_if_sound);
-        entries.extend(found.filter(|entry| entry.kind == kind));
-        // A volume may hold the stores of several others.
-        if entries.len() > MAX_SHADOW_COPIES * if kind == ShadowEntryKind::STORE { 64 } else { 1 } {
-            return Err(Error::new(
-                ErrorKind::Limit,
-                format_args!("the limit is {MAX_SHADOW_COPIES} shadow copies"),
-            ));
+            reader::Reader::new(&self.volume, storage, copy.volume_size.unwrap_or(0), &stores)
+                .map_err(|error| error.within(format_args!("shadow copy {number}")))?;
+        let message = |cause: &str| format!("shadow copy {number}: {cause}; {OTHER_TIME}");
+        if self.damage.is_some() {
+            let message = message("a store that it needs may be lost from the catalog");
+            self.warnings.report(Diagnostic::error(DiagnosticKind::Damaged, message));
+        } else if let Some(doubt) = catalog::doubt(self.entries.iter().map(|(copy, _)| copy)) {
+            self.warnings.report(Diagnostic::warning(DiagnosticKind::Doubtful, message(doubt)));
         }
+        if let lost @ 1.. = reader.lost_descriptors {
+            let message = message(&format!("{lost} descriptors of saved blocks are damaged"));
+            self.warnings.report(Diagnostic::error(DiagnosticKind::Damaged, message));
+        }
+        Ok(Image::new(reader))
     }
-    Ok(entries)
 }

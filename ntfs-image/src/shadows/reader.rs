@@ -25,6 +25,8 @@ pub(super) struct Reader {
     /// The blocks of the copy's bitmap, and of the one before if there is one.
     bitmaps: Vec<Vec<u64>>,
     tables: Tables,
+    /// How many descriptors of all those stores cannot be used.
+    pub lost_descriptors: u64,
 }
 
 impl Reader {
@@ -36,8 +38,10 @@ impl Reader {
     ) -> Result<Self> {
         let mut stores = Vec::new();
         let mut overlays = None;
+        let mut lost_descriptors = 0;
         for entry in entries {
-            let store = Store::read(storage, entry.descriptors.unwrap_or(0))?;
+            let store = Store::read(storage, entry)?;
+            lost_descriptors += store.lost;
             overlays.get_or_insert(store.overlays);
             stores.push(store.saved);
         }
@@ -59,6 +63,7 @@ impl Reader {
             overlays,
             bitmaps,
             tables: Tables::new(),
+            lost_descriptors,
         })
     }
 
@@ -88,6 +93,15 @@ impl Reader {
         {
             return Ok((&self.storage, overlay.at));
         }
+        // A newer store may have the block too, but only with what was written into it later.
+        let is_saved = self.stores.first().is_some_and(|own| own.get(block).is_some());
+        if !is_saved && self.was_unused(block)? {
+            let lost = if overlays.is_some() { 0 } else { BLOCK - offset % BLOCK };
+            return Err(Error::unreadable(
+                "the shadow copy did not preserve this block, which was not in use",
+                lost,
+            ));
+        }
         let mut target = block;
         for store in &self.stores {
             match store.get(target) {
@@ -95,13 +109,6 @@ impl Reader {
                 Some(Saved::Forwarded(other)) => target = other,
                 None => {}
             }
-        }
-        if target == block && self.was_unused(block)? {
-            let lost = if overlays.is_some() { 0 } else { BLOCK - offset % BLOCK };
-            return Err(Error::unreadable(
-                "the shadow copy did not preserve this block, which was not in use",
-                lost,
-            ));
         }
         Ok((&self.volume, target))
     }

@@ -59,7 +59,12 @@ pub(super) fn start(compressed: &Image, codec: Codec, size: usize) -> Result<Vec
 }
 
 /// The bytes and their checksum. It stops early at more than the `expected` size.
-pub(super) fn whole(compressed: &Image, codec: Codec, expected: u64, host: &dyn Host) -> Result<(Image, u32)> {
+pub(super) fn whole(
+    compressed: &Image,
+    codec: Codec,
+    expected: u64,
+    host: &dyn Host,
+) -> Result<(Image, u32)> {
     let failed = |error: io::Error| {
         Error::source(format_args!("cannot unpack it into {}: {error}", host.scratch_name()))
     };

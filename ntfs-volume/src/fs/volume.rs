@@ -61,7 +61,7 @@ impl Volume {
     }
 
     /// The same volume, whose warnings go elsewhere.
-    pub(super) fn with_warnings(&self, warnings: Warnings) -> Self {
+    pub(crate) fn with_warnings(&self, warnings: Warnings) -> Self {
         let mut stream = self.mft.stream.clone();
         stream.warnings = warnings.clone();
         let mut environment = self.environment.clone();

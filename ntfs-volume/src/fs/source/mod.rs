@@ -140,7 +140,19 @@ impl Source {
         let live = self.live.as_ref().ok_or_else(|| {
             Error::source("shadow copies are not in extracted files; they need the volume's image")
         })?;
-        Ok(live.shadows(self.warnings())?.list())
+        let shadows = live.shadows(self.warnings())?;
+        if !shadows.has_catalog() && self.has_catalog_file() {
+            let message = "the volume has the file for a catalog of shadow copies, but no header \
+                           that leads to it; any copies are lost";
+            self.warnings().report(Diagnostic::warning(DiagnosticKind::Missing, message));
+        }
+        Ok(shadows.list())
+    }
+
+    fn has_catalog_file(&self) -> bool {
+        const PATH: &str = "/System Volume Information/{3808876b-c176-4e48-b7ae-04046e6cc752}";
+        let volume = self.volume().map(|volume| volume.with_warnings(Warnings::default()));
+        volume.is_ok_and(|volume| volume.find(PATH).is_ok())
     }
 
     pub(crate) fn count_shadows(&self) -> Option<usize> {
