@@ -90,9 +90,17 @@ impl Image {
         loop {
             let read = if offset < self.size() { self.0.read_at(offset, buffer) } else { Ok(0) };
             return match read {
+                Ok(0) if offset < self.size() => {
+                    let message = format!(
+                        "the image is cut off at byte {offset}, though it should have {}",
+                        self.size()
+                    );
+                    let rest = offset..self.size();
+                    Err(Error::unreadable(message, rest.end - offset).in_image_bytes(Some(rest)))
+                }
                 Ok(0) => Err(Error::damaged(format_args!(
                     "the image is cut off at byte {}",
-                    self.size().min(offset)
+                    self.size()
                 ))),
                 Ok(read) => Ok(read),
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
@@ -165,5 +173,10 @@ impl ReadAt for Window {
     fn read_at(&self, offset: u64, buffer: &mut [u8]) -> io::Result<usize> {
         let wanted = self.size().saturating_sub(offset).min(buffer.len() as u64) as usize;
         self.image.0.read_at(self.range.start.saturating_add(offset), &mut buffer[..wanted])
+    }
+
+    fn skip_hole(&self, offset: u64) -> u64 {
+        let stored = self.image.skip_hole(self.range.start.saturating_add(offset));
+        stored.saturating_sub(self.range.start).min(self.size()).max(offset)
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::partitions::{self, Claim, Partition};
 use crate::{Boot, Diagnostic, DiagnosticKind, ErrorKind, Image, Result, Warnings};
-use ntfs_structs::BootSector;
+use ntfs_structs::{BootSector, ForeignBootSector, ForeignFormat, Layout};
 use std::ops::Range;
 
 /// At the start of unclaimed space, this much is searched sector by sector.
@@ -83,6 +83,13 @@ impl Survey {
         let offset = partition.place.start;
         let claim = partition.claim;
         self.is_cut_off |= claim != Claim::Nothing && partition.place.end > image.size();
+        // The volume beside an encrypted one is usually the small one for recovery.
+        let start = image.read_up_to(offset, BootSector::FIXED_SIZE).unwrap_or_default();
+        if ForeignBootSector::salvage(&start).0.format == ForeignFormat::BITLOCKER {
+            self.doubt = Some(format!(
+                "the partition at byte {offset} is locked with BitLocker, and may be the one you want"
+            ));
+        }
         let (problem, outcome) = match Boot::in_partition(image, partition) {
             Ok(Some(boot)) => {
                 self.volumes.push(boot.into());

@@ -116,6 +116,11 @@ impl Error {
         self
     }
 
+    pub(crate) fn in_image_bytes(mut self, bytes: Range<u64>) -> Self {
+        self.location.image_bytes = Some(bytes);
+        self
+    }
+
     /// Limits the bytes that a read error is known to hold for.
     pub(crate) fn for_at_most(self, length: u64) -> Self {
         Self { unreadable: self.unreadable.map(|known| known.min(length)), ..self }

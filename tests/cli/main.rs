@@ -24,6 +24,7 @@ mod partitions;
 mod recognition;
 mod reports;
 mod shadows;
+mod silent_losses;
 mod slack;
 mod sources;
 mod split;

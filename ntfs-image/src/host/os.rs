@@ -145,7 +145,10 @@ impl ReadAt for Raw {
     fn skip_hole(&self, offset: u64) -> u64 {
         match rustix::fs::seek(&self.file, rustix::fs::SeekFrom::Data(offset)) {
             Ok(data) => data.max(offset),
-            Err(rustix::io::Errno::NXIO) => self.size.max(offset),
+            // The answer is the same behind the end of a file that has shrunk, and that is no hole.
+            Err(rustix::io::Errno::NXIO) => {
+                self.file.metadata().map_or(offset, |now| now.len().min(self.size).max(offset))
+            }
             Err(_) => offset,
         }
     }

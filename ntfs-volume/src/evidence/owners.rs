@@ -28,7 +28,7 @@ impl Volume {
     pub fn owners_of(&self, cluster: u64) -> Result<Vec<ClusterOwner>> {
         let cluster_size = self.disk("the size of a cluster")?.cluster_size;
         let mut owners = Vec::new();
-        self.mft.pass_in_parallel(
+        self.pass_in_parallel(
             self.threads(),
             Losses::Warned,
             || (),

@@ -1,10 +1,11 @@
 //! The table of file records: its slots, and what each holds.
 
 use crate::fs::read_buffer::ReadBuffer;
+use crate::fs::slot_losses::{ChunkNotes, Filling};
 use crate::fs::stream::Lost;
 use crate::fs::zeros::leading_zeros;
 use crate::limits::MAX_RECORDS;
-use crate::{Diagnostic, DiagnosticKind, Error, Result, Stream};
+use crate::{Error, Result, Stream};
 use foldhash::{HashMap, HashMapExt};
 use ntfs_structs::{
     BAD_SIGNATURE, Damage, FILE_SIGNATURE, FileRecord, FileReference, RecordFlags, Restored,
@@ -18,6 +19,8 @@ const CHUNK_SIZE: u64 = 256 << 10;
 pub(crate) struct Mft {
     pub stream: Stream,
     pub record_size: usize,
+    /// False for an extracted part that does not begin with record 0.
+    pub is_numbered_by_place: bool,
 }
 
 /// Whether what cannot be read is warned of. Of two passes, only one should.
@@ -147,19 +150,6 @@ impl Mft {
         records
     }
 
-    /// Enters a slot in the account if it gives no row, though it is not empty. Unreadable slots
-    /// are reported by the pass that meets them.
-    pub(crate) fn note_skipped<B>(&self, number: u64, slot: &Slot<B>) {
-        if matches!(slot, Slot::Bad | Slot::Foreign) {
-            let start = number * self.record_size as u64;
-            let reason = " are skipped: they are marked BAAD, or are no file records";
-            let skipped = Diagnostic::of_range(DiagnosticKind::Damaged, "$MFT: ", reason);
-            self.stream
-                .warnings
-                .enter(skipped.in_file("$MFT").in_bytes(start..start + self.record_size as u64));
-        }
-    }
-
     /// Enters the `damage` of a row in the account.
     #[cold]
     pub(crate) fn note_damage(&self, number: u64, damage: &str) {
@@ -174,24 +164,32 @@ impl Mft {
             .take_while(move |chunk| chunk.end <= end)
     }
 
-    /// Visits the stored bytes of each slot in a chunk, or `None` where they cannot be read, and
-    /// gives the ranges that were lost.
+    /// Visits the stored bytes of each slot in a chunk, or `None` where they cannot be read.
     #[inline]
     pub(crate) fn visit_chunk(
         &self,
         chunk: Range<u64>,
         buffer: &mut ReadBuffer,
         mut visit: impl FnMut(u64, Option<&mut [u8]>) -> Result<()>,
-    ) -> Result<Vec<Lost>> {
+    ) -> Result<ChunkNotes> {
         let size = self.record_size as u64;
         let buffer = buffer.room((chunk.end - chunk.start) as usize);
-        let lost = self.stream.read_lossy(chunk.start, buffer);
+        let mut notes = ChunkNotes::default();
+        notes.lost = self.stream.read_lossy(chunk.start, buffer);
+        notes.read_end = chunk.end;
         for (number, bytes) in (chunk.start / size..).zip(buffer.chunks_mut(self.record_size)) {
-            let is_lost = lost.iter().any(|Lost { range, .. }| {
+            let is_lost = notes.lost.iter().any(|Lost { range, .. }| {
                 range.start < (number + 1) * size && number * size < range.end
             });
+            if is_lost {
+                notes.add(number, Filling::Unreadable);
+            } else if bytes.starts_with(FILE_SIGNATURE.as_bytes()) {
+                notes.add(number, Filling::Record);
+            } else if leading_zeros(bytes) < bytes.len() {
+                notes.add(number, Filling::Junk);
+            }
             visit(number, (!is_lost).then_some(bytes))?;
         }
-        Ok(lost)
+        Ok(notes)
     }
 }

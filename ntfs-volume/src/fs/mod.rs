@@ -1,5 +1,6 @@
 //! The file system: the $MFT, streams, files, indexes, paths and system files.
 
+mod extracted_mft;
 pub(crate) mod file;
 pub(crate) mod file_id;
 pub(crate) mod index;
@@ -14,6 +15,7 @@ pub(crate) mod paths;
 mod read_ahead;
 pub(crate) mod read_buffer;
 pub(crate) mod scan;
+pub(crate) mod slot_losses;
 pub(crate) mod source;
 pub(crate) mod stream;
 pub(crate) mod system;

@@ -3,8 +3,8 @@
 use crate::cursor::Progress;
 use crate::fs::mft::{Losses, Mft, Slot};
 use crate::fs::read_buffer::ReadBuffer;
-use crate::fs::stream::{Lost, LostRanges};
-use crate::{Result, in_order};
+use crate::fs::slot_losses::{ChunkNotes, SlotLosses};
+use crate::{Result, Volume, in_order};
 use std::num::NonZeroUsize;
 use std::ops::Range;
 
@@ -16,7 +16,7 @@ pub(crate) struct Pass<'m> {
     mft: &'m Mft,
     chunks: Box<dyn Iterator<Item = Range<u64>> + Send>,
     buffer: ReadBuffer,
-    lost: LostRanges<'static>,
+    losses: SlotLosses<'m>,
 }
 
 impl Pass<'_> {
@@ -26,14 +26,13 @@ impl Pass<'_> {
         mut visit: impl FnMut(u64, Slot<&mut [u8]>) -> Result<()>,
     ) -> Result<Progress> {
         let Some(chunk) = self.chunks.next() else {
-            self.lost.flush();
+            self.losses.finish();
             return Ok(Progress::Done);
         };
-        let end = chunk.end;
-        let lost = self.mft.visit_chunk(chunk, &mut self.buffer, |number, bytes| {
+        let notes = self.mft.visit_chunk(chunk, &mut self.buffer, |number, bytes| {
             visit(number, Slot::of_stored(bytes))
         })?;
-        self.lost.add(lost, end);
+        self.losses.add(notes);
         Ok(Progress::More)
     }
 }
@@ -44,20 +43,19 @@ pub(crate) struct Batch<O> {
     pub output: O,
     /// How many slots lie before the end of its last chunk.
     pub records_done: u64,
-    lost: Vec<Lost>,
-    read_end: u64,
+    notes: Vec<ChunkNotes>,
 }
 
 /// Delivers a batch early, so that it need not grow without bound.
 pub(crate) type Flush<'f, O> = &'f dyn Fn(&mut Batch<O>) -> Result<()>;
 
-impl Mft {
+impl Volume {
     pub(crate) fn pass(&self) -> Pass<'_> {
         Pass {
-            mft: self,
-            chunks: Box::new(self.chunks()),
+            mft: &self.mft,
+            chunks: Box::new(self.mft.chunks()),
             buffer: ReadBuffer::default(),
-            lost: LostRanges::of_file("$MFT", &self.stream.warnings),
+            losses: SlotLosses::new(self, Losses::Warned),
         }
     }
 
@@ -72,11 +70,8 @@ impl Mft {
         visit: impl Fn(&mut S, u64, Option<&mut [u8]>, &mut Batch<O>, Flush<O>) -> Result<()> + Sync,
         mut deliver: impl FnMut(&mut Batch<O>) -> Result<()> + Send,
     ) -> Result<()> {
-        let mut lost_ranges = match losses {
-            Losses::Warned => LostRanges::of_file("$MFT", &self.stream.warnings),
-            Losses::Silent => LostRanges::new(drop),
-        };
-        let mut chunks = self.chunks();
+        let mut slot_losses = SlotLosses::new(self, losses);
+        let mut chunks = self.mft.chunks();
         let jobs = std::iter::from_fn(|| {
             let job = Vec::from_iter(chunks.by_ref().take(JOB_CHUNKS));
             (!job.is_empty()).then_some(job)
@@ -87,20 +82,20 @@ impl Mft {
             || (ReadBuffer::default(), new_state()),
             |(buffer, state), job, batch: &mut Batch<O>, flush| {
                 for chunk in job {
-                    let end = chunk.end;
-                    batch.records_done = end / self.record_size as u64;
-                    let lost = self.visit_chunk(chunk, buffer, |number, bytes| {
+                    batch.records_done = chunk.end / self.mft.record_size as u64;
+                    let notes = self.mft.visit_chunk(chunk, buffer, |number, bytes| {
                         visit(state, number, bytes, batch, flush)
                     })?;
-                    batch.lost.extend(lost);
-                    batch.read_end = end;
+                    batch.notes.push(notes);
                 }
                 Ok(())
             },
             |batch| {
-                lost_ranges.add(batch.lost.drain(..), std::mem::take(&mut batch.read_end));
+                batch.notes.drain(..).for_each(|notes| slot_losses.add(notes));
                 deliver(batch)
             },
-        )
+        )?;
+        slot_losses.finish();
+        Ok(())
     }
 }

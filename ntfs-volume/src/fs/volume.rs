@@ -5,16 +5,18 @@ use crate::fs::index::UpCase;
 use crate::fs::mft::{Losses, Mft, Slot, header};
 use crate::fs::paths::Root;
 use crate::fs::scan::{DeletedNames, Extensions, NameTable};
-use crate::fs::stream::Disk;
+use crate::fs::stream::{Clusters, Disk};
 use crate::{Diagnostic, DiagnosticKind, Environment, Error, Result, Stream, Warnings};
 use ntfs_image::{Boot, Image};
-use ntfs_structs::{AttributeType, FILE_SIGNATURE, MIRRORED_RECORDS, SystemRecord};
+use ntfs_structs::{AttributeType, FILE_SIGNATURE, MIRRORED_RECORDS, Run, SystemRecord};
 use std::num::NonZeroUsize;
 use std::sync::{Arc, OnceLock};
 
 /// Each round maps all pieces of the $MFT that the map so far leads to; real volumes need two or
 /// three. What is still unmapped after these is reported as missing.
 const MAX_ROUNDS: usize = 64;
+/// Without record 0, the $MFT is taken to end before this many slots without a record.
+const MAX_GAP: u64 = 4096;
 
 /// What record 0 must be for the $MFT to be mapped from it.
 #[derive(Clone, Copy, PartialEq)]
@@ -37,16 +39,12 @@ pub struct Volume {
     pub(crate) deleted: OnceLock<DeletedNames>,
     pub(crate) root: OnceLock<Root>,
     pub(crate) metadata: MetadataCache,
+    /// Whether records are lost, once a pass has seen all slots and warned of them.
+    pub(crate) has_lost_slots: OnceLock<bool>,
 }
 
 impl Volume {
-    fn new(
-        stream: Stream,
-        record_size: usize,
-        disk: Option<Disk>,
-        environment: &Environment,
-    ) -> Self {
-        let mft = Mft { stream, record_size };
+    pub(super) fn new(mft: Mft, disk: Option<Disk>, environment: &Environment) -> Self {
         Self {
             mft,
             disk,
@@ -57,16 +55,17 @@ impl Volume {
             deleted: OnceLock::new(),
             root: OnceLock::new(),
             metadata: MetadataCache::default(),
+            has_lost_slots: OnceLock::new(),
         }
     }
 
     /// The same volume, whose warnings go elsewhere.
     pub(crate) fn with_warnings(&self, warnings: Warnings) -> Self {
-        let mut stream = self.mft.stream.clone();
-        stream.warnings = warnings.clone();
+        let mut mft = self.mft.clone();
+        mft.stream.warnings = warnings.clone();
         let mut environment = self.environment.clone();
         environment.warnings = warnings;
-        Self::new(stream, self.mft.record_size, self.disk.clone(), &environment)
+        Self::new(mft, self.disk.clone(), &environment)
     }
 
     pub(crate) fn warnings(&self) -> &Warnings {
@@ -75,22 +74,6 @@ impl Volume {
 
     pub(crate) fn threads(&self) -> NonZeroUsize {
         self.environment.threads
-    }
-
-    pub(crate) fn from_mft(stream: Stream, record_size: usize, environment: &Environment) -> Self {
-        if let rest @ 1.. = stream.size() % record_size as u64 {
-            stream.warnings.report(
-                Diagnostic::warning(
-                    DiagnosticKind::Missing,
-                    format_args!(
-                        "the $MFT is cut off: its last record has {rest} of {record_size} bytes"
-                    ),
-                )
-                .in_file("$MFT")
-                .in_record(stream.size() / record_size as u64),
-            );
-        }
-        Self::new(stream, record_size, None, environment)
     }
 
     pub(crate) fn open(image: &Image, boot: Boot, environment: &Environment) -> Result<Self> {
@@ -119,8 +102,9 @@ impl Volume {
             clusters,
             threads: environment.threads,
         };
-        let mut volume =
-            Self::new(Stream::resident(&[], warnings), record_size, Some(disk), environment);
+        let stream = Stream::resident(&[], warnings);
+        let mft = Mft { stream, record_size, is_numbered_by_place: true };
+        let mut volume = Self::new(mft, Some(disk), environment);
         if let Err(problem) = volume.map_mft(first, Demand::Sound) {
             // Damage in record 0 is better than nothing, but an intact mirror is better still.
             match volume.map_mft(mirror, Demand::Sound) {
@@ -133,14 +117,16 @@ impl Volume {
                     )
                     .in_record(0),
                 ),
-                Err(_) => volume
-                    .map_mft(first, Demand::Usable)
-                    .or_else(|_| volume.map_mft(mirror, Demand::Usable))
-                    .map_err(|_| {
-                        Error::damaged(format_args!(
+                Err(_) => {
+                    volume
+                        .map_mft(first, Demand::Usable)
+                        .or_else(|_| volume.map_mft(mirror, Demand::Usable))
+                        .or_else(|_| {
+                            volume.map_first_piece(first, &format!(
                             "record 0 is unusable ({problem}), and so is its copy in $MFTMirr"
                         ))
-                    })?,
+                        })?
+                }
             }
         }
         let stream = &volume.mft.stream;
@@ -187,6 +173,39 @@ impl Volume {
                 break;
             }
         }
+        Ok(())
+    }
+
+    /// Without record 0, the $MFT is what lies in one piece where the boot sector says: as far as
+    /// the records have the numbers of their places.
+    fn map_first_piece(&mut self, cluster: u64, problem: &str) -> Result<()> {
+        let disk = self.disk("the $MFT")?.clone();
+        let size = self.mft.record_size as u64;
+        let room = disk.clusters.saturating_sub(cluster).saturating_mul(disk.cluster_size) / size;
+        let mut slots = 0;
+        let mut number = 0;
+        while number < room.min(slots + MAX_GAP) {
+            if let Ok(Slot::Record(restored)) = self.read_placed(cluster, number).map(Slot::new) {
+                match header(&restored).0.record_number.map(u64::from) {
+                    Some(own @ 1..) if own != number => break,
+                    // What has no number behind a gap may be from anywhere.
+                    None | Some(0) if slots > 0 && slots < number => {}
+                    _ => slots = number + 1,
+                }
+            }
+            number += 1;
+        }
+        if slots <= MIRRORED_RECORDS {
+            return Err(Error::damaged(problem));
+        }
+        let message = format!(
+            "{problem}; only the {slots} records that lie in one piece from cluster {cluster} on \
+             are read, and `carve` finds any others"
+        );
+        self.warnings().report(Diagnostic::warning(DiagnosticKind::Missing, message).in_record(0));
+        let runs = vec![Run::new((slots * size).div_ceil(disk.cluster_size), Some(cluster))];
+        let clusters = Clusters { disk, runs, initialized: slots * size, unit_clusters: None };
+        self.mft.stream = Stream::in_clusters(clusters, slots * size, self.warnings());
         Ok(())
     }
 

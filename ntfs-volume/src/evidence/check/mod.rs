@@ -104,7 +104,7 @@ impl<'v> Check<'v> {
                  $AttrDef, the bitmaps, index records and the backups need the volume's image";
             volume.warnings().report(Diagnostic::warning(DiagnosticKind::Unavailable, message));
         }
-        Self { volume, with_notes, pass: volume.mft.pass(), records: None }
+        Self { volume, with_notes, pass: volume.pass(), records: None }
     }
 }
 

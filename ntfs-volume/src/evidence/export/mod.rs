@@ -42,14 +42,13 @@ impl Volume {
     ) -> Result<Census> {
         let directories: Directories = self.scan(threads, Losses::Silent);
         let mut statistics = Census::default();
-        self.mft.pass_in_parallel(
+        self.pass_in_parallel(
             threads,
             Losses::Warned,
             || FileRows::new(self),
             |rows, number, stored, batch: &mut Batch<Formatted>, flush| {
                 let slot = Slot::of_stored(stored);
                 let Slot::Record(restored) = &slot else {
-                    self.mft.note_skipped(number, &slot);
                     batch.output.statistics.count_other(&slot);
                     return Ok(());
                 };
@@ -79,13 +78,11 @@ impl Volume {
         map: F,
     ) -> impl Iterator<Item = Result<T>> + use<'_, T, F> {
         let directories = self.scan(self.threads(), Losses::Silent);
-        Files { volume: self, directories, pass: self.mft.pass(), rows: FileRows::new(self) }
-            .into_rows(map)
+        Files { directories, pass: self.pass(), rows: FileRows::new(self) }.into_rows(map)
     }
 }
 
 struct Files<'v> {
-    volume: &'v Volume,
     directories: Directories,
     pass: Pass<'v>,
     rows: FileRows<'v>,
@@ -96,11 +93,8 @@ impl Cursor for Files<'_> {
 
     fn step(&mut self, visit: &mut impl FnMut(&FileRow) -> Result<()>) -> Result<Progress> {
         self.pass.step(|number, slot| {
-            match &slot {
-                Slot::Record(restored) => {
-                    self.rows.of_record(&self.directories, number, restored, &mut *visit)?;
-                }
-                other => self.volume.mft.note_skipped(number, other),
+            if let Slot::Record(restored) = &slot {
+                self.rows.of_record(&self.directories, number, restored, &mut *visit)?;
             }
             Ok(())
         })

@@ -129,6 +129,12 @@ impl<'v> FileRows<'v> {
         if parsed.has_attribute_list && damage.is_none() {
             damage = self.lost_extensions(number, parsed, extensions);
         }
+        if let Some(own @ 1..) = record.record_number
+            && u64::from(own) != number
+            && self.volume.mft.is_numbered_by_place
+        {
+            damage.get_or_insert_with(|| misplaced(own));
+        }
         let reparse = if parsed.has_non_resident_reparse {
             self.non_resident_reparse(number)
         } else {
@@ -237,6 +243,11 @@ impl<'v> FileRows<'v> {
         let bytes = self.volume.warnings().ok(file.value(AttributeType::REPARSE_POINT))??;
         Some(Reparse::of(&ReparsePoint::salvage(&bytes).0))
     }
+}
+
+#[cold]
+fn misplaced(own_number: u32) -> String {
+    format!("its header says that it is record {own_number}, so it may be out of place")
 }
 
 #[cold]

@@ -136,7 +136,7 @@ impl Source {
         warn_of_missing_indexes(volume);
         let scope = match file {
             Some(file) => Scope::File(volume.find(file)?),
-            None => Scope::Volume(volume, volume.mft.pass()),
+            None => Scope::Volume(volume, volume.pass()),
         };
         Ok(Slack { search: Search::of_volume(volume, Default::default()), scope })
     }
@@ -170,10 +170,7 @@ impl Cursor for Slack<'_> {
                 Slot::Record(restored) => {
                     self.search.record_and_index(volume, number, restored, visit)
                 }
-                other => {
-                    volume.mft.note_skipped(number, other);
-                    Ok(())
-                }
+                _ => Ok(()),
             }),
             Scope::File(file) => self.search.file(file, visit).map(|()| Progress::Done),
             Scope::Index(index, directory) => {

@@ -113,6 +113,7 @@ impl<'v> Search<'v> {
         visit: Visit,
     ) -> Result<()> {
         if let (Some(allocation), Some(holder)) = (index.allocation(), holder) {
+            allocation.note_cut_off();
             for missing in allocation.missing() {
                 let missing = missing.within(index.name()).within_record(holder);
                 index.warnings().report(missing.warning(DiagnosticKind::Missing));

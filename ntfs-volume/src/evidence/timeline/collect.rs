@@ -103,7 +103,7 @@ fn add_records(
     let creation_times = Arc::new(OnceLock::from(creation_times));
     let unused = Mutex::new(all_events.iter_mut());
     let mut count = 0;
-    volume.mft.pass_in_parallel(
+    volume.pass_in_parallel(
         threads,
         Losses::Warned,
         || {
@@ -112,13 +112,7 @@ fn add_records(
             (events.expect("there is one for each thread"), FileRows::new(volume), search)
         },
         |(events, rows, search), number, stored, batch: &mut Batch<u64>, _| {
-            let restored = match Slot::of_stored(stored) {
-                Slot::Record(restored) => restored,
-                other => {
-                    volume.mft.note_skipped(number, &other);
-                    return Ok(());
-                }
-            };
+            let Slot::Record(restored) = Slot::of_stored(stored) else { return Ok(()) };
             let before = events.sorter.count();
             events.start_record(number);
             rows.of_record(&directories, number, &restored, |row| {

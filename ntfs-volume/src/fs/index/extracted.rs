@@ -65,6 +65,13 @@ pub(super) fn open(stream: &Stream, kind: IndexKind) -> Index<'static> {
         let key = node.entries.first().map(|item| item.key().to_vec()).unwrap_or_default();
         first_keys.push((node.vcn, key, offset));
     }
+    let vcns = first_keys.iter().filter_map(|(vcn, ..)| *vcn);
+    if !is_complete(&Vec::from_iter(vcns), record_size) {
+        let message = format!(
+            "{name}: the VCNs of its records have gaps or are out of order, so some records are missing"
+        );
+        stream.warnings.report(Diagnostic::warning(DiagnosticKind::Missing, message).in_file(name));
+    }
     let is_child = |vcn: &Option<u64>| vcn.is_some_and(|vcn| children.contains(&vcn));
     first_keys.sort_by(|(vcn, key, _), (other_vcn, other_key, _)| {
         let by_key = || index.compare(key, other_key).unwrap_or(Ordering::Equal);
@@ -73,6 +80,14 @@ pub(super) fn open(stream: &Stream, kind: IndexKind) -> Index<'static> {
     let tops_first = first_keys.into_iter().map(|(.., offset)| offset).collect();
     index.placing = Placing::Extracted(Map { offsets, by_vcn, tops_first });
     index
+}
+
+/// Whether these VCNs count up from 0 by the size of a record, in some unit.
+fn is_complete(vcns: &[u64], record_size: u64) -> bool {
+    let steps = (0..).map(|exponent| 1 << exponent);
+    steps
+        .take_while(|step| step * UPDATE_SEQUENCE_STRIDE <= record_size)
+        .any(|step| vcns.iter().zip(0..).all(|(vcn, index)| *vcn == index * step))
 }
 
 /// The offsets of all records, aligned or not, and the size of the largest. Gaps are warned of.

@@ -92,7 +92,7 @@ impl Volume {
 
     fn collect<C: Collector>(&self, threads: NonZeroUsize, losses: Losses) -> C {
         let mut tables = C::default();
-        let scanned = self.mft.pass_in_parallel(
+        let scanned = self.pass_in_parallel(
             threads,
             losses,
             || (),

@@ -5,6 +5,7 @@ use super::{Options, Source, SystemFile, quiet};
 use crate::{Diagnostic, DiagnosticKind, Error, Result, Stream, Volume};
 use ntfs_image::{Image, Opened, ReadAt};
 use std::io;
+use std::path::PathBuf;
 
 /// The search for a collection reads no more names than this, so that it costs a real volume nothing.
 const GLANCE: usize = 200;
@@ -20,6 +21,10 @@ impl ReadAt for Content {
     fn read_at(&self, offset: u64, buffer: &mut [u8]) -> io::Result<usize> {
         self.0.read_at(offset, buffer).map_err(io::Error::other)
     }
+
+    fn skip_hole(&self, offset: u64) -> u64 {
+        self.0.skip_hole(offset)
+    }
 }
 
 pub(super) fn image_of(stream: Stream) -> Image {
@@ -32,7 +37,7 @@ fn is_own(path: &str) -> bool {
 }
 
 impl Source {
-    pub(super) fn open_inside(self, path: &str) -> Result<Self> {
+    pub(super) fn open_inside(self, path: &str, search: &[PathBuf]) -> Result<Self> {
         let volume = self.volume()?;
         let (top, stream) = volume.find_stream(path)?;
         let inner = if top.is_directory() && stream.is_empty() {
@@ -58,7 +63,7 @@ impl Source {
             )
         } else {
             let image = image_of(top.content(stream)?);
-            Opened::from_image_in(image, &[], &self.environment).map_err(Error::from).and_then(
+            Opened::from_image_in(image, search, &self.environment).map_err(Error::from).and_then(
                 |mut opened| {
                     // A hint to use `inside` would not help, since it cannot be given twice.
                     opened.is_virtual = false;
@@ -67,7 +72,7 @@ impl Source {
             )
         };
         let inner = inner.map_err(|error: Error| error.within_file(path))?;
-        Ok(Self { files: self.files, ..inner })
+        Ok(Self { files: [&self.files[..], &inner.files].concat(), ..inner })
     }
 
     /// Says so if the volume only carries another one's $MFT.

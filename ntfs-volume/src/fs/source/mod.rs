@@ -216,6 +216,13 @@ impl Source {
             Content::Others | Content::Bytes(_) => Err(Error::needs_image(wanted)),
             Content::Volume(volume) => open(volume).map_err(|error| error.within_file(wanted)),
             Content::SystemFile(found, stream) if *found == wanted => Ok(stream.clone()),
+            // Nothing tells it from a bitmap in which every cluster is allocated.
+            Content::SystemFile(SystemFile::Bitmap, stream)
+                if wanted == SystemFile::LogFile
+                    && system_file::is_empty_log(&stream.read_up_to(0, collection::START)?) =>
+            {
+                Ok(stream.clone())
+            }
             Content::SystemFile(found, _) => {
                 Err(self.is_not(*found, format_args!("a volume or {wanted}")))
             }
@@ -228,19 +235,7 @@ impl Content {
         let SystemFile::Mft { record_size, first } = found else {
             return Self::SystemFile(found, stream);
         };
-        if first > 0 {
-            stream.warnings.report(
-                Diagnostic::warning(
-                    DiagnosticKind::Doubtful,
-                    format_args!(
-                        "this is a part of a $MFT, from record {first} on; records are numbered by \
-                 their place in this file, so paths and references are wrong"
-                    ),
-                )
-                .in_file("$MFT"),
-            );
-        }
-        Self::Volume(Box::new(Volume::from_mft(stream, record_size, environment)))
+        Self::Volume(Box::new(Volume::from_mft(stream, record_size, first, environment)))
     }
 }
 

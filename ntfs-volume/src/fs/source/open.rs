@@ -4,7 +4,8 @@ use super::collection::{self, Member};
 use super::recognize::Recognizer;
 use super::{Content, Options, Select, Source, inside};
 use crate::{Diagnostic, DiagnosticKind, Environment, Error, PathKind, Result, Warnings};
-use ntfs_image::{Image, Opened, ReadAt};
+use ntfs_image::{Image, Opened, ReadAt, Survey};
+use ntfs_structs::BOOT_FILE_SIZE;
 use std::path::Path;
 
 impl Source {
@@ -94,6 +95,7 @@ impl Source {
         environment: &Environment,
     ) -> Result<Self> {
         if options.wants_whole_image() {
+            warn_if_cut_off(&opened.image, &environment.warnings);
             let source = Self::new(Content::Bytes(opened.image), environment);
             return Ok(Self { files: opened.files, ..source });
         }
@@ -127,7 +129,7 @@ impl Source {
     fn enter(self, options: &Options) -> Result<Self> {
         let Some(path) = &options.inside else { return Ok(self) };
         if !options.as_bytes {
-            return self.open_inside(path);
+            return self.open_inside(path, &options.search);
         }
         let (file, stream) = self.volume()?.find_stream(path)?;
         let content = Content::Bytes(inside::image_of(file.content(stream)?));
@@ -163,4 +165,18 @@ fn with_new_account(environment: &Environment) -> Environment {
     let mut own = environment.clone();
     own.warnings = environment.warnings.with_new_account();
     own
+}
+
+/// Mere bytes need be no disk, but if they hold a volume, it tells how many there should be.
+fn warn_if_cut_off(image: &Image, warnings: &Warnings) {
+    let survey = Survey::of(image, &Warnings::default()).unwrap_or_default();
+    let boots = survey.volumes.iter().filter_map(|found| found.boot.as_ref().ok());
+    let end = boots.map(|boot| boot.offset.saturating_add(boot.size())).max().unwrap_or(0);
+    if (BOOT_FILE_SIZE + 1..end).contains(&image.size()) {
+        let size = image.size();
+        let message = format!("the image is cut off at byte {size}; a volume in it ends at {end}");
+        warnings.report(
+            Diagnostic::warning(DiagnosticKind::Missing, message).in_image_bytes(size..end),
+        );
+    }
 }

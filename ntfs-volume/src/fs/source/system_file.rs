@@ -7,14 +7,16 @@ use crate::fs::zeros::leading_zeros;
 use crate::{Error, Result};
 use ntfs_image::Image;
 use ntfs_structs::{
-    AttrDefEntry, FILE_SIGNATURE, FileRecord, INDEX_SIGNATURE, IndexKind, IndexRecord, Layout,
-    LogRecordPage, MAX_RECORD_SIZE, RestartPage, Restored, SdsEntry, UPDATE_SEQUENCE_STRIDE,
-    USN_ALIGNMENT, USN_PAGE_SIZE, UnknownIndexEntry, UsnRecord,
+    AttrDefEntry, FILE_SIGNATURE, FileRecord, INDEX_SIGNATURE, IndexKind, IndexRecord,
+    LOG_PAGE_SIZE, Layout, LogRecordPage, MAX_RECORD_SIZE, RestartPage, Restored, SdsEntry,
+    UPDATE_SEQUENCE_STRIDE, USN_ALIGNMENT, USN_PAGE_SIZE, UnknownIndexEntry, UsnRecord,
 };
 use std::fmt;
 
 /// How much is searched for a first record, behind any leading zeros.
 const SEARCH: usize = 1 << 20;
+/// A log has a page of records before this, whatever is lost of those before its ring.
+const LOG_START: u64 = 64 * LOG_PAGE_SIZE;
 
 pub(super) const NOT_RECOGNISED: &str = "not recognised: this is no NTFS volume, no disk with a partition table, and no \
     extracted $MFT, index, $AttrDef, $Boot, $LogFile, $SDS or $J. If a volume lies further in, give its offset; if \
@@ -98,6 +100,12 @@ impl SystemFile {
     /// Recognises a file that begins with zeros, damage or foreign bytes.
     pub(super) fn further_in(image: &Image) -> Result<Option<Self>> {
         let Some((offset, bytes)) = first_data(image)? else { return Ok(None) };
+        // The pages of a log hold file records and index records, so it is tried first.
+        let first_pages = (offset..LOG_START).step_by(LOG_PAGE_SIZE as usize);
+        let mut pages = first_pages.zip(bytes.chunks(LOG_PAGE_SIZE as usize));
+        if pages.any(|(_, page)| is_log_page(page)) {
+            return Ok(Some(Self::LogFile));
+        }
         for at in memchr::memmem::find_iter(&bytes, FILE_SIGNATURE) {
             let Some((record_size, number)) = record_header(&bytes[at..]) else { continue };
             let position = offset + at as u64;
@@ -124,9 +132,6 @@ impl SystemFile {
         {
             return Ok(Some(Self::Index(index_kind(&bytes[at..]))));
         }
-        let is_log_page = |page: &[u8]| {
-            LogRecordPage::TYPE.recognizes(page) || RestartPage::TYPE.recognizes(page)
-        };
         if bytes.chunks(UPDATE_SEQUENCE_STRIDE as usize).take(64).any(is_log_page) {
             return Ok(Some(Self::LogFile));
         }
@@ -143,6 +148,15 @@ impl SystemFile {
         let may_be_bitmap = offset == 0 && bytes[0] & 1 == 1 && !is_text(&bytes);
         Ok(may_be_bitmap.then_some(Self::Bitmap))
     }
+}
+
+fn is_log_page(page: &[u8]) -> bool {
+    LogRecordPage::TYPE.recognizes(page) || RestartPage::TYPE.recognizes(page)
+}
+
+/// Whether these are the first bytes of a $LogFile that a Linux driver has emptied.
+pub(super) fn is_empty_log(start: &[u8]) -> bool {
+    start.len() >= 2 * LOG_PAGE_SIZE as usize && start.iter().all(|byte| *byte == 0xFF)
 }
 
 /// The kind of the index record at the start of `bytes`, by its first entry.

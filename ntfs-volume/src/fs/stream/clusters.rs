@@ -29,6 +29,16 @@ impl Disk {
         clusters.saturating_mul(self.cluster_size)
     }
 
+    /// The error for clusters that a raw image has lost with its end. It is a read error, as it is
+    /// in a container that is cut off.
+    pub(super) fn cut_off(&self) -> Error {
+        let end = self.image.size();
+        let mut error = Error::damaged(format_args!("the image is cut off at byte {end}"))
+            .in_image_bytes(end..self.position(self.clusters));
+        error.unreadable = Some(u64::MAX);
+        error
+    }
+
     /// How many bytes of a run lie within both the volume and the image.
     pub(crate) fn stored_bytes(&self, run: &Run) -> u64 {
         let end = self.image.size().min(self.position(self.clusters));
@@ -105,7 +115,13 @@ impl Clusters {
         wanted = wanted.min(in_volume);
         let position = disk.position(lcn).saturating_add(into_run);
         let read = disk.image.read_some(position, &mut buffer[..wanted as usize]);
-        read.map_err(|error| Error::from(error).for_at_most(in_run.min(in_volume)))
+        read.map_err(|error| {
+            let mut error = Error::from(error);
+            if position >= disk.image.size() {
+                error = disk.cut_off();
+            }
+            error.for_at_most(in_run.min(in_volume))
+        })
     }
 
     /// A unit without clusters is zeros, a full one is plain, and one that ends in a hole is compressed.
@@ -206,6 +222,19 @@ impl Clusters {
                 .then(|| self.disk.bytes(run.vcn).saturating_add(inside))
         });
         first.filter(|first| *first < size.min(self.initialized))
+    }
+
+    /// Whether some of the first `size` bytes lie in the volume, but behind the end of the image.
+    pub(super) fn is_cut_off(&self, size: u64) -> bool {
+        let disk = &self.disk;
+        let volume_end = disk.position(disk.clusters);
+        self.runs.iter().any(|run| {
+            let written = size.min(self.initialized).saturating_sub(disk.bytes(run.vcn));
+            let length = written.min(disk.bytes(run.clusters));
+            let Some(start) = run.lcn.map(|lcn| disk.position(lcn)) else { return false };
+            let end = start.saturating_add(length).min(volume_end);
+            start < end && disk.image.size() < end
+        })
     }
 
     /// Whether some of the first `size` bytes were never written, or lie in a hole.

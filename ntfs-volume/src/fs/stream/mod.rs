@@ -228,8 +228,11 @@ impl Stream {
     /// Why the end of the stream cannot be read, if that is so.
     pub(crate) fn missing_end(&self) -> Option<Error> {
         let end = self.readable_end();
-        let reason =
-            self.read_at(end, &mut [0]).err().map(|error| format!(": {error}")).unwrap_or_default();
+        let reason = self
+            .read_speculatively(end, &mut [0])
+            .err()
+            .map(|error| format!(": {error}"))
+            .unwrap_or_default();
         (end < self.size).then(|| {
             Error::damaged(format_args!("bytes {end}-{} are missing{reason}", self.size - 1))
                 .in_bytes(end..self.size)
@@ -240,6 +243,30 @@ impl Stream {
     pub(crate) fn warn_of_missing(&self, name: &str) {
         for missing in self.missing() {
             self.warnings.report(missing.within_file(name).warning(DiagnosticKind::Missing));
+        }
+    }
+
+    /// Enters a read error if the image lacks clusters of it. This is for a call that needs the
+    /// whole stream, and visits only what is stored.
+    pub(crate) fn note_cut_off(&self) {
+        if let Some(clusters) = self.clusters().filter(|clusters| clusters.is_cut_off(self.size)) {
+            self.warnings.enter(read_error(&clusters.disk.cut_off()));
+        }
+    }
+
+    /// The first offset from `offset` on that does not lie in a hole.
+    pub(crate) fn skip_hole(&self, mut offset: u64) -> u64 {
+        match &self.store {
+            Store::Plain(image) => image.skip_hole(offset),
+            Store::Clusters(clusters) => {
+                while offset < self.size
+                    && let (true, end) = clusters.stretch(offset..offset + 1)
+                {
+                    offset = end.min(self.size);
+                }
+                offset
+            }
+            Store::Wof(_) => offset,
         }
     }
 

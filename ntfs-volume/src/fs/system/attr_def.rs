@@ -45,9 +45,16 @@ impl Cursor for Definitions {
 
     fn step(&mut self, visit: &mut impl FnMut(&AttrDefEntry) -> Result<()>) -> Result<Progress> {
         const SIZE: usize = AttrDefEntry::FIXED_SIZE;
-        for (index, bytes) in self.0.read_all()?.chunks(SIZE).enumerate() {
+        let table = self.0.read_all()?;
+        let mut problem = Some("it is cut off before the entry of zeros that ends it");
+        for (index, bytes) in table.chunks(SIZE).enumerate() {
             match AttrDefEntry::decode(bytes) {
-                Ok(entry) if entry.r#type == 0 => break,
+                Ok(entry) if entry.r#type == 0 => {
+                    let has_more =
+                        index == 0 || table[index * SIZE..].iter().any(|byte| *byte != 0);
+                    problem = has_more.then_some("an entry is zeroed, so the rest is left out");
+                    break;
+                }
                 Ok(entry) => visit(&entry)?,
                 Err(damage) => {
                     let start = (index * SIZE) as u64;
@@ -57,6 +64,9 @@ impl Cursor for Definitions {
                     );
                 }
             }
+        }
+        if let Some(problem) = problem {
+            self.0.warnings.report(Error::damaged(problem).within_file("$AttrDef"));
         }
         Ok(Progress::Done)
     }

@@ -71,12 +71,15 @@ impl Cursor for Descriptors {
         let Some(pair) = self.pairs.next() else {
             self.lost.flush();
             self.stream.warn_of_missing(SDS_STREAM);
+            self.stream.note_cut_off();
             return Ok(Progress::Done);
         };
         let mut bytes = vec![0; (pair.end - pair.start) as usize];
         self.stream.read_or_report(pair.start, &mut bytes, &mut self.lost);
         let (block, mirror) = bytes.split_at(bytes.len().min(SDS_BLOCK_SIZE as usize));
         let mut position = 0;
+        let mut entries_end = 0;
+        let mut stray: Option<Range<u64>> = None;
         while position < block.len() {
             let offset = pair.start + position as u64;
             let copies = [block, mirror].map(|copy| copy.get(position..).unwrap_or_default());
@@ -93,11 +96,33 @@ impl Cursor for Descriptors {
                     }
                     None => step = length.next_multiple_of(step),
                 }
+                entries_end = entries_end.max(position + length);
+                self.warn_of_stray(stray.take());
                 visit(&descriptor)?;
+            } else if position >= entries_end && copies[0].iter().take(step).any(|byte| *byte != 0)
+            {
+                stray.get_or_insert(offset..offset).end = offset + SDS_ALIGNMENT;
             }
             position += step;
         }
+        self.warn_of_stray(stray);
+        if mirror.len() < entries_end.min(SDS_BLOCK_SIZE as usize) {
+            let message =
+                format!("{SDS_STREAM} is cut off: it ends before the mirror of its last entry");
+            let warning = Diagnostic::warning(DiagnosticKind::Missing, message);
+            self.stream.warnings.report(warning.in_file(SDS_STREAM));
+        }
         Ok(Progress::More)
+    }
+}
+
+impl Descriptors {
+    fn warn_of_stray(&self, bytes: Option<Range<u64>>) {
+        let Some(bytes) = bytes else { return };
+        let reason = " are skipped: they hold no entry that belongs there";
+        let warning =
+            Diagnostic::of_range(DiagnosticKind::Damaged, &format!("{SDS_STREAM}: "), reason);
+        self.stream.warnings.report(warning.in_file(SDS_STREAM).in_bytes(bytes));
     }
 }
 

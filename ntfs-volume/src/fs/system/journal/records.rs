@@ -15,6 +15,8 @@ const WINDOW: u64 = 256 << 10;
 /// A record may reach into the next window.
 const LOOKAHEAD: u64 = 3 * USN_PAGE_SIZE;
 const STEP: usize = USN_ALIGNMENT as usize;
+/// Carved records have a gap behind most of them. Later ones go only into the account.
+const MAX_GAP_WARNINGS: u64 = 20;
 
 /// Bytes that hold no record, with what is wrong with the first of them.
 struct Skipped {
@@ -35,6 +37,11 @@ pub(super) struct Scan {
     /// The USN of the last record less its position.
     shift: Option<u64>,
     skipped: Option<Skipped>,
+    /// The USN behind the last record, with its position.
+    expected: Option<(u64, u64)>,
+    /// Where the last unreadable bytes so far end.
+    lost_end: u64,
+    gaps: u64,
 }
 
 impl Cursor for Scan {
@@ -43,8 +50,9 @@ impl Cursor for Scan {
     fn step(&mut self, visit: &mut impl FnMut(&UsnRecord) -> Result<()>) -> Result<Progress> {
         let Some(window) = self.windows.next() else {
             self.lost.flush();
-            self.report_skipped();
+            self.check_end();
             self.stream.warn_of_missing(JOURNAL_STREAM);
+            self.stream.note_cut_off();
             return Ok(Progress::Done);
         };
         let mut buffer = std::mem::take(&mut self.buffer);
@@ -68,6 +76,13 @@ impl Scan {
             is_blank: true,
             shift: stream.clusters().is_some().then_some(0),
             skipped: None,
+            // In its volume, the records of a journal begin with its first cluster.
+            expected: stream
+                .clusters()
+                .and(stream.next_stored(0))
+                .map(|own| (own.start, own.start)),
+            lost_end: 0,
+            gaps: 0,
             stream,
         }
     }
@@ -83,6 +98,7 @@ impl Scan {
         let lost = self.stream.read_lossy(window.start, &mut bytes[..length]);
         self.is_blank =
             self.is_blank && lost.is_empty() && leading_zeros(&bytes[..length]) == length;
+        self.lost_end = lost.last().map_or(self.lost_end, |last| last.range.end);
         self.lost.add(lost, window.end);
         if self.is_blank {
             self.blank = window.end;
@@ -124,12 +140,73 @@ impl Scan {
         };
         let shift = record.usn.wrapping_sub(offset);
         let follows_skipped = self.report_skipped();
-        if self.shift.replace(shift).is_some_and(|before| before != shift) && follows_skipped {
-            self.stream.warnings.report(Diagnostic::warning(DiagnosticKind::Doubtful, format_args!(
-                "{JOURNAL_STREAM}: the records from byte {offset} on do not continue those before, and may be stale"
-            )).in_file(JOURNAL_STREAM).in_bytes(offset..offset + u64::from(record.length)));
+        let has_moved = self.shift.replace(shift).is_some_and(|before| before != shift);
+        let length = u64::from(record.length);
+        let expected = self.expected.replace((record.usn.wrapping_add(length), offset + length));
+        if follows_skipped && has_moved {
+            self.report_break(offset);
+        } else if let Some((usn, end)) = expected
+            && record.usn != usn
+            && !follows_skipped
+            && self.lost_end <= end
+        {
+            match record.usn.checked_sub(usn) {
+                // A record that does not fit into the rest of a page begins the next.
+                Some(gap) if gap < length && record.usn.is_multiple_of(USN_PAGE_SIZE) => {}
+                Some(_) => self.report_gap(usn..record.usn, end..offset),
+                None => self.report_break(offset),
+            }
         }
         Some(record)
+    }
+
+    /// In its volume, a journal ends with its last record, or at most with that record's page.
+    fn check_end(&mut self) {
+        let size = self.stream.size();
+        if !self.report_skipped()
+            && let Some((usn, end)) = self.expected
+            && self.stream.clusters().is_some()
+            && self.lost_end <= end
+            && end < size
+            && size != end.next_multiple_of(USN_PAGE_SIZE)
+            && self.stream.missing().is_empty()
+        {
+            self.report_gap(usn..usn.saturating_add(size - end), end..size);
+        }
+        if let more @ 1.. = self.gaps.saturating_sub(MAX_GAP_WARNINGS) {
+            let message = format!("{JOURNAL_STREAM}: records are missing in {more} more places");
+            let warning = Diagnostic::warning(DiagnosticKind::Missing, message);
+            self.stream.warnings.report(warning.in_file(JOURNAL_STREAM));
+        }
+    }
+
+    #[cold]
+    fn report_gap(&mut self, usns: Range<u64>, bytes: Range<u64>) {
+        let message = format!(
+            "{JOURNAL_STREAM}: the records with the USNs {}-{} are missing at byte {}",
+            usns.start,
+            usns.end - 1,
+            bytes.start
+        );
+        self.report(Diagnostic::warning(DiagnosticKind::Missing, message).in_bytes(bytes));
+    }
+
+    #[cold]
+    fn report_break(&mut self, offset: u64) {
+        let message = format!(
+            "{JOURNAL_STREAM}: the records from byte {offset} on do not continue those before, and may be stale"
+        );
+        let warning = Diagnostic::warning(DiagnosticKind::Doubtful, message);
+        self.report(warning.in_bytes(offset..offset + USN_ALIGNMENT));
+    }
+
+    fn report(&mut self, warning: Diagnostic) {
+        self.gaps += 1;
+        if self.gaps <= MAX_GAP_WARNINGS {
+            self.stream.warnings.report(warning.in_file(JOURNAL_STREAM));
+        } else {
+            self.stream.warnings.enter(warning.in_file(JOURNAL_STREAM));
+        }
     }
 
     #[inline]

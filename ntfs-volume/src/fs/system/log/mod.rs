@@ -3,12 +3,13 @@
 //! No chain is followed. Every place in every page is tested for a header whose LSN stands for that
 //! place, which also finds the records of earlier laps and those that are only in a copy of a page.
 
+mod gaps;
 mod pages;
 
 use crate::fs::source::SystemFile;
 use crate::{Error, Result, Source, Stream};
 use ntfs_structs::{AttributeType, LOG_LSN_UNIT, Layout, LogRecordHeader, SystemRecord};
-use pages::{Page, Ring};
+use pages::{Content, Page, Ring};
 use std::cell::RefCell;
 use std::sync::Arc;
 
@@ -55,8 +56,21 @@ impl Log {
     fn new(stream: &Stream) -> Self {
         let mut ring = Ring::new(stream);
         let mut found = Vec::new();
+        let mut zeroed = Vec::new();
+        let mut has_skipped = false;
+        // The page behind the last one that is not zeros. Holes are not visited.
+        let mut next = 0;
+        let mut end = 0;
         for number in ring.stored_pages() {
-            let Some(page) = ring.page_or_warn(number) else { continue };
+            end = number + 1;
+            let content = ring.page_or_warn(number);
+            if matches!(content, Some(Content::Zeros)) {
+                continue;
+            }
+            zeroed.extend((next < number).then_some(next..number));
+            next = end;
+            has_skipped |= content.is_none();
+            let Some(Content::Records(page)) = content else { continue };
             for home in ring.homes(&page) {
                 let mut at = ring.data_offset;
                 while let Some(rest) = page.bytes.get(at..).filter(|rest| rest.len() >= HEADER) {
@@ -74,17 +88,24 @@ impl Log {
                 ring.copies.extend((home != number).then_some((home, number)));
             }
         }
+        if stream.clusters().is_none() {
+            end = stream.size() / ring.page_size;
+        }
+        zeroed.extend((next < end).then_some(next..end));
         // Of several versions of a page, the newest has all that the others have, and the ring's is the original.
         found.sort_unstable_by_key(|(record, newest)| {
             (record.lsn, std::cmp::Reverse((*newest, record.page)))
         });
         found.dedup_by_key(|(record, _)| record.lsn);
         stream.warn_of_missing("$LogFile");
-        Self {
+        stream.note_cut_off();
+        let log = Self {
             ring,
             records: found.into_iter().map(|(record, _)| record).collect(),
             last_page: RefCell::default(),
-        }
+        };
+        log.warn_of_gaps(stream, &zeroed, has_skipped);
+        log
     }
 
     pub(crate) fn find(&self, lsn: u64) -> Result<Found> {
@@ -97,7 +118,7 @@ impl Log {
     fn page(&self, number: u64) -> Option<Arc<Page>> {
         let mut last = self.last_page.borrow_mut();
         if last.as_ref().is_none_or(|page| page.number != number) {
-            *last = self.ring.page(number).ok().flatten().map(Arc::new);
+            *last = self.ring.page(number).map(Arc::new);
         }
         last.clone()
     }

@@ -19,12 +19,20 @@ pub(super) struct Page {
     originals: [u64; 2],
 }
 
+pub(super) enum Content {
+    Records(Page),
+    /// A restart page, or one that was never written.
+    Other,
+    Zeros,
+}
+
 pub(super) struct Ring {
     stream: Stream,
     pub page_size: u64,
     pub data_offset: usize,
     /// Where the ring ends; an extracted copy may be shorter.
     pub size: u64,
+    pub has_restart_page: bool,
     offset_bits: u32,
     /// The page in the ring that each copy stands for, and its own number.
     pub copies: Vec<(u64, u64)>,
@@ -38,6 +46,7 @@ impl Ring {
             stream,
             page_size: LOG_PAGE_SIZE,
             data_offset: LOG_DATA_OFFSET as usize,
+            has_restart_page: false,
             offset_bits: 0,
             copies: Vec::new(),
         };
@@ -71,6 +80,7 @@ impl Ring {
                     page_size,
                     data_offset,
                     size: area.log_size,
+                    has_restart_page: true,
                     offset_bits,
                     copies: Vec::new(),
                 },
@@ -80,9 +90,8 @@ impl Ring {
 
     /// A page's last LSN stands for a place in that page, which shows how many of its bits do so.
     fn by_its_pages(self) -> Self {
-        let pages = Vec::from_iter(
-            self.stored_pages().filter_map(|number| self.page(number).ok()?).take(SAMPLE),
-        );
+        let pages =
+            Vec::from_iter(self.stored_pages().filter_map(|number| self.page(number)).take(SAMPLE));
         if pages.is_empty() {
             return self;
         }
@@ -121,21 +130,29 @@ impl Ring {
             .take_while(|number| u32::try_from(*number).is_ok())
     }
 
-    /// `None` for a restart page, and for one that was never written.
-    pub(super) fn page(&self, number: u64) -> Result<Option<Page>> {
+    /// The page, if it is an intact one of records.
+    pub(super) fn page(&self, number: u64) -> Option<Page> {
+        match self.content(number) {
+            Ok(Content::Records(page)) => Some(page),
+            _ => None,
+        }
+    }
+
+    fn content(&self, number: u64) -> Result<Content> {
         let offset =
             number.checked_mul(self.page_size).filter(|offset| *offset < self.stream.size());
         let Some(bytes) = offset
             .map(|offset| self.stream.read_up_to(offset, self.page_size as usize))
             .transpose()?
         else {
-            return Ok(None);
+            return Ok(Content::Other);
         };
         if !LogRecordPage::TYPE.recognizes(&bytes) {
-            let is_blank =
-                bytes.iter().all(|byte| *byte == bytes[0]) || RestartPage::TYPE.recognizes(&bytes);
-            return if is_blank {
-                Ok(None)
+            let is_all = |filler: u8| bytes.iter().all(|byte| *byte == filler);
+            return if is_all(0) {
+                Ok(Content::Zeros)
+            } else if is_all(0xFF) || RestartPage::TYPE.recognizes(&bytes) {
+                Ok(Content::Other)
             } else {
                 Err(Error::damaged("it does not begin with RCRD"))
             };
@@ -150,10 +167,10 @@ impl Ring {
         let newest = header.last_end_lsn.max(if is_offset { 0 } else { header.last_lsn });
         let originals =
             [if is_offset { header.last_lsn } else { 0 }, header.original_offset.into()];
-        Ok(Some(Page { number, newest, originals, bytes: restored.bytes().to_vec() }))
+        Ok(Content::Records(Page { number, newest, originals, bytes: restored.bytes().to_vec() }))
     }
 
-    pub(super) fn page_or_warn(&self, number: u64) -> Option<Page> {
+    pub(super) fn page_or_warn(&self, number: u64) -> Option<Content> {
         let skipped = |error: Error| {
             let start = number * self.page_size;
             error
@@ -161,7 +178,7 @@ impl Ring {
                 .within_file("$LogFile")
                 .in_bytes(start..start + self.page_size)
         };
-        self.stream.warnings.ok(self.page(number).map_err(skipped))?
+        self.stream.warnings.ok(self.content(number).map_err(skipped))
     }
 
     /// The pages of the ring that this one may be. A log of version 2.0 that was closed cleanly says
