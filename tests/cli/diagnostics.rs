@@ -130,3 +130,26 @@ fn a_backup_that_stands_in_is_no_loss_and_each_source_has_its_own_account() {
     );
     assert_eq!(open(intact.path()).account().entries().count(), 0);
 }
+
+#[test]
+fn lost_content_is_entered_with_its_file_however_it_is_read() {
+    use ntfs_volume::{Level, Outcome, Select, Source};
+    const DAMAGED: &str = "/reparse/wof.dll";
+    for uses_reader in [false, true] {
+        let bytes = crate::support::Image::features().bytes;
+        let source = Source::from_reader(bytes, Select::Only, |_| ()).unwrap();
+        let file = source.volume().unwrap().find(DAMAGED).unwrap();
+        let stream = file.content("").unwrap();
+        let mut sink = std::io::sink();
+        let error = if uses_reader {
+            std::io::copy(&mut stream.reader(), &mut sink).unwrap_err().downcast().unwrap()
+        } else {
+            stream.copy_to(&mut sink).unwrap_err()
+        };
+        assert_eq!(error.location().record, Some(file.number()));
+        let account = source.account();
+        assert_eq!(account.outcome(), Outcome::Incomplete);
+        assert!(account.entries().any(|entry| entry.level == Level::Error));
+        assert!(account.entries().all(|entry| entry.location.file.as_deref() == Some(DAMAGED)));
+    }
+}

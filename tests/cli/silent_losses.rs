@@ -107,6 +107,9 @@ fn a_log_that_is_cut_zeroed_or_lacks_a_record_says_so() {
     let mut zeroed = whole.clone();
     zeroed[5 * PAGE..6 * PAGE].fill(0);
     save(&zeroed).run("logfile", &[]).says("pages 5-5 are zeros");
+    zeroed[5 * PAGE..8 * PAGE].fill(0xA5);
+    let run = save(&zeroed).run("logfile", &[]).says("pages 5-7 are skipped");
+    assert_eq!(run.stderr.lines().count(), 1);
     let mut flipped = whole;
     flipped[(log.lsns[3] as usize & 0xFFFF) * 8] ^= 1;
     let between = format!("lost between the LSNs {} and {}", log.lsns[2], log.lsns[4]);

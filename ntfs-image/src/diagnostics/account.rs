@@ -8,13 +8,15 @@ use std::ops::Range;
 /// A hostile volume can have paths of megabytes, so the count of entries is no bound on memory.
 const MAX_TEXT_SIZE: usize = 4 << 20;
 
-/// Whether what was asked for could be given in full.
+/// Whether the calls so far have met an error. Only the account's entries tell whether anything at
+/// all was skipped.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[must_use]
 pub enum Outcome {
-    /// It could. There may still be warnings, and rows with `damage`.
+    /// All bytes that were needed could be read. There may still be warnings of damaged parts that
+    /// gave no row, and rows with `damage`.
     Complete,
-    /// A part of it is damaged, unreadable or missing.
+    /// Needed bytes could not be read, content was lost, or a check found an error.
     Incomplete,
 }
 

@@ -8,6 +8,7 @@ use std::ops::Range;
 
 /// More ranges of unreadable sectors than this are only counted in the warning.
 const NAMED_READ_ERRORS: usize = 10;
+const MISSING_SEGMENT: &str = "a later segment is missing";
 
 pub(super) struct Map {
     pub geometry: Geometry,
@@ -55,12 +56,11 @@ impl Map {
                 if let Piece::Break(problem) = piece { Some(problem.as_str()) } else { None }
             })
             .collect();
-        breaks.iter().for_each(|problem| {
-            warnings.report(Diagnostic::warning(
-                DiagnosticKind::Damaged,
-                format_args!("E01: {problem}"),
-            ))
-        });
+        for problem in &breaks {
+            let is_missing = problem.starts_with(MISSING_SEGMENT);
+            let kind = if is_missing { DiagnosticKind::Missing } else { DiagnosticKind::Damaged };
+            warnings.report(Diagnostic::warning(kind, format_args!("E01: {problem}")));
+        }
         let cause = match breaks[..] {
             [] => "no table lists it".to_owned(),
             [only] => only.to_owned(),
@@ -155,8 +155,7 @@ fn join(
         }
         let name = set.name(member.number);
         if member.number > expected {
-            pieces
-                .push(Piece::Break(format!("a later segment is missing: {}", set.name(expected))));
+            pieces.push(Piece::Break(format!("{MISSING_SEGMENT}: {}", set.name(expected))));
         }
         expected = member.number + 1;
         last = Ending::Lost;
@@ -185,7 +184,7 @@ fn join(
         }
     }
     if last == Ending::Next {
-        pieces.push(Piece::Break(format!("a later segment is missing: {}", set.name(expected))));
+        pieces.push(Piece::Break(format!("{MISSING_SEGMENT}: {}", set.name(expected))));
     }
     if last != Ending::Done {
         warnings.report(Diagnostic::warning(DiagnosticKind::Missing, "E01: the end is lost, and with it any list of sectors that the imager could not read and gave as zeros"));

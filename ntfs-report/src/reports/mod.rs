@@ -55,7 +55,7 @@ pub const TABLES: &[(&str, &[Column])] = &[
 ];
 
 /// One table of a source. What it gets past goes to the source's warnings and into its
-/// [account](Source::account), which afterwards says whether the table is complete.
+/// [account](Source::account), which afterwards says what the table lacks.
 pub trait Report {
     /// Its rows, which may borrow from the buffers that they were decoded in.
     type Row<'r>: Row;

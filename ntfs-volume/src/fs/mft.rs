@@ -5,7 +5,7 @@ use crate::fs::slot_losses::{ChunkNotes, Filling};
 use crate::fs::stream::Lost;
 use crate::fs::zeros::leading_zeros;
 use crate::limits::MAX_RECORDS;
-use crate::{Error, Result, Stream};
+use crate::{Diagnostic, Error, Result, Stream};
 use foldhash::{HashMap, HashMapExt};
 use ntfs_structs::{
     BAD_SIGNATURE, Damage, FILE_SIGNATURE, FileRecord, FileReference, RecordFlags, Restored,
@@ -150,10 +150,12 @@ impl Mft {
         records
     }
 
-    /// Enters the `damage` of a row in the account.
+    /// Enters the `damage` of a row in the account, with the first field that it is about.
     #[cold]
-    pub(crate) fn note_damage(&self, number: u64, damage: &str) {
-        self.stream.warnings.enter(Error::damaged(damage).within_record(number));
+    pub(crate) fn note_damage(&self, number: u64, damage: &str, field: Option<&Damage>) {
+        let mut warning = Diagnostic::from(Error::damaged(damage).within_record(number));
+        warning.damage = field.cloned();
+        self.stream.warnings.enter(warning);
     }
 
     /// The byte ranges that hold slots which are really stored.

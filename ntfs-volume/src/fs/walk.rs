@@ -105,7 +105,7 @@ impl<'v> Walk<'v> {
             None => self.volume.entry(child, &self.path),
         };
         if let Some(damage) = &entry.damage {
-            self.volume.mft.note_damage(entry.record, damage);
+            self.volume.mft.note_damage(entry.record, damage, None);
         }
         visit(&entry)?;
         if is_its_record

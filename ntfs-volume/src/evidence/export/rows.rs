@@ -202,7 +202,8 @@ impl<'v> FileRows<'v> {
                 damage: both.as_ref().or(damage.as_ref()).or(problem).map(String::as_str),
             };
             if let Some(damage) = row.damage {
-                self.volume.mft.note_damage(number, damage);
+                let field = parsed.damage.first().map(|(_, field)| field);
+                self.volume.mft.note_damage(number, damage, field);
             }
             visit(&row)?;
             for named in parsed.streams.iter().filter(|stream| !stream.name.is_empty()) {

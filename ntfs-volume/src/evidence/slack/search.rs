@@ -7,6 +7,7 @@ use crate::fs::file::{File, NumberedRecord};
 use crate::fs::file_id::FileId;
 use crate::fs::mft::{RecordState, header};
 use crate::fs::name::push_name;
+use crate::fs::stream::{Lost, LostRanges};
 use crate::{DiagnosticKind, ErrorKind, Index, Result, Volume};
 use ntfs_structs::{
     AttributeType, Bytes, DIRECTORY_INDEX, FileRecord, IndexRecord, IndexRoot, Layout, Restored,
@@ -119,8 +120,20 @@ impl<'v> Search<'v> {
                 index.warnings().report(missing.warning(DiagnosticKind::Missing));
             }
         }
+        let mut lost = LostRanges::new(|lost| {
+            let place = holder.map(|holder| format!("record {holder}: ")).unwrap_or_default();
+            let mut warning = lost.skipped(&format!("{place}{}", index.name()));
+            warning.location = index.location();
+            index.warnings().report(warning.in_bytes(lost.range));
+        });
         for (base, in_use) in index.slots() {
-            let Some(restored) = index.warnings().ok(index.read_record(base)) else { continue };
+            let restored = match index.read_record(base) {
+                Ok(restored) => restored,
+                Err(error) => {
+                    lost.add([Lost { range: base..base + index.record_size(), error }], 0);
+                    continue;
+                }
+            };
             let record = restored.salvage::<IndexRecord>().0;
             let (found_in, unused) = match all_free || in_use == Some(false) {
                 _ if !record.is_recognized() => continue,

@@ -26,8 +26,7 @@ impl File<'_> {
     /// hold only ciphertext or zeros. For a deleted file, clusters that are in use again are warned of.
     pub fn content(&self, name: &str) -> Result<Stream> {
         self.warn_of_damage();
-        self.unwarned_content(name, &self.parse_attributes())
-            .inspect(|stream| self.warn_of_reuse(stream))
+        Ok(self.hand_out(self.unwarned_content(name, &self.parse_attributes())?, name))
     }
 
     /// Opens the content for a caller that reports damage and reused clusters itself.
@@ -91,7 +90,7 @@ impl File<'_> {
             );
             pieces = compressed;
         }
-        self.join(&pieces, View::Stored).inspect(|stream| self.warn_of_reuse(stream))
+        Ok(self.hand_out(self.join(&pieces, View::Stored)?, name))
     }
 
     /// The value of any attribute, with its pieces joined. `name` may be in any letter case.
@@ -226,10 +225,14 @@ impl File<'_> {
         Ok(Stream::in_clusters(clusters, whole.min(mapped.max(size)), warnings))
     }
 
-    fn warn_of_reuse(&self, stream: &Stream) {
-        if let Some(reuse) = self.reuse(stream) {
+    /// Makes a stream ready for a caller: warns of reused clusters, and notes whose it is.
+    fn hand_out(&self, stream: Stream, name: &str) -> Stream {
+        if let Some(reuse) = self.reuse(&stream) {
             self.volume.warnings().report(reuse);
         }
+        let file = self.found_as.clone().unwrap_or_else(|| self.number().to_string());
+        let colon = if name.is_empty() { "" } else { ":" };
+        stream.owned_by(self.number(), format!("{file}{colon}{name}"))
     }
 
     /// Says so if the file is deleted, and other files have clusters of this stream now.

@@ -2,7 +2,7 @@
 
 use super::{Content, Options, Select, Source, SystemFile};
 use crate::limits::MAX_COLLECTION_DEPTH;
-use crate::{DiagnosticKind, Environment, Error, PathKind, Result, Stream};
+use crate::{DiagnosticKind, Environment, Error, Level, PathKind, Result, Stream};
 use ntfs_image::{Image, Opened, Zip, ZipMember};
 use ntfs_structs::{BootSector, Layout};
 use std::collections::BTreeMap;
@@ -180,6 +180,11 @@ impl Source {
                 Ok(true) => {}
                 Ok(false) => continue,
                 Err(error) => {
+                    if error.unreadable.is_some() {
+                        let failed = member.left_out(Error::source("a read has failed"));
+                        let failed = failed.warning(DiagnosticKind::ReadError);
+                        environment.warnings.enter(failed.at_level(Level::Error));
+                    }
                     environment.warnings.report(member.left_out(error));
                     continue;
                 }

@@ -54,7 +54,11 @@ impl Stream {
     pub fn copy_to(&self, out: &mut impl Write) -> Result<()> {
         let write =
             |piece: Piece| piece.try_for_each(|bytes| out.write_all(bytes)).map_err(Error::output);
-        self.copy(write, |loss| self.warnings.report(loss))
+        let warn = |loss: Diagnostic| match self.owner.as_deref() {
+            Some((record, file)) => self.warnings.report(loss.in_record(*record).in_file(file)),
+            None => self.warnings.report(loss),
+        };
+        self.copy(write, warn).map_err(|error| self.loss(error))
     }
 
     /// Hands the stream to `write` piece by piece, and tells `warn` of each range that is lost.

@@ -31,6 +31,8 @@ pub struct Stream {
     store: Store,
     size: u64,
     pub(crate) warnings: Warnings,
+    /// The record and the name of the file, if it was opened as a file's content.
+    owner: Option<Arc<(u64, String)>>,
 }
 
 #[derive(Clone)]
@@ -43,7 +45,12 @@ enum Store {
 
 impl Stream {
     pub(crate) fn whole(image: &Image, warnings: &Warnings) -> Self {
-        Self { size: image.size(), store: Store::Plain(image.clone()), warnings: warnings.clone() }
+        Self {
+            size: image.size(),
+            store: Store::Plain(image.clone()),
+            warnings: warnings.clone(),
+            owner: None,
+        }
     }
 
     pub(crate) fn resident(bytes: &[u8], warnings: &Warnings) -> Self {
@@ -51,7 +58,12 @@ impl Stream {
     }
 
     pub(crate) fn in_clusters(clusters: Clusters, size: u64, warnings: &Warnings) -> Self {
-        Self { store: Store::Clusters(Arc::new(clusters)), size, warnings: warnings.clone() }
+        Self {
+            store: Store::Clusters(Arc::new(clusters)),
+            size,
+            warnings: warnings.clone(),
+            owner: None,
+        }
     }
 
     /// The `size` bytes that this stream holds as the Windows Overlay Filter has compressed them.
@@ -69,6 +81,7 @@ impl Stream {
             store: Store::Wof(Arc::new(wof.map_err(|error| error.within(WOF_STREAM))?)),
             size,
             warnings,
+            owner: None,
         })
     }
 
@@ -76,6 +89,21 @@ impl Stream {
     #[doc(hidden)]
     pub fn of_wof(compressed: &[u8], how: &WofReparse, size: u64) -> Result<Self> {
         Self::resident(compressed, &Warnings::default()).decompressed(how, size)
+    }
+
+    /// Lets its errors and warnings say whose it is.
+    pub(crate) fn owned_by(self, record: u64, file: String) -> Self {
+        Self { owner: Some(Arc::new((record, file))), ..self }
+    }
+
+    /// Locates an error in this stream's file, and enters it in the account as a loss of content.
+    fn loss(&self, error: Error) -> Error {
+        let Some((record, file)) = self.owner.as_deref() else { return error };
+        let error = error.in_record(*record).in_file(file);
+        if error.kind() == ErrorKind::Damaged {
+            self.warnings.enter(Diagnostic::from(&error).at_level(Level::Error));
+        }
+        error
     }
 
     /// A copy that reports nothing, for the first of two passes, of which only the second should warn.

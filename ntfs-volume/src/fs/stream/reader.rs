@@ -51,7 +51,9 @@ impl Read for StreamReader {
             self.load_block(block_size);
         }
         let read = match self.buffered() {
-            [] => self.stream.read_at(self.position, buffer)?,
+            [] => self.stream.read_at(self.position, buffer).map_err(|error| {
+                self.stream.loss(error.in_bytes(self.position..self.position.saturating_add(1)))
+            })?,
             mut bytes => bytes.read(buffer)?,
         };
         self.position += read as u64;

@@ -7,6 +7,7 @@ mod gaps;
 mod pages;
 
 use crate::fs::source::SystemFile;
+use crate::fs::stream::{Lost, LostRanges};
 use crate::{Error, Result, Source, Stream};
 use ntfs_structs::{AttributeType, LOG_LSN_UNIT, Layout, LogRecordHeader, SystemRecord};
 use pages::{Content, Page, Ring};
@@ -58,19 +59,35 @@ impl Log {
         let mut found = Vec::new();
         let mut zeroed = Vec::new();
         let mut has_skipped = false;
+        let page_size = ring.page_size;
+        let mut skipped = LostRanges::new(|Lost { range, error }| {
+            let place = match (range.start / page_size, range.end / page_size - 1) {
+                (first, last) if first == last => format!("page {first} is skipped"),
+                (first, last) => format!("pages {first}-{last} are skipped"),
+            };
+            stream.warnings.report(error.within(place).within_file("$LogFile").in_bytes(range));
+        });
         // The page behind the last one that is not zeros. Holes are not visited.
         let mut next = 0;
         let mut end = 0;
         for number in ring.stored_pages() {
             end = number + 1;
-            let content = ring.page_or_warn(number);
-            if matches!(content, Some(Content::Zeros)) {
+            let content = ring.content(number);
+            if matches!(content, Ok(Content::Zeros)) {
                 continue;
             }
             zeroed.extend((next < number).then_some(next..number));
             next = end;
-            has_skipped |= content.is_none();
-            let Some(Content::Records(page)) = content else { continue };
+            let page = match content {
+                Ok(Content::Records(page)) => page,
+                Ok(_) => continue,
+                Err(error) => {
+                    has_skipped = true;
+                    let range = number * ring.page_size..end * ring.page_size;
+                    skipped.add([Lost { range, error }], 0);
+                    continue;
+                }
+            };
             for home in ring.homes(&page) {
                 let mut at = ring.data_offset;
                 while let Some(rest) = page.bytes.get(at..).filter(|rest| rest.len() >= HEADER) {
@@ -88,6 +105,7 @@ impl Log {
                 ring.copies.extend((home != number).then_some((home, number)));
             }
         }
+        skipped.flush();
         if stream.clusters().is_none() {
             end = stream.size() / ring.page_size;
         }

@@ -138,7 +138,7 @@ impl Ring {
         }
     }
 
-    fn content(&self, number: u64) -> Result<Content> {
+    pub(super) fn content(&self, number: u64) -> Result<Content> {
         let offset =
             number.checked_mul(self.page_size).filter(|offset| *offset < self.stream.size());
         let Some(bytes) = offset
@@ -168,17 +168,6 @@ impl Ring {
         let originals =
             [if is_offset { header.last_lsn } else { 0 }, header.original_offset.into()];
         Ok(Content::Records(Page { number, newest, originals, bytes: restored.bytes().to_vec() }))
-    }
-
-    pub(super) fn page_or_warn(&self, number: u64) -> Option<Content> {
-        let skipped = |error: Error| {
-            let start = number * self.page_size;
-            error
-                .within(format_args!("page {number} is skipped"))
-                .within_file("$LogFile")
-                .in_bytes(start..start + self.page_size)
-        };
-        self.stream.warnings.ok(self.content(number).map_err(skipped))
     }
 
     /// The pages of the ring that this one may be. A log of version 2.0 that was closed cleanly says
