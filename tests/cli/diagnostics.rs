@@ -82,8 +82,10 @@ fn what_only_rows_or_totals_show_is_in_the_account_too() {
             .map(|own| (own.location.record, own.location.bytes)),
     );
     places.sort_by_key(|(record, _)| *record);
-    assert_eq!(places, [(None, Some(foreign * 1024..(foreign + 2) * 1024)), (Some(torn), None)]);
-    assert_eq!((watched.warnings().as_str(), source.account().outcome()), ("", Outcome::Complete));
+    let slots = foreign * 1024..(foreign + 2) * 1024;
+    assert_eq!(places, [(Some(torn), None), (Some(foreign), Some(slots))]);
+    assert!(!watched.warnings().contains(&format!("record {torn}")));
+    assert_eq!(source.account().outcome(), Outcome::Complete);
 }
 
 #[test]

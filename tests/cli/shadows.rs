@@ -269,7 +269,7 @@ fn damaged_descriptors_and_catalogs_do_not_pass_for_the_copy() {
     let mut planter = Planter::new();
     (1..=6).for_each(|number| planter.copy(number, ShadowFlags(0)));
     let kept = planter.saved(block(0), b'k');
-    planter.store(1, &[kept; 40], &[]);
+    planter.store(1, &vec![kept; 40], &[]);
     (2..=6).for_each(|number| planter.store(number, &[], &[]));
     let descriptors = planter.catalog[6].descriptors.unwrap() as usize;
     let catalog = *planter.free.last().unwrap();
@@ -301,6 +301,7 @@ fn a_descriptor_must_agree_with_the_ranges_of_its_store() {
             volume_offset: kept.saved + error,
             file_offset: kept.target,
             length: BLOCK as u64,
+            ..Default::default()
         };
         planter.store(1, &[kept], &[]);
         planter.catalog[1].ranges = Some(planter.block(Kind::RANGES, &bytes(&[range])));

@@ -151,7 +151,7 @@ fn open_parent(parent: &Parent, context: Context) -> Result<Link> {
             )));
         }
         if parent.format == ParentFormat::VirtualDisk && parent.ids.is_empty() {
-            return Err(Error::damaged("it should be a virtual disk, but has no header of one"));
+            return Err(Error::source("it should be a virtual disk, but has no header of one"));
         }
     }
     let link = link.unwrap_or(Link { layer: Box::new(file), id: None, parent: None });

@@ -6,6 +6,7 @@ use crate::fs::system::Bits;
 use crate::{Diagnostic, DiagnosticKind, Volume, Warnings};
 use ntfs_structs::{AttributeType, SystemRecord};
 use std::ops::Range;
+use std::sync::atomic::Ordering::Relaxed;
 
 /// Windows keeps these slots for itself, and leaves them as zeros.
 pub(crate) const RESERVED_SLOTS: Range<u64> = 16..24;
@@ -53,7 +54,6 @@ pub(crate) struct SlotLosses<'v> {
     /// The slot behind the last one that was filled.
     next: u64,
     warnings: u64,
-    has_unreadable: bool,
     /// The $BITMAP of the $MFT, once it has been asked for.
     in_use: Option<Option<Bits>>,
 }
@@ -66,18 +66,16 @@ impl<'v> SlotLosses<'v> {
         };
         Self {
             volume,
-            is_silent: losses == Losses::Silent || volume.has_lost_slots.get().is_some(),
+            is_silent: losses == Losses::Silent || volume.has_told_of_slots.load(Relaxed),
             unreadable,
             junk: None,
             next: 0,
             warnings: 0,
-            has_unreadable: false,
             in_use: None,
         }
     }
 
     pub(crate) fn add(&mut self, notes: ChunkNotes) {
-        self.has_unreadable |= !notes.lost.is_empty();
         self.unreadable.add(notes.lost, notes.read_end);
         if self.is_silent {
             return;
@@ -107,10 +105,8 @@ impl<'v> SlotLosses<'v> {
             let warning = Diagnostic::warning(DiagnosticKind::Damaged, message).in_file("$MFT");
             self.volume.warnings().report(warning);
         }
-        let stream = &self.volume.mft.stream;
-        stream.note_cut_off();
-        let has_lost = self.warnings > 0 || self.has_unreadable || !stream.missing().is_empty();
-        _ = self.volume.has_lost_slots.set(has_lost);
+        self.volume.mft.stream.note_cut_off();
+        self.volume.has_told_of_slots.store(true, Relaxed);
     }
 
     fn report_junk(&mut self) {

@@ -10,6 +10,7 @@ use crate::{Diagnostic, DiagnosticKind, Environment, Error, Result, Stream, Warn
 use ntfs_image::{Boot, Image};
 use ntfs_structs::{AttributeType, FILE_SIGNATURE, MIRRORED_RECORDS, Run, SystemRecord};
 use std::num::NonZeroUsize;
+use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, OnceLock};
 
 /// Each round maps all pieces of the $MFT that the map so far leads to; real volumes need two or
@@ -39,8 +40,8 @@ pub struct Volume {
     pub(crate) deleted: OnceLock<DeletedNames>,
     pub(crate) root: OnceLock<Root>,
     pub(crate) metadata: MetadataCache,
-    /// Whether records are lost, once a pass has seen all slots and warned of them.
-    pub(crate) has_lost_slots: OnceLock<bool>,
+    /// Whether a pass has seen all slots, and warned of the lost ones.
+    pub(crate) has_told_of_slots: AtomicBool,
 }
 
 impl Volume {
@@ -55,7 +56,7 @@ impl Volume {
             deleted: OnceLock::new(),
             root: OnceLock::new(),
             metadata: MetadataCache::default(),
-            has_lost_slots: OnceLock::new(),
+            has_told_of_slots: AtomicBool::new(false),
         }
     }
 

@@ -10,7 +10,7 @@ use std::mem::discriminant;
 use std::path::{Path, PathBuf};
 
 /// How much of a file is looked at before it is needed.
-const START: usize = 1 << 20;
+pub(super) const START: usize = 1 << 20;
 const MFT: SystemFile = SystemFile::Mft { record_size: 0, first: 0 };
 
 /// A file whose name is that of a system file.
