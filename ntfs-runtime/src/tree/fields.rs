@@ -56,7 +56,8 @@ impl<'n> Fields<'n> {
                 if child.role != Role::Derived {
                     child.range = entry.range.clone();
                 }
-                if !entry.unread || !child.range.is_empty() {
+                // A struct whose first field is cut off has taken no bytes, but must show why.
+                if !entry.unread || !child.range.is_empty() || !entry.nested.damages().is_empty() {
                     value.describe_into(&mut child, Some(&entry.nested));
                 } else if entry.damage.is_none() {
                     return;

@@ -318,3 +318,11 @@ fn any_text_of_any_example_may_change_its_length_unless_it_is_a_signature() {
     assert_eq!(failures.0, [""; 0]);
     assert!(failures.1 > 40, "{}", failures.1);
 }
+
+#[test]
+fn a_nested_struct_that_is_cut_off_in_its_first_field_shows_its_damage() {
+    let id = b"\x38\x08\x87\x6b\xc1\x76\x4e\x48\xb7\xae\x04\x04\x6e\x6c\xc7\x52";
+    let bytes = [&[0; 16][..], id, &[1, 2, 0xFF]].concat();
+    let tree = <ntfs_feature_tests::Regions as ntfs_runtime::Layout>::inspect(&bytes).root;
+    assert!(tree.find("third.wide").unwrap().is_damaged());
+}
