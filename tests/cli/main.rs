@@ -20,6 +20,7 @@ mod mutation;
 mod names;
 mod output;
 mod own_layouts;
+mod pairs;
 mod partitions;
 mod recognition;
 mod reports;

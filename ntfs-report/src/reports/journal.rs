@@ -39,6 +39,8 @@ columns!(JournalEntry<'_>, entry, text: [usn, time, record, reasons, name, path_
     path_basis: Text = entry.path_at_time.as_ref().map(|(_, basis)| Word(basis.name())),
     /// The changed bytes that a record of version 4 lists, as OFFSET+LENGTH joined by |.
     ranges: Text = ranges(&entry.record).as_ref(),
+    /// As much of path_at_time as is known. It begins with / only if that is all.
+    known_path: Text = entry.path_at_time.as_ref().map(|(path, _)| path).or(entry.partial_path.as_ref()),
 });
 
 fn ranges(record: &UsnRecord) -> Option<String> {

@@ -36,7 +36,8 @@ pub(super) struct Files<'v> {
 impl<'v> Files<'v> {
     pub(super) fn new(volume: Option<&'v Volume>, log: &Log, events: Vec<BareEvent>) -> Self {
         let mut naming = HashMap::<u64, Vec<usize>>::default();
-        let mut directories = History::new(volume);
+        let mut directories = History::default();
+        directories.use_present(volume);
         for (index, event) in
             events.iter().enumerate().filter(|(_, event)| event.kind != EventKind::TimesChanged)
         {

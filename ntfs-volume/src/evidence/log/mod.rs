@@ -4,6 +4,7 @@ mod events;
 mod files;
 mod geometry;
 mod open_attributes;
+mod pairing;
 mod transaction;
 
 pub use events::{EventKind, LogEvent, NameSource, TimeSource};
@@ -76,7 +77,10 @@ impl Source {
     fn log_cursor(&self) -> Result<Records<'_>> {
         let log = self.log()?;
         let geometry = Geometry::of(self, &log);
-        let files = Files::new(self.volume_for_paths(), &log, events::find(&log, geometry));
+        let is_own =
+            self.volume_to_confirm().is_none_or(|volume| pairing::confirms(volume, &log, geometry));
+        let volume = self.volume_for_paths().filter(|_| is_own);
+        let files = Files::new(volume, &log, events::find(&log, geometry));
         Ok(Records {
             log,
             geometry,

@@ -62,6 +62,7 @@ struct Validity {
     basis: Option<PathBasis>,
 }
 
+#[derive(Default)]
 pub(crate) struct History<'v> {
     volume: Option<&'v Volume>,
     /// For each directory, its links with the last point at which each was seen.
@@ -72,14 +73,10 @@ pub(crate) struct History<'v> {
 }
 
 impl<'v> History<'v> {
-    pub(crate) fn new(volume: Option<&'v Volume>) -> Self {
-        Self {
-            volume,
-            links: HashMap::default(),
-            is_sorted: true,
-            present: volume.map(LazyDirectories::new),
-            cache: PathCache::default(),
-        }
+    /// Lets a $MFT name the directories that no record does.
+    pub(crate) fn use_present(&mut self, volume: Option<&'v Volume>) {
+        self.volume = volume;
+        self.present = volume.map(LazyDirectories::new);
     }
 
     /// Notes what a directory was called at a USN or LSN.
@@ -94,6 +91,12 @@ impl<'v> History<'v> {
 
     /// The path of a link at a point; `None` unless every directory up to the root is known.
     pub(crate) fn path(&mut self, link: &Link, point: u64) -> Option<(&str, PathBasis)> {
+        let (path, basis) = self.known_path(link, point);
+        Some((path, basis?))
+    }
+
+    /// Without a basis, it is only the end of the path, and does not begin with `/`.
+    pub(crate) fn known_path(&mut self, link: &Link, point: u64) -> (&str, Option<PathBasis>) {
         if !self.is_sorted {
             self.links.values_mut().for_each(|links| links.sort_by_key(|(point, _)| *point));
             self.is_sorted = true;
@@ -113,17 +116,19 @@ impl<'v> History<'v> {
                 };
                 Some((parent, name.to_owned()))
             });
-            if chain.end == ChainEnd::Root {
+            // Of a loop, no step can be trusted.
+            if matches!(chain.end, ChainEnd::Root | ChainEnd::Broken) {
                 path.extend(chain.steps.iter().rev().flat_map(|(_, name)| ["/", name.as_str()]));
-            } else {
+            }
+            if chain.end != ChainEnd::Root {
                 validity.basis = None;
             }
             validity
         });
-        let basis = cached.details.basis?;
+        let basis = cached.details.basis;
         let is_root = cached.directory().is_empty() && link.name == ".";
         cached.set_name(|path| path.push_str(if is_root { "" } else { &link.name }));
-        Some((cached.path(), basis))
+        (if basis.is_some() { cached.path() } else { &cached.path()[1..] }, basis)
     }
 }
 

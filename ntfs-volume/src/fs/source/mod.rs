@@ -99,6 +99,11 @@ impl Source {
         self.mft.as_deref().unwrap_or(self).volume().ok()
     }
 
+    /// That volume, if it came as a file of its own and so may be another's.
+    pub(crate) fn volume_to_confirm(&self) -> Option<&Volume> {
+        self.volume_for_paths().filter(|_| self.mft.is_some() || self.drive.is_some())
+    }
+
     /// Whether it has this system file extracted, or is a volume that may have it.
     pub(crate) fn may_have(&self, wanted: SystemFile) -> bool {
         match (&self.drive, &self.content) {

@@ -6,6 +6,7 @@ mod info;
 mod journal;
 pub(crate) mod log;
 mod object_ids;
+pub(crate) mod pairing;
 mod sddl;
 mod secure;
 

@@ -4,6 +4,7 @@ mod records;
 
 pub(crate) use records::is_plausible;
 
+use super::pairing::JournalPairing;
 use crate::cursor::{Cursor, Progress};
 use crate::fs::paths::{History, Link, PathBasis, Resolver};
 use crate::fs::source::SystemFile;
@@ -24,6 +25,8 @@ pub struct JournalEntry<'a> {
     pub path: Option<String>,
     /// The path that was true when the record was written, and what it rests on.
     pub path_at_time: Option<(String, PathBasis)>,
+    /// If that path is not known: its end, from below the first directory that is not known.
+    pub partial_path: Option<String>,
 }
 
 fn journal_of(volume: &Volume) -> Result<crate::Stream> {
@@ -53,10 +56,13 @@ impl Source {
     /// A first scan finds the names that directories have had.
     fn journal_cursor(&self) -> Result<Journal<'_>> {
         let stream = self.system_stream(SystemFile::Journal, journal_of)?;
-        let volume = self.volume_for_paths();
-        let mut history = History::new(volume);
+        let mut pairing = self.volume_to_confirm().map(JournalPairing::new);
+        let mut history = History::default();
         let mut first_scan = Scan::new(stream.without_warnings(), 0);
         let mut note_directory = |record: &UsnRecord| {
+            if let Some(pairing) = &mut pairing {
+                pairing.add(record);
+            }
             if record.attributes.is_some_and(|flags| flags.contains(FileAttributes::DIRECTORY))
                 && let Some(name) = record.name
             {
@@ -65,6 +71,9 @@ impl Source {
             Ok(())
         };
         while first_scan.step(&mut note_directory)? == Progress::More {}
+        let is_own = pairing.is_none_or(JournalPairing::confirms);
+        let volume = self.volume_for_paths().filter(|_| is_own);
+        history.use_present(volume);
         Ok(Journal {
             scan: Scan::new(stream, first_scan.blank),
             resolver: volume.map(Resolver::new),
@@ -93,7 +102,12 @@ impl Cursor for Journal<'_> {
             take(spare)
         };
         self.scan.step(&mut |record| {
-            let mut entry = JournalEntry { record: *record, path: None, path_at_time: None };
+            let mut entry = JournalEntry {
+                record: *record,
+                path: None,
+                path_at_time: None,
+                partial_path: None,
+            };
             if let Some(name) = record.name {
                 self.link.set(record.parent, name);
                 let [now, then] = &mut self.spare_paths;
@@ -101,12 +115,16 @@ impl Cursor for Journal<'_> {
                     .resolver
                     .as_mut()
                     .map(|resolver| copy_into(now, resolver.path(&self.link)));
-                let at_time = self.history.path(&self.link, record.usn);
-                entry.path_at_time = at_time.map(|(path, basis)| (copy_into(then, path), basis));
+                match self.history.known_path(&self.link, record.usn) {
+                    (path, Some(basis)) => {
+                        entry.path_at_time = Some((copy_into(then, path), basis))
+                    }
+                    (path, None) => entry.partial_path = Some(copy_into(then, path)),
+                }
             }
             visit(&entry)?;
-            self.spare_paths = [entry.path, entry.path_at_time.map(|(path, _)| path)]
-                .map(Option::unwrap_or_default);
+            let then = entry.path_at_time.map(|(path, _)| path).or(entry.partial_path);
+            self.spare_paths = [entry.path, then].map(Option::unwrap_or_default);
             Ok(())
         })
     }
