@@ -28,7 +28,7 @@ pub const MAX_PATH_DEPTH: usize = 4096;
 pub const MAX_COMPRESSION_UNIT: u64 = 32 << 20;
 
 /// The most folders below a collection's own in which its system files are looked for.
-pub const MAX_COLLECTION_DEPTH: usize = 8;
+pub const MAX_COLLECTION_DEPTH: usize = 64;
 
 /// The most bytes in the holes of an extracted stream for which its hash is computed.
 pub const MAX_HASHED_HOLES: u64 = 16 << 30;

@@ -128,3 +128,42 @@ fn deflate64_is_read_and_its_damage_noticed() {
         assert!(opened.is_err() || opened.unwrap().volume().unwrap().find("/docs").is_ok());
     }
 }
+
+#[test]
+fn whatever_looks_like_a_system_file_is_used_or_warned_of() {
+    let mft = Image::new("cluster-512").mft();
+    let deep = format!("{}$MFT", "d/".repeat(65));
+    let saved = folder(&[
+        ("C/host_$MFT.copy0", &mft),
+        ("C/$Extend/$J", b""),
+        ("C/$LogFile", &[0xFF; 1 << 16]),
+        ("C/$Boot.gz", b"\x1f\x8b\x08 and so on, for more than sixteen bytes"),
+        (&deep, &mft),
+    ]);
+    let run = saved.jsonl("logfile", &[]).exits(0).says("C/$Extend/$J is left out: it is empty");
+    let run = run.says("C/$Boot.gz is left out: A gzip archive").says("the limit of 64 levels");
+    assert!(run.rows().is_empty());
+    assert_eq!(saved.rows("info", &[])[0]["label"], "cluster-512");
+    folder(&[("$MFT", b"")]).run("mft", &[]).exits(2).says("is empty").says("can be used");
+}
+
+#[test]
+fn the_accessors_of_velociraptor_make_one_drive() {
+    let image = Image::new("cluster-512");
+    let saved = folder(&[
+        ("uploads/auto/C%3A/$MFT", &image.mft()),
+        ("uploads/ntfs/%5C%5C.%5CC%3A/$Boot", &image.bytes[..8192]),
+    ]);
+    let info = saved.jsonl("info", &[]).clean().rows().remove(0);
+    assert!(info["label"] == "cluster-512" && info["cluster_size"] == 512);
+}
+
+#[test]
+fn an_encrypted_collection_is_named() {
+    let mut zip = unpack("containers/deflate64.zip");
+    let entry = memchr::memmem::rfind(&zip, b"PK\x01\x02").unwrap();
+    zip[entry + 8] |= 1;
+    save(&zip).run("mft", &[]).exits(2).says("C/$MFT is left out: it is encrypted");
+    zip[entry + 46..][..6].copy_from_slice(b"a.file");
+    save(&zip).run("mft", &[]).exits(2).says("a.file in it is encrypted");
+}

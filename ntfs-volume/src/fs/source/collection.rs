@@ -1,17 +1,18 @@
 //! System files that a triage tool has extracted into a folder or a zip.
 
+use super::collected_names::{MFT, drive_folder, drive_key, kind_by_name};
+use super::system_file::is_empty_log;
 use super::{Content, Options, Select, Source, SystemFile};
 use crate::limits::MAX_COLLECTION_DEPTH;
-use crate::{DiagnosticKind, Environment, Error, Level, PathKind, Result, Stream};
+use crate::{Diagnostic, DiagnosticKind, Environment, Error, Level, PathKind, Result, Stream};
 use ntfs_image::{Image, Opened, Zip, ZipMember};
-use ntfs_structs::{BootSector, Layout};
+use ntfs_structs::{BootSector, ContainerFormat, ContainerHeader, Layout};
 use std::collections::BTreeMap;
 use std::mem::discriminant;
 use std::path::{Path, PathBuf};
 
 /// How much of a file is looked at before it is needed.
 pub(super) const START: usize = 1 << 20;
-const MFT: SystemFile = SystemFile::Mft { record_size: 0, first: 0 };
 
 /// A file whose name is that of a system file.
 pub(super) struct Member {
@@ -33,27 +34,10 @@ pub(super) struct Drive {
     environment: Environment,
 }
 
-/// Tools spell `$UsnJrnl:$J` in many ways, since Windows allows no colon in a name.
-fn plain(name: &str) -> Option<String> {
-    let name = name.to_lowercase().replace("%24", "$").replace("%3a", "");
-    name.contains('$').then(|| name.chars().filter(char::is_ascii_alphanumeric).collect())
-}
-
-pub(super) fn kind_by_name(path: &str) -> Option<SystemFile> {
-    match plain(path.rsplit(['/', '\\']).next()?)?.as_str() {
-        "mft" => Some(MFT),
-        "j" | "usnjrnl" | "usnjrnlj" => Some(SystemFile::Journal),
-        "sds" | "secure" | "securesds" => Some(SystemFile::Sds),
-        "logfile" => Some(SystemFile::LogFile),
-        "boot" => Some(SystemFile::Boot),
-        "attrdef" => Some(SystemFile::AttrDef),
-        _ => None,
-    }
-}
-
 pub(super) fn in_folder(top: &Path, environment: &Environment) -> Vec<Member> {
     let host = &environment.host;
     let mut members = Vec::new();
+    let mut too_deep = None;
     let mut pending = vec![(top.to_owned(), String::new(), 0)];
     while let Some((folder, prefix, depth)) = pending.pop() {
         let entries = host.list(&folder).map_err(|error| {
@@ -62,15 +46,30 @@ pub(super) fn in_folder(top: &Path, environment: &Environment) -> Vec<Member> {
         for (name, kind) in environment.warnings.ok(entries).unwrap_or_default() {
             let path = format!("{prefix}{}", name.to_string_lossy());
             let file = folder.join(name);
-            let is_file = || host.kind(&file).is_ok_and(|kind| kind == PathKind::File);
-            if kind == PathKind::Folder {
-                if depth < MAX_COLLECTION_DEPTH {
-                    pending.push((file, path + "/", depth + 1));
-                }
-            } else if kind_by_name(&path).is_some() && is_file() {
-                members.extend(Member::new(path, Place::File(file)));
+            if kind == PathKind::Folder && depth < MAX_COLLECTION_DEPTH {
+                pending.push((file, path + "/", depth + 1));
+            } else if kind == PathKind::Folder {
+                too_deep.get_or_insert(path);
+            } else if let Some(member) = Member::new(path, Place::File(file.clone())) {
+                let problem = match host.kind(&file) {
+                    Ok(PathKind::File) => {
+                        members.push(member);
+                        continue;
+                    }
+                    Ok(_) => Error::source("it is no regular file"),
+                    Err(error) => Error::source(error),
+                };
+                environment.warnings.report(member.left_out(problem));
             }
         }
+    }
+    if let Some(path) = too_deep {
+        let message = format!(
+            "{path} is not searched, nor is any other folder past the limit of {MAX_COLLECTION_DEPTH} levels"
+        );
+        environment
+            .warnings
+            .report(Diagnostic::warning(DiagnosticKind::Limit, message).in_file(path));
     }
     members
 }
@@ -80,6 +79,18 @@ pub(super) fn in_zip(file: &Image) -> Result<Vec<Member>> {
     Ok(members
         .filter_map(|member| Member::new(member.path.replace('\\', "/"), Place::Zip(member)))
         .collect())
+}
+
+/// What an archive without a system file holds instead, if that can be told.
+pub(super) fn what_else_in_zip(file: &Image) -> Option<String> {
+    let members = Zip::open(file).ok()?.members(|_| true).ok()?;
+    let locked = members.into_iter().find(ZipMember::is_encrypted)?;
+    Some(if locked.path == "data.zip" {
+        "this is a protected collection of Velociraptor: its data.zip is encrypted. Extract that with \
+         the collection's password (`7z x`), and open it".to_owned()
+    } else {
+        format!("{} in it is encrypted; extract it with its password first", locked.path)
+    })
 }
 
 impl Member {
@@ -95,18 +106,8 @@ impl Member {
         reason.in_file(&self.path).within(format_args!("{} is left out", self.path))
     }
 
-    /// The folder that stands for the root of its volume.
     fn drive(&self) -> String {
-        let mut steps = Vec::from_iter(self.path.split('/'));
-        steps.pop();
-        while steps
-            .last()
-            .and_then(|step| plain(step))
-            .is_some_and(|step| ["extend", "usnjrnl", "secure"].contains(&step.as_str()))
-        {
-            steps.pop();
-        }
-        steps.join("/")
+        drive_key(&drive_folder(&self.path))
     }
 
     fn open(&self, environment: &Environment) -> Result<Image> {
@@ -120,8 +121,13 @@ impl Member {
     /// What `image` is, if that is what the name says.
     fn confirm(&self, image: &Image) -> Result<SystemFile> {
         let start = image.read_up_to(0, START)?;
+        let format = ContainerHeader::salvage(&start).0.format;
         let found = match SystemFile::at_start(&start) {
             None if BootSector::TYPE.recognizes(&start) => Some(SystemFile::Boot),
+            None if self.kind == SystemFile::LogFile && is_empty_log(&start) => Some(self.kind),
+            None if format != ContainerFormat::NONE => {
+                return Err(Error::source(format.named().doc().unwrap_or_default()));
+            }
             None => SystemFile::further_in(image)?,
             found => found,
         };
@@ -175,10 +181,12 @@ impl Source {
         }
         members.sort_by(|one, other| one.path.cmp(&other.path));
         let mut drives: BTreeMap<String, Vec<Member>> = BTreeMap::new();
+        let mut empty = Vec::new();
+        let has_candidates = !members.is_empty();
         for member in members {
             match member.is_credible(environment) {
-                Ok(true) => {}
-                Ok(false) => continue,
+                Ok(true) => add_to_drive(&mut drives, member, environment),
+                Ok(false) => empty.push(member),
                 Err(error) => {
                     if error.unreadable.is_some() {
                         let failed = member.left_out(Error::source("a read has failed"));
@@ -186,24 +194,42 @@ impl Source {
                         environment.warnings.enter(failed.at_level(Level::Error));
                     }
                     environment.warnings.report(member.left_out(error));
-                    continue;
                 }
             }
-            let drive = drives.entry(member.drive()).or_default();
-            match drive.iter().find(|known| known.kind == member.kind) {
-                Some(known) => {
-                    let reason =
-                        member.left_out(Error::source(format_args!("{} is used", known.path)));
-                    environment.warnings.report(reason.warning(DiagnosticKind::Doubtful));
-                }
-                None => drive.push(member),
+        }
+        // Beside $J and $SDS, the unnamed streams of their files are rightly empty.
+        for member in empty {
+            let mut drive = drives.get(&member.drive()).into_iter().flatten();
+            if !drive.any(|other| other.kind == member.kind) {
+                let reason = member.left_out(Error::source("it is empty"));
+                environment.warnings.report(reason.warning(DiagnosticKind::Missing));
             }
+        }
+        if drives.is_empty() && has_candidates {
+            return Err(Error::source(
+                "none of its system files can be used; the warnings say why",
+            ));
         }
         let drive = Drive { members: choose(drives, options)?, environment: environment.clone() };
         let content = drive
             .open(MFT)?
             .map_or(Content::Others, |(found, stream)| Content::of(found, stream, environment));
         Ok(Self { drive: Some(drive), ..Self::new(content, environment) })
+    }
+}
+
+fn add_to_drive(
+    drives: &mut BTreeMap<String, Vec<Member>>,
+    member: Member,
+    environment: &Environment,
+) {
+    let drive = drives.entry(member.drive()).or_default();
+    match drive.iter().find(|known| known.kind == member.kind) {
+        Some(known) => {
+            let reason = member.left_out(Error::source(format_args!("{} is used", known.path)));
+            environment.warnings.report(reason.warning(DiagnosticKind::Doubtful));
+        }
+        None => drive.push(member),
     }
 }
 
@@ -222,7 +248,8 @@ fn choose(drives: BTreeMap<String, Vec<Member>>, options: &Options) -> Result<Ve
         (_, 1) => return Ok(drives.swap_remove(0).1),
         (_, count) => format!("this collection has {count} drives"),
     };
-    let lines = drives.iter().zip(1..).map(|((folder, members), number)| {
+    let lines = drives.iter().zip(1..).map(|((_, members), number)| {
+        let folder = members.first().map(|first| drive_folder(&first.path)).unwrap_or_default();
         let kinds = Vec::from_iter(members.iter().map(|member| member.kind.to_string())).join(", ");
         match options.inside {
             Some(_) => format!("\n  --inside {folder}  {kinds}"),

@@ -1,6 +1,7 @@
 //! A source that lies in a volume, as a collection does in the VHDX of a triage tool.
 
-use super::collection::{Member, Place, kind_by_name};
+use super::collected_names::kind_by_name;
+use super::collection::{Member, Place};
 use super::{Options, Source, SystemFile, quiet};
 use crate::{Diagnostic, DiagnosticKind, Error, Result, Stream, Volume};
 use ntfs_image::{Image, Opened, ReadAt};

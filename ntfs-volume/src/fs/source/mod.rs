@@ -1,5 +1,6 @@
 //! What the user hands over: a disk, a volume, or a system file that was extracted from one.
 
+mod collected_names;
 mod collection;
 mod inside;
 mod open;
@@ -192,7 +193,7 @@ impl Source {
         match &self.content {
             Content::Volume(volume) => Ok(volume),
             Content::SystemFile(found, _) => Err(self.is_not(*found, "a volume or a $MFT")),
-            Content::Others => Err(Error::source("this collection has no $MFT")),
+            Content::Others => Err(Error::source("this collection has no $MFT that can be used")),
             Content::Bytes(_) => Err(Error::source("the source was opened as mere bytes")),
         }
     }
@@ -213,9 +214,9 @@ impl Source {
         open: impl FnOnce(&Volume) -> Result<Stream>,
     ) -> Result<Stream> {
         if let Some(drive) = &self.drive {
-            return drive
-                .stream(wanted)?
-                .ok_or_else(|| Error::source(format_args!("this collection has no {wanted}")));
+            return drive.stream(wanted)?.ok_or_else(|| {
+                Error::source(format_args!("this collection has no {wanted} that can be used"))
+            });
         }
         match &self.content {
             Content::Others | Content::Bytes(_) => Err(Error::needs_image(wanted)),

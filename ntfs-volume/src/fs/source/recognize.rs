@@ -52,7 +52,12 @@ impl<'w> Recognizer<'w> {
         if format == ContainerFormat::ZIP {
             return match collection::in_zip(&self.image) {
                 Ok(members) if members.is_empty() => {
-                    Err(Error::source(format_args!("no system file of NTFS is in it. {advice}")))
+                    let problem = collection::what_else_in_zip(&self.image);
+                    Err(Error::source(
+                        problem.unwrap_or_else(|| {
+                            format!("no system file of NTFS is in it. {advice}")
+                        }),
+                    ))
                 }
                 Ok(members) => Source::of_collection(members, self.options, self.environment),
                 Err(error) => Err(Error::source(format_args!("{error}. {advice}"))),
