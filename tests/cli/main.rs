@@ -16,6 +16,7 @@ mod hosts;
 mod image_damage;
 mod indexes;
 mod logfile;
+mod lost_directories;
 mod mutation;
 mod names;
 mod output;

@@ -74,7 +74,13 @@ pub(super) fn cat(
     destination: &DestinationArgs,
 ) -> Result {
     let source = args.opening().open()?;
-    let (file, stream) = source.volume()?.find_stream(name)?;
+    let (file, stream) = source.volume()?.find_stream_with_deleted(name)?;
+    if !file.in_use() && !name.starts_with(&file.number().to_string()) {
+        output::warning(&format!(
+            "{name} is deleted; this is what record {} has of it",
+            file.number()
+        ));
+    }
     let content = if raw { file.raw_content(stream)? } else { file.content(stream)? };
     let mut out = Destination::open(destination, source.files())?;
     // A read that failed on the way to the file takes nothing from its content.

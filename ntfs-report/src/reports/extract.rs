@@ -29,6 +29,8 @@ columns!(Extracted, file, text: [record, in_use, size, path, stream, link, damag
     damage: Text = file.damage.as_ref(),
     /// Where it leads, if it is a link. Nothing is written for one.
     link: Text = file.link.as_ref(),
+    /// For a deleted file, the share of its clusters that other files have had since, rounded up.
+    overwritten_percent: Integer = file.overwritten_percent.map(u64::from),
 });
 
 /// An extraction. Files are written as its rows are asked for, so those should be asked for once.

@@ -2,13 +2,16 @@
 
 use crate::fs::file::{File, Metadata};
 use crate::fs::file_id::FileId;
-use crate::fs::mft::RecordState;
 use crate::fs::name::push_name;
+use crate::fs::paths::nameless_name;
 use crate::{Diagnostic, DiagnosticKind, Error, ErrorKind, Index, Result, Volume};
+use foldhash::HashSet;
+use foldhash::quality::FixedState;
 use ntfs_structs::{
     DIRECTORY_INDEX, DirectoryEntry, FileAttributes, FileName, FileReference, Namespace,
     StandardInformation, SystemRecord, Text,
 };
+use std::hash::BuildHasher;
 
 /// One name in a directory.
 #[derive(Clone, Debug)]
@@ -69,7 +72,7 @@ pub(crate) struct Child {
     pub name: String,
     pub is_short_name: bool,
     pub is_deleted: bool,
-    is_directory: bool,
+    pub is_directory: bool,
     pub size: u64,
 }
 
@@ -96,6 +99,12 @@ impl Child {
 
     pub(crate) fn deleted(file: FileId, own: &FileName) -> Self {
         Self { is_deleted: true, is_short_name: false, ..Self::of_record(file, own) }
+    }
+
+    /// Stands in for the name of a file that has none.
+    pub(crate) fn nameless(file: FileId, is_directory: bool) -> Self {
+        let name = nameless_name(file.record);
+        Self { file, name, is_short_name: false, is_deleted: true, is_directory, size: 0 }
     }
 
     /// Whether it is the entry `.` that the root has for itself.
@@ -168,33 +177,79 @@ impl Volume {
     }
 
     /// `has_warned` keeps the word about an extracted $MFT to once in a listing.
-    pub(super) fn children(&self, directory: &File, has_warned: &mut bool) -> Result<Children<'_>> {
+    pub(super) fn children(&self, directory: &File, has_warned: &mut bool) -> Children<'_> {
+        let id = FileId::of_record(directory.number(), &directory.record());
         match Index::open(self, directory, DIRECTORY_INDEX) {
-            Ok(index) => Ok(indexed_children(index)),
+            Ok(index) => self.completed(id, indexed_children(index)),
             Err(error) if error.kind() == ErrorKind::NeedsImage => {
                 if !std::mem::replace(has_warned, true) {
-                    self.warnings().report(Diagnostic::warning(DiagnosticKind::Unavailable, "large indexes need the volume's image; such directories are listed by the parent references in the $MFT"));
+                    let message = "large indexes need the volume's image; such directories are \
+                                   listed by the parent references in the $MFT";
+                    self.warnings()
+                        .report(Diagnostic::warning(DiagnosticKind::Unavailable, message));
                 }
-                Ok(Box::new(self.children_by_reference(directory).into_iter().map(Ok)))
+                Box::new(self.children_by_reference(id).into_iter().map(Ok))
             }
-            Err(error) => Err(error),
+            Err(error) => self.children_of_lost(id, error),
         }
     }
 
+    /// The error, and then the names that parent references give.
+    pub(super) fn children_of_lost(&self, directory: FileId, error: Error) -> Children<'_> {
+        self.completed(directory, Box::new(std::iter::once(Err(error))))
+    }
+
+    /// The names in an index. If it is damaged, those that it has lost follow.
+    fn completed<'v>(&'v self, directory: FileId, mut indexed: Children<'v>) -> Children<'v> {
+        let hash = |child: &Child| FixedState::default().hash_one((child.file, &child.name));
+        let mut listed = Vec::new();
+        let mut is_damaged = false;
+        let mut rest: Option<std::vec::IntoIter<Child>> = None;
+        Box::new(std::iter::from_fn(move || {
+            if rest.is_none() {
+                match indexed.next() {
+                    Some(Ok(child)) => {
+                        listed.push(hash(&child));
+                        return Some(Ok(child));
+                    }
+                    Some(Err(error)) => {
+                        is_damaged = true;
+                        return Some(Err(error));
+                    }
+                    None if !is_damaged => return None,
+                    None => {
+                        let listed = HashSet::from_iter(listed.drain(..));
+                        let mut children = self.children_by_reference(directory);
+                        children.retain(|child| !listed.contains(&hash(child)));
+                        rest = Some(children.into_iter());
+                    }
+                }
+            }
+            rest.as_mut()?.next().map(Ok)
+        }))
+    }
+
     /// The live names whose parent is this directory, in the order that its index would have.
-    pub(crate) fn children_by_reference(&self, directory: &File) -> Vec<Child> {
-        let own = directory.record();
-        let mut children = Vec::new();
-        for file in self.files_claiming(directory.number()).filter(File::in_use) {
-            let names = file.names().into_iter();
-            let here = names.filter(|name| {
-                name.parent.record == directory.number() && own.answers_to(name.parent.sequence)
-            });
-            children.extend(here.map(|name| {
-                Child::of_record(FileId::of_record(file.number(), &file.record()), &name)
-            }));
-        }
+    pub(crate) fn children_by_reference(&self, directory: FileId) -> Vec<Child> {
+        let mut children = self.live_names_in(directory, self.files_claiming(directory.record));
         children.sort_by_cached_key(|child| self.upcase().sort_key(Text::unescape(&child.name)));
+        children
+    }
+
+    /// The names that these files have in a directory, if they are live.
+    pub(super) fn live_names_in<'v>(
+        &self,
+        directory: FileId,
+        files: impl Iterator<Item = File<'v>>,
+    ) -> Vec<Child> {
+        let root = self.root();
+        let is_here = |parent: FileId| parent == directory || root.is(directory) && root.is(parent);
+        let mut children = Vec::new();
+        for file in files.filter(File::in_use) {
+            let id = FileId::of_record(file.number(), &file.record());
+            let here = file.names().into_iter().filter(|name| is_here(name.parent.into()));
+            children.extend(here.map(|name| Child::of_record(id, &name)));
+        }
         children
     }
 }

@@ -76,14 +76,9 @@ impl Source {
             return Ok(Listing::Index(indexed_children(self.index(file, None)?), self.warnings()));
         }
         let volume = self.volume()?;
-        let file = file.unwrap_or("/");
-        let top = if options.with_deleted {
-            volume.find_with_deleted(file)?
-        } else {
-            volume.find(file)?
-        };
+        let top = volume.locate_listed(file.unwrap_or("/"), options.with_deleted)?;
         let reach = Reach { is_recursive: options.recursive, has_deleted: options.with_deleted };
-        Ok(Listing::Volume(Box::new(Walk::new(volume, &top, reach)?)))
+        Ok(Listing::Volume(Box::new(Walk::of_target(volume, top, reach)?)))
     }
 }
 

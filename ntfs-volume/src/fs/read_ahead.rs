@@ -7,7 +7,7 @@
 use crate::fs::file::with_lone_record;
 use crate::fs::file_id::FileId;
 use crate::fs::list::{Child, indexed_children};
-use crate::fs::mft::{RecordState, Slot};
+use crate::fs::mft::{RecordState, Slot, header};
 use crate::fs::read_buffer::ReadBuffer;
 use crate::limits::{MAX_READ_AHEAD, MAX_READ_AHEAD_NAMES};
 use crate::{Index, Stream, Volume, Warnings};
@@ -40,6 +40,8 @@ pub(super) struct CachedFile {
 
 struct Block {
     files: Vec<Option<CachedFile>>,
+    /// The base records that are in use, intact or not.
+    live: Vec<u64>,
     /// The names in each directory among those, by its record, until they are taken.
     directories: Mutex<Vec<(u64, Vec<Child>)>>,
 }
@@ -87,6 +89,28 @@ impl ReadAhead {
         let mut directories = block.directories.lock().ok()?;
         let position = directories.iter().position(|(record, _)| *record == number)?;
         Some(directories.swap_remove(position).1)
+    }
+
+    /// The base records in use that pass the test, in order.
+    pub(super) fn live_records(&mut self, test: impl Fn(u64) -> bool) -> Vec<u64> {
+        let cache = &*self.cache;
+        let mut records = Vec::new();
+        for block in 0..cache.blocks.len() as u64 {
+            let block = cache.block_of(block * cache.block_records, &mut self.buffer);
+            let live = block.into_iter().flat_map(|block| &block.live);
+            records.extend(live.copied().filter(|number| test(*number)));
+        }
+        let mft = &cache.volume.mft;
+        let cached = cache.blocks.len() as u64 * cache.block_records;
+        for chunk in mft.chunks().filter(|chunk| chunk.end > cached * mft.record_size as u64) {
+            _ = mft.visit_chunk(chunk, &mut self.buffer, |number, stored| {
+                if number >= cached && test(number) && is_live(&Slot::of_stored(stored)) {
+                    records.push(number);
+                }
+                Ok(())
+            });
+        }
+        records
     }
 }
 
@@ -150,18 +174,23 @@ impl Cache {
         let bytes = block * size..((block + 1) * size).min(mft.stream.size());
         let mut files = Vec::with_capacity(self.block_records as usize);
         let mut directories = Vec::new();
+        let mut live = Vec::new();
         _ = mft.visit_chunk(bytes, buffer, |number, stored| {
-            let known = match &Slot::of_stored(stored) {
+            let slot = Slot::of_stored(stored);
+            let known = match &slot {
                 Slot::Record(restored) => CachedFile::of(number, restored),
                 _ => None,
             };
             if known.as_ref().is_some_and(|known| known.is_directory) {
                 directories.extend(self.children(number).map(|children| (number, children)));
             }
+            if known.is_some() || is_live(&slot) {
+                live.push(number);
+            }
             files.push(known);
             Ok(())
         });
-        Block { files, directories: directories.into() }
+        Block { files, live, directories: directories.into() }
     }
 
     fn children(&self, number: u64) -> Option<Vec<Child>> {
@@ -183,6 +212,12 @@ impl Cache {
         children.shrink_to_fit();
         is_of_use().then_some(children)
     }
+}
+
+fn is_live(slot: &Slot<&mut [u8]>) -> bool {
+    let Slot::Record(restored) = slot else { return false };
+    let record = header(restored).0;
+    record.in_use() && !record.is_extension()
 }
 
 impl CachedFile {

@@ -3,8 +3,8 @@
 use crate::fs::file::{File, MetadataCache, NumberedRecord};
 use crate::fs::index::UpCase;
 use crate::fs::mft::{Losses, Mft, Slot, header};
-use crate::fs::paths::Root;
-use crate::fs::scan::{DeletedNames, Extensions, NameTable};
+use crate::fs::paths::{PathTable, Root};
+use crate::fs::scan::{DeletedNames, DeletedRuns, Extensions, NameTable};
 use crate::fs::stream::{Clusters, Disk};
 use crate::{Diagnostic, DiagnosticKind, Environment, Error, Result, Stream, Warnings};
 use ntfs_image::{Boot, Image};
@@ -38,6 +38,8 @@ pub struct Volume {
     pub(crate) extensions: OnceLock<Extensions>,
     pub(crate) names: OnceLock<NameTable>,
     pub(crate) deleted: OnceLock<DeletedNames>,
+    pub(crate) paths: OnceLock<PathTable>,
+    pub(crate) deleted_runs: OnceLock<DeletedRuns>,
     pub(crate) root: OnceLock<Root>,
     pub(crate) metadata: MetadataCache,
     /// Whether a pass has seen all slots, and warned of the lost ones.
@@ -54,6 +56,8 @@ impl Volume {
             extensions: OnceLock::new(),
             names: OnceLock::new(),
             deleted: OnceLock::new(),
+            paths: OnceLock::new(),
+            deleted_runs: OnceLock::new(),
             root: OnceLock::new(),
             metadata: MetadataCache::default(),
             has_told_of_slots: AtomicBool::new(false),

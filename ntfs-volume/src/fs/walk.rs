@@ -4,8 +4,10 @@ use crate::cursor::{Cursor, Progress};
 use crate::fs::file::{File, Metadata};
 use crate::fs::file_id::FileId;
 use crate::fs::list::{Child, Children, ListEntry};
+use crate::fs::lookup::Target;
 use crate::fs::paths::Resolver;
 use crate::fs::read_ahead::ReadAhead;
+use crate::fs::strays::{RecordSet, Strays};
 use crate::limits::MAX_PATH_DEPTH;
 use crate::{Diagnostic, DiagnosticKind, Error, ErrorKind, Outcome, Result, Volume};
 use foldhash::HashSet;
@@ -30,6 +32,9 @@ pub(crate) struct Walk<'v> {
     /// These two are set only for a listing of the whole volume.
     read_ahead: Option<ReadAhead>,
     orphans: Option<Orphans<'v>>,
+    /// The live files that have had a row, in a listing of the whole volume.
+    listed: RecordSet,
+    strays: Option<Strays<'v>>,
     has_warned: bool,
     has_losses: bool,
 }
@@ -41,22 +46,47 @@ struct Orphans<'v> {
 }
 
 impl<'v> Walk<'v> {
-    pub(crate) fn new(volume: &'v Volume, top: &File, reach: Reach) -> Result<Self> {
-        let is_whole_volume = reach.is_recursive && top.number() == SystemRecord::ROOT.0;
+    /// `top` is the record of the directory that it begins in.
+    fn empty(volume: &'v Volume, top: Option<u64>, path: String, reach: Reach) -> Self {
+        let is_whole_volume = reach.is_recursive && top == Some(SystemRecord::ROOT.0);
         let has_orphans = is_whole_volume && reach.has_deleted;
-        let mut walk = Self {
+        Self {
             volume,
             reach,
             single_file: None,
             open: Vec::new(),
-            path: top.path().unwrap_or_default(),
+            path,
             entered: HashSet::default(),
             read_ahead: is_whole_volume.then(|| ReadAhead::start(volume)),
             orphans: has_orphans
                 .then(|| Orphans { parents: None, resolver: Resolver::new(volume) }),
+            listed: RecordSet::default(),
+            strays: None,
             has_warned: false,
             has_losses: false,
-        };
+        }
+    }
+
+    pub(crate) fn of_target(volume: &'v Volume, target: Target, reach: Reach) -> Result<Self> {
+        match target {
+            Target::File(file) => Self::new(volume, &file, reach),
+            Target::LostDirectory { id, path, error } => {
+                let mut walk = Self::empty(volume, Some(id.record), path, reach);
+                walk.enter_with(id, |_| volume.children_of_lost(id, error))?;
+                Ok(walk)
+            }
+            Target::Orphans => {
+                let strays = Some(Strays::orphans(volume, reach));
+                Ok(Self { strays, ..Self::empty(volume, None, String::new(), reach) })
+            }
+        }
+    }
+
+    pub(crate) fn new(volume: &'v Volume, top: &File, reach: Reach) -> Result<Self> {
+        // A root that has lost its flag still has its files.
+        let is_directory = top.is_directory() || top.number() == SystemRecord::ROOT.0;
+        let mut walk =
+            Self::empty(volume, Some(top.number()), top.path().unwrap_or_default(), reach);
         let warn = |kind, message| {
             let warning = Diagnostic::warning(kind, message).in_file(&walk.path);
             volume.warnings().report(warning.in_record(top.number()));
@@ -64,7 +94,7 @@ impl<'v> Walk<'v> {
         if let Some(link) = top.link() {
             warn(DiagnosticKind::Hint, format!("{} is {link}", walk.path));
         }
-        if !top.is_directory() {
+        if !is_directory {
             walk.single_file = Some(top.metadata(&top.parse_attributes()));
             return Ok(walk);
         }
@@ -108,10 +138,12 @@ impl<'v> Walk<'v> {
             self.volume.mft.note_damage(entry.record, damage, None);
         }
         visit(&entry)?;
-        if is_its_record
-            && self.reach.is_recursive
+        if is_its_record && self.read_ahead.is_some() {
+            self.listed.insert(entry.record);
+        }
+        if self.reach.is_recursive
             && entry.is_directory
-            && let Err(error) = self.enter_child(child.file)
+            && let Err(error) = self.enter_child(child.file, is_its_record)
         {
             self.has_losses = true;
             self.volume
@@ -121,10 +153,17 @@ impl<'v> Walk<'v> {
         Ok(())
     }
 
-    fn enter_child(&mut self, directory: FileId) -> Result<()> {
+    fn enter_child(&mut self, directory: FileId, is_its_record: bool) -> Result<()> {
+        let volume = self.volume;
+        if !is_its_record {
+            let lost = Error::damaged(
+                "its record is lost, so its files are found by their parent references",
+            );
+            return self.enter_with(directory, |_| volume.children_of_lost(directory, lost));
+        }
         match self.read_ahead.as_mut().and_then(|ahead| ahead.take_children(directory.record)) {
-            Some(live) => self.enter_with(directory, |_| Ok(Box::new(live.into_iter().map(Ok)))),
-            None => self.enter(&self.volume.file(directory.record)?),
+            Some(live) => self.enter_with(directory, |_| Box::new(live.into_iter().map(Ok))),
+            None => self.enter(&volume.file(directory.record)?),
         }
     }
 
@@ -134,7 +173,7 @@ impl<'v> Walk<'v> {
             if directory.in_use() || !walk.reach.has_deleted {
                 walk.volume.children(directory, &mut walk.has_warned)
             } else {
-                Ok(Box::new(std::iter::empty()))
+                Box::new(std::iter::empty())
             }
         })
     }
@@ -142,7 +181,7 @@ impl<'v> Walk<'v> {
     fn enter_with(
         &mut self,
         directory: FileId,
-        live: impl FnOnce(&mut Self) -> Result<Children<'v>>,
+        live: impl FnOnce(&mut Self) -> Children<'v>,
     ) -> Result<()> {
         if !self.entered.insert(directory) {
             return Err(Error::damaged(
@@ -155,13 +194,11 @@ impl<'v> Walk<'v> {
                 format_args!("deeper than the limit of {MAX_PATH_DEPTH} directories"),
             ));
         }
-        let children = if self.reach.has_deleted {
-            // A lost index does not hide the deleted files.
-            let live = live(self).unwrap_or_else(|error| Box::new(std::iter::once(Err(error))));
-            Box::new(live.chain(self.volume.deleted_children(directory).into_iter().map(Ok)))
-        } else {
-            live(self)?
-        };
+        let mut children = live(self);
+        if self.reach.has_deleted {
+            let deleted = self.volume.deleted_children(directory);
+            children = Box::new(children.chain(deleted.into_iter().map(Ok)));
+        }
         self.open.push((children, self.path.len()));
         Ok(())
     }
@@ -192,7 +229,15 @@ impl Cursor for Walk<'_> {
 
     fn step(&mut self, visit: &mut impl FnMut(&ListEntry) -> Result<()>) -> Result<Progress> {
         let Some((children, length)) = self.open.last_mut() else {
-            self.read_ahead = None;
+            if let Some(mut ahead) = self.read_ahead.take() {
+                let unlisted = ahead.live_records(|number| !self.listed.contains(number));
+                self.strays = Some(Strays::unlisted(self.volume, unlisted));
+            }
+            if let Some(strays) = &mut self.strays
+                && strays.step(visit)? == Progress::More
+            {
+                return Ok(Progress::More);
+            }
             if let Some(file) = self.single_file.take() {
                 visit(&ListEntry::of_file(&file, &self.path))?;
             }

@@ -50,6 +50,8 @@ pub struct Extracted {
     pub link: Option<String>,
     /// Whether bytes that the source should have could not be read or written.
     pub has_failed: bool,
+    /// For a deleted file, the share of its clusters that other files have had since, rounded up.
+    pub overwritten_percent: Option<u8>,
 }
 
 /// An extraction under way. As an iterator, it writes a few files at a time on the calling thread,

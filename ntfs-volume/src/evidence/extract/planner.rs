@@ -3,11 +3,12 @@
 use super::Extraction;
 use super::folders::{Folders, Place};
 use crate::cursor::{Cursor, Progress};
-use crate::fs::file::File;
+use crate::fs::lookup::Target;
+use crate::fs::paths::{ORPHANS, nameless_name};
 use crate::fs::walk::{Reach, Walk};
 use crate::{Diagnostic, DiagnosticKind, Error, Extracted, ListEntry, Outcome, Result, Volume};
+use foldhash::HashSet;
 use glob::{MatchOptions, Pattern};
-use ntfs_structs::SystemRecord;
 use std::io;
 use std::path::Path;
 
@@ -27,7 +28,7 @@ pub(super) struct Planner<'v> {
     volume: &'v Volume,
     with_deleted: bool,
     patterns: Vec<Pattern>,
-    tops: std::vec::IntoIter<File<'v>>,
+    tops: std::vec::IntoIter<Target<'v>>,
     walk: Option<Walk<'v>>,
     pub folders: Folders<'v>,
     /// Whether every directory so far could be listed in full.
@@ -65,12 +66,15 @@ impl<'v> Planner<'v> {
             return Ok(Progress::More);
         }
         let Some(top) = self.tops.next() else { return Ok(Progress::Done) };
-        let path = top.path().unwrap_or_default();
-        self.add(&ListEntry::of_file(&top.metadata(&top.parse_attributes()), &path));
-        if top.is_directory() && top.link().is_none() {
-            let reach = Reach { is_recursive: true, has_deleted: self.with_deleted };
-            self.walk = Some(Walk::new(self.volume, &top, reach)?);
+        if let Target::File(file) = &top {
+            let path = file.path().unwrap_or_default();
+            self.add(&ListEntry::of_file(&file.metadata(&file.parse_attributes()), &path));
+            if path != "/" && (!file.is_directory() || file.link().is_some()) {
+                return Ok(Progress::More);
+            }
         }
+        let reach = Reach { is_recursive: true, has_deleted: self.with_deleted };
+        self.walk = Some(Walk::of_target(self.volume, top, reach)?);
         Ok(Progress::More)
     }
 
@@ -127,31 +131,41 @@ impl Iterator for Planner<'_> {
 }
 
 /// The files that are asked for, without those that lie below another of them.
-fn tops<'v>(volume: &'v Volume, what: &Extraction) -> Result<Vec<File<'v>>> {
-    let find = |file: &String| {
-        if what.with_deleted { volume.find_with_deleted(file) } else { volume.find(file) }
-    };
-    let mut tops = what.files.iter().map(find).collect::<Result<Vec<_>>>()?;
-    if tops.is_empty() {
-        tops.push(volume.file(SystemRecord::ROOT.0)?);
-    }
-    for top in &mut tops {
-        top.found_as =
-            top.path().or_else(|| Some(format!("/$OrphanFiles/OrphanFile-{}", top.number())));
-    }
-    let mut kept: Vec<File> = Vec::new();
-    tops.sort_by_key(|top| top.found_as.clone());
-    for top in tops {
-        let covers = |above: &File| {
-            let outer = Path::new(above.found_as.as_deref().unwrap_or_default());
-            let inner = Path::new(top.found_as.as_deref().unwrap_or_default());
-            let is_listed =
-                above.is_directory() && inner != outer && (top.in_use() || what.with_deleted);
-            inner.starts_with(outer) && (is_listed || above.number() == top.number())
+fn tops<'v>(volume: &'v Volume, what: &Extraction) -> Result<Vec<Target<'v>>> {
+    let whole = ["/".to_owned()];
+    let mut tops = Vec::new();
+    for name in if what.files.is_empty() { &whole[..] } else { &what.files } {
+        let mut top = volume.locate_listed(name, what.with_deleted)?;
+        let (path, record) = match &mut top {
+            Target::File(file) => {
+                let nameless = || format!("{ORPHANS}/{}", nameless_name(file.number()));
+                let path = file.path().unwrap_or_else(nameless);
+                file.found_as = Some(path.clone());
+                (path, file.number())
+            }
+            Target::LostDirectory { id, path, .. } => (path.clone(), id.record),
+            Target::Orphans => (ORPHANS.to_owned(), u64::MAX),
         };
-        if !kept.iter().any(covers) {
-            kept.push(top);
+        tops.push((path.trim_end_matches('/').to_owned(), record, top));
+    }
+    tops.sort_by(|one, other| (&one.0, one.1).cmp(&(&other.0, other.1)));
+    tops.dedup_by(|one, other| (&one.0, one.1) == (&other.0, other.1));
+
+    let mut directories = HashSet::default();
+    let mut kept = Vec::new();
+    for (path, _, top) in tops {
+        let (is_directory, is_listed) = match &top {
+            Target::File(file) => (file.is_directory(), file.in_use() || what.with_deleted),
+            _ => (true, true),
+        };
+        let mut above = path.match_indices('/').map(|(end, _)| &path[..end]);
+        if is_listed && above.any(|directory| directories.contains(directory)) {
+            continue;
         }
+        if is_directory {
+            directories.insert(path);
+        }
+        kept.push(top);
     }
     Ok(kept)
 }

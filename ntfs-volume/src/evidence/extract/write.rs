@@ -108,8 +108,10 @@ fn file(
     for name in unnamed.into_iter().chain(named) {
         let mut row = Extracted { stream: name, ..row.clone() };
         let written = file.unwarned_content(&row.stream, &parsed).and_then(|stream| {
-            if let Some(reuse) = file.reuse(&stream) {
-                row.note(reuse, volume.warnings());
+            let reuse = file.reuse(&stream);
+            row.overwritten_percent = reuse.as_ref().map(|reuse| reuse.percent());
+            if let Some(warning) = reuse.and_then(|reuse| reuse.warning()) {
+                row.note(warning, volume.warnings());
             }
             let modified = metadata.standard.map(|own| own.modified).unwrap_or_default();
             write(&stream, &*volume.environment.host, top, &place, &mut row, modified)

@@ -135,7 +135,7 @@ impl Source {
         let volume = self.volume()?;
         warn_of_missing_indexes(volume);
         let scope = match file {
-            Some(file) => Scope::File(volume.find(file)?),
+            Some(file) => Scope::File(volume.find_with_deleted(file)?),
             None => Scope::Volume(volume, volume.pass()),
         };
         Ok(Slack { search: Search::of_volume(volume, Default::default()), scope })

@@ -8,7 +8,7 @@ use crate::fs::file_id::FileId;
 use crate::fs::mft::{RecordState, header};
 use crate::fs::name::push_name;
 use crate::fs::stream::{Lost, LostRanges};
-use crate::{DiagnosticKind, ErrorKind, Index, Result, Volume};
+use crate::{ClusterMap, DiagnosticKind, ErrorKind, Index, Result, Stream, Volume};
 use ntfs_structs::{
     AttributeType, Bytes, DIRECTORY_INDEX, FileRecord, IndexRecord, IndexRoot, Layout, Restored,
 };
@@ -20,6 +20,8 @@ pub(crate) struct Search<'v> {
     judge: Judge<'v>,
     /// No reference can lead past this.
     records: u64,
+    /// It is read when the first deleted directory needs it.
+    cluster_map: Option<Option<ClusterMap>>,
 }
 
 impl<'v> Search<'v> {
@@ -29,16 +31,20 @@ impl<'v> Search<'v> {
         volume: &'v Volume,
         creation_times: Arc<OnceLock<CreationTimes>>,
     ) -> Self {
-        Self { judge: Judge::of_volume(volume, creation_times), records: volume.records() }
+        Self {
+            judge: Judge::of_volume(volume, creation_times),
+            records: volume.records(),
+            cluster_map: None,
+        }
     }
 
     /// Also gives the directory that the live entries name as their parent.
     pub(super) fn of_index(index: &Index) -> (Self, Option<FileId>) {
         let (judge, directory) = Judge::of_index(index);
-        (Self { judge, records: crate::limits::MAX_RECORDS }, directory)
+        (Self { judge, records: crate::limits::MAX_RECORDS, cluster_map: None }, directory)
     }
 
-    /// Searches one record of a pass over the $MFT, and its index if it is a live directory.
+    /// Searches one record of a pass over the $MFT, and its index if it is a directory.
     pub(crate) fn record_and_index(
         &mut self,
         volume: &Volume,
@@ -48,13 +54,47 @@ impl<'v> Search<'v> {
     ) -> Result<()> {
         let record = header(restored).0;
         self.record(number, restored.bytes(), &record, visit)?;
-        // A deleted directory's clusters may be another's by now, and would be searched twice.
-        if record.is_directory()
-            && record.in_use()
-            && !record.is_extension()
-            && let Some(directory) = volume.warnings().ok(volume.file(number))
+        if !record.is_directory() || record.is_extension() {
+            return Ok(());
+        }
+        match volume.warnings().ok(volume.file(number)) {
+            Some(directory) if record.in_use() => self.directory(&directory, visit),
+            Some(directory) => self.deleted_directory(&directory, visit),
+            None => Ok(()),
+        }
+    }
+
+    /// Its clusters may have been another directory's since. So only the index records that lie in
+    /// free clusters count, and only if an entry in them names this directory.
+    fn deleted_directory(&mut self, file: &File, visit: Visit) -> Result<()> {
+        let own = FileId::of_record(file.number(), &file.record());
+        let Ok(index) = file.index(DIRECTORY_INDEX) else { return Ok(()) };
+        let Some(clusters) = index.allocation().and_then(Stream::clusters) else { return Ok(()) };
+        let map = self.cluster_map.get_or_insert_with(|| file.volume.cluster_map().ok());
+        let is_free = |cluster| {
+            map.as_ref().is_none_or(|map| map.cluster(cluster).is_ok_and(|bit| !bit.allocated))
+        };
+        let slots = index.slots().map(|(base, _)| base);
+        for base in
+            Vec::from_iter(slots.filter(|base| clusters.cluster_of(*base).is_some_and(is_free)))
         {
-            self.directory(&directory, visit)?;
+            let Ok(restored) = index.read_record(base) else { continue };
+            let mut area = Area {
+                record: restored.bytes(),
+                unused: Bytes::from(restored.bytes()),
+                found_in: FoundIn::FreeIndexRecord,
+                base,
+                holder: Some(own.record),
+                directory: None,
+            };
+            let is_own = restored.salvage::<IndexRecord>().0.is_recognized()
+                && carve::names(&area, self.records)
+                    .into_iter()
+                    .any(|found| found.parent == Some(own));
+            if is_own {
+                area.directory = Some(own);
+                self.area(&area, visit)?;
+            }
         }
         Ok(())
     }

@@ -227,35 +227,12 @@ impl File<'_> {
 
     /// Makes a stream ready for a caller: warns of reused clusters, and notes whose it is.
     fn hand_out(&self, stream: Stream, name: &str) -> Stream {
-        if let Some(reuse) = self.reuse(&stream) {
-            self.volume.warnings().report(reuse);
+        if let Some(warning) = self.reuse(&stream).and_then(|reuse| reuse.warning()) {
+            self.volume.warnings().report(warning);
         }
         let file = self.found_as.clone().unwrap_or_else(|| self.number().to_string());
         let colon = if name.is_empty() { "" } else { ":" };
         stream.owned_by(self.number(), format!("{file}{colon}{name}"))
-    }
-
-    /// Says so if the file is deleted, and other files have clusters of this stream now.
-    pub(crate) fn reuse(&self, stream: &Stream) -> Option<Diagnostic> {
-        let runs = &stream.stored().clusters()?.runs;
-        if self.in_use() {
-            return None;
-        }
-        let warnings = &self.volume.warnings();
-        let map = warnings.ok(self.volume.cluster_map())?;
-        let mut total = 0_u64;
-        let mut reused = 0;
-        for (lcn, clusters) in runs.iter().filter_map(|run| Some((run.lcn?, run.clusters))) {
-            total = total.saturating_add(clusters);
-            reused += warnings.ok(map.count_allocated(lcn..lcn.saturating_add(clusters)))?;
-        }
-        (reused > 0).then(|| {
-            let message = format!(
-                "record {} is deleted, and {reused} of its {total} clusters are in use again: they may hold another file's data",
-                self.number()
-            );
-Diagnostic::warning(DiagnosticKind::Doubtful, message).in_record(self.number())
-        })
     }
 }
 

@@ -5,6 +5,7 @@ mod extensions;
 mod metadata;
 mod parsed;
 mod reparse;
+mod reuse;
 
 pub(crate) use extensions::Base;
 pub(crate) use metadata::{Metadata, MetadataCache, link_hash, with_lone_record};

@@ -20,7 +20,7 @@ pub(crate) struct Root {
 
 impl Root {
     #[inline]
-    fn is(self, directory: FileId) -> bool {
+    pub(crate) fn is(self, directory: FileId) -> bool {
         directory.record == SystemRecord::ROOT.0
             && self.sequence.is_none_or(|sequence| sequence == directory.sequence)
     }

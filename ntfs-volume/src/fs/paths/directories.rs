@@ -1,7 +1,7 @@
 //! The name and parent of each directory: all that paths need, and far less than the $MFT.
 
-use super::PathState;
 use super::chain::{Chain, ChainEnd, Root};
+use super::{ORPHANS, PathState};
 use crate::fs::file_id::FileId;
 use crate::fs::mft::RecordState;
 use crate::fs::name::push_name;
@@ -9,8 +9,6 @@ use crate::fs::scan::{Collector, ScannedRecord};
 use foldhash::HashMap;
 use ntfs_structs::{FileAttributes, FileName, FileRecord, Namespace};
 use std::ops::Range;
-
-const ORPHANS: &str = "/$OrphanFiles";
 
 struct Directory {
     id: FileId,

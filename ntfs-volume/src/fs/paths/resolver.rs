@@ -1,7 +1,7 @@
 //! Gives paths without a scan of the $MFT, by reading the directories as they are needed.
 
 use super::chain::Chain;
-use super::{CachedPath, Directories, Link, PathCache};
+use super::{CachedPath, Directories, Link, ORPHANS, PathCache, nameless_name};
 use crate::Volume;
 use crate::fs::file::{File, NumberedRecord, ParsedAttributes};
 use crate::fs::file_id::FileId;
@@ -99,6 +99,17 @@ impl<'v> Resolver<'v> {
         let cached = self.cached(link.parent);
         cached.set_name(|path| path.push_str(&link.name));
         cached.path()
+    }
+
+    /// The path of each name of a file, or the one that it gets for having none.
+    pub(crate) fn paths_of_file(&mut self, file: &File) -> Vec<String> {
+        let parsed = file.parse_attributes();
+        let links = parsed.links().map(|name| Link::new(name.parent, name.name));
+        let mut paths = Vec::from_iter(links.map(|link| self.path(&link).to_owned()));
+        if paths.is_empty() {
+            paths.push(format!("{ORPHANS}/{}", nameless_name(file.number())));
+        }
+        paths
     }
 
     pub(crate) fn path_of_file(&mut self, file: &File) -> Option<String> {

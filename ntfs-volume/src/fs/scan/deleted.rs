@@ -5,7 +5,11 @@ use crate::Volume;
 use crate::fs::file_id::FileId;
 use crate::fs::list::Child;
 use crate::fs::mft::{Losses, RecordState};
+use crate::fs::slot_losses::RESERVED_SLOTS;
 use ntfs_structs::{FileRecord, Text};
+
+/// A file without a name is kept under this, which no reference can hold.
+const NO_DIRECTORY: FileId = FileId { record: u64::MAX, sequence: 0 };
 
 /// For each name in a free record: its directory and its base record, in that order.
 #[derive(Default)]
@@ -17,9 +21,15 @@ impl Collector for DeletedNames {
     }
 
     fn add(&mut self, record: &ScannedRecord) {
-        if Self::wants(record.header) {
-            self.0
-                .extend(record.parsed.names.iter().map(|name| (name.parent.into(), record.base())));
+        if !Self::wants(record.header) {
+            return;
+        }
+        let parsed = record.parsed;
+        self.0.extend(parsed.names.iter().map(|name| (name.parent.into(), record.base())));
+        let was_a_file = parsed.standard.is_some() || !parsed.streams.is_empty();
+        let is_base = !record.header.is_extension() && record.number >= RESERVED_SLOTS.end;
+        if parsed.names.is_empty() && was_a_file && is_base {
+            self.0.push((NO_DIRECTORY, record.number));
         }
     }
 
@@ -57,6 +67,9 @@ impl Volume {
             let key = FileId::of_record(file.number(), &file.record());
             let here = parsed.links().filter(|name| FileId::from(name.parent) == directory);
             children.extend(here.map(|name| Child::deleted(key, name)));
+            if directory == NO_DIRECTORY && parsed.names.is_empty() {
+                children.push(Child::nameless(key, file.is_directory()));
+            }
         }
         children.sort_by_cached_key(|child| self.upcase().sort_key(Text::unescape(&child.name)));
         children

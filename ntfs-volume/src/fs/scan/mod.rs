@@ -2,10 +2,12 @@
 //! needs at once, and each record is then read and decoded once for all of them.
 
 mod deleted;
+mod deleted_runs;
 mod extensions;
 mod names;
 
 pub(crate) use deleted::DeletedNames;
+pub(crate) use deleted_runs::DeletedRuns;
 pub(crate) use extensions::Extensions;
 pub(crate) use names::NameTable;
 
