@@ -105,7 +105,13 @@ impl Cursor for Descriptors {
             }
             position += step;
         }
-        self.warn_of_stray(stray);
+        // Behind the last entry lies whatever the clusters held before, but only an entry is mirrored.
+        let is_mirrored = |bytes: &Range<u64>| {
+            let first = (bytes.start - pair.start) as usize;
+            let first = first..first + SDS_ALIGNMENT as usize;
+            mirror.get(first.clone()).is_some_and(|copy| Some(copy) == block.get(first))
+        };
+        self.warn_of_stray(stray.filter(is_mirrored));
         if mirror.len() < entries_end.min(SDS_BLOCK_SIZE as usize) {
             let message =
                 format!("{SDS_STREAM} is cut off: it ends before the mirror of its last entry");
