@@ -14,6 +14,8 @@ pub(crate) struct Layouts {
     /// Without `--schema`, it is loaded only for what generated code cannot do.
     schema: OnceCell<LoadedSchema>,
     has_own_types: bool,
+    /// The schema files, which no output may replace.
+    files: Vec<PathBuf>,
 }
 
 impl SchemaArgs {
@@ -26,23 +28,31 @@ impl SchemaArgs {
     }
 }
 
-fn load(paths: &[PathBuf]) -> Result<LoadedSchema> {
+fn load(paths: &[PathBuf]) -> Result<Schema> {
     let schema = Schema::load_with(paths, ntfs_schema::FILES).map_err(Failure::Schema)?;
     schema.notices().iter().for_each(|notice| output::note(notice));
-    Ok(LoadedSchema::new(schema))
+    Ok(schema)
 }
 
 impl Layouts {
     pub(crate) fn load(paths: &[PathBuf]) -> Result<Self> {
-        let has_own_types = !paths.is_empty();
-        let schema = if has_own_types { load(paths)?.into() } else { OnceCell::new() };
-        Ok(Self { schema, has_own_types })
+        if paths.is_empty() {
+            return Ok(Self { schema: OnceCell::new(), has_own_types: false, files: Vec::new() });
+        }
+        let schema = load(paths)?;
+        let files = schema.files().to_vec();
+        Ok(Self { schema: LoadedSchema::new(schema).into(), has_own_types: true, files })
+    }
+
+    /// All that a command reads: the schema files, and these.
+    pub(crate) fn inputs_with(&self, others: &[PathBuf]) -> Vec<PathBuf> {
+        [&self.files, others].concat()
     }
 
     pub(crate) fn schema(&self) -> Result<&LoadedSchema> {
         match self.schema.get() {
             Some(schema) => Ok(schema),
-            None => load(&[]).map(|loaded| self.schema.get_or_init(|| loaded)),
+            None => load(&[]).map(|loaded| self.schema.get_or_init(|| LoadedSchema::new(loaded))),
         }
     }
 

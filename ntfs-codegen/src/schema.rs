@@ -5,7 +5,7 @@ use crate::diagnostic::{Diagnostics, Error};
 use crate::load::{self, File};
 use crate::rust::{self, OwnedTypes};
 use ntfs_model::{Model, Origin};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 /// A set of schema files that passed every check.
 ///
@@ -18,6 +18,7 @@ pub struct Schema {
     #[cfg_attr(not(feature = "cli"), allow(dead_code))]
     pub(crate) guides: Vec<(String, String)>,
     notices: Vec<String>,
+    files: Vec<PathBuf>,
 }
 
 impl Schema {
@@ -58,6 +59,8 @@ impl Schema {
     }
 
     fn from_files(files: Vec<File>) -> Result<Self, Error> {
+        let own = files.iter().filter(|file| !file.is_imported);
+        let paths = own.map(|file| PathBuf::from(&file.path)).collect();
         let mut diagnostics = Diagnostics::default();
         let declarations = load::parse(files, &mut diagnostics);
         let checked = check::check(&declarations, &diagnostics);
@@ -66,13 +69,18 @@ impl Schema {
             proc_macro2::extra::invalidate_current_thread_spans();
         }
         let Checked { model, notices } = checked?;
-        Ok(Self { model, guides: Vec::new(), notices })
+        Ok(Self { model, guides: Vec::new(), notices, files: paths })
     }
 
     /// Keeps of the imported types only those that its own use, or that now hold one of its own.
     pub fn without_unused_imports(mut self) -> Self {
         self.model.drop_unused_imports();
         self
+    }
+
+    /// The files that it was read from, without the imported ones.
+    pub fn files(&self) -> &[PathBuf] {
+        &self.files
     }
 
     /// A line for each way in which it changes what it imports.

@@ -35,7 +35,7 @@ pub use error::{Error, ErrorKind, Result};
 pub use evidence::carve::{CarveOptions, Carved, Carving};
 pub use evidence::check::{Finding, Rule, Severity};
 pub use evidence::export::{Census, FileRow, TimeHints};
-pub use evidence::extract::{Extracted, Extraction, Extractor};
+pub use evidence::extract::{Extracted, Extraction, Extractor, HashKind};
 pub use evidence::log::{EventKind, LogEntry, LogEvent, NameSource, TimeSource};
 pub use evidence::owners::ClusterOwner;
 pub use evidence::slack::{FoundIn, LeftOver, LeftOverState};

@@ -240,3 +240,71 @@ fn a_cluster_names_its_file_and_stream() {
     let found = owner(image.index_slot("/", 0).start / 4096);
     assert_eq!([&found["record"], &found["stream"]], [&json!(5), &json!("$I30")]);
 }
+
+#[test]
+fn a_dry_run_writes_nothing_and_gives_the_same_rows() {
+    let saved = Image::new("casework").save();
+    let options = ["/work", "--deleted", "--hash", "MD5,sha1"];
+    let written = extract(&saved, &options).clean().rows();
+    let note = row(&written, "path", "/work/old/deeper/note.txt");
+    assert_eq!(
+        [&note["md5"], &note["sha1"]],
+        ["8e146ffdb810233c2d8ba3736782f3ff", "269c8c4a0916b5a399f0f606c4e16d6804939dd7"]
+    );
+    assert_eq!(extract(&saved, &[&options[..], &["--dry-run"]].concat()).clean().rows(), written);
+    assert!(!Path::new(&saved.beside("out")).exists());
+
+    let planned =
+        saved.jsonl("extract", &["/work", "--deleted", "--dry-run"]).says("would be").rows();
+    assert!(planned.iter().zip(&written).all(|(planned, written)| {
+        ["output", "size", "overwritten_percent"].iter().all(|key| planned[key] == written[key])
+    }));
+    assert!(planned.len() == written.len() && column(&planned, "sha256").is_empty());
+    let text = saved.run("extract", &["/work", "--deleted", "-o", &saved.beside("out")]).stdout;
+    assert!(text.contains(note["sha256"].as_str().unwrap()));
+    extract(&saved, &["--glob", "*.none"]).exits(0).says("no file matches");
+}
+
+#[test]
+fn a_closed_pipe_does_not_end_the_job() {
+    let saved = Image::new("large-directory").save();
+    let expected = column(&extract(&saved, &[]).exits(0).rows(), "output").len();
+    let mut child =
+        crate::support::command(&["extract", &saved.path(), "-o", &saved.beside("piped")])
+            .stdout(std::process::Stdio::piped())
+            .stderr(std::process::Stdio::null())
+            .spawn()
+            .unwrap();
+    drop(child.stdout.take());
+    assert!(child.wait().unwrap().success());
+    assert_eq!(count_files(Path::new(&saved.beside("piped"))), expected);
+}
+
+#[cfg(unix)]
+#[test]
+fn a_file_that_is_broken_off_never_has_its_real_name() {
+    let saved = Image::new("casework").save();
+    // Past this limit on the size of a file, the process is killed.
+    let script = "ulimit -c 0; ulimit -f 8; exec \"$0\" extract \"$1\" /plain.bin -o \"$2\"";
+    let arguments = ["-c", script, env!("CARGO_BIN_EXE_ntfs"), &saved.path(), &saved.beside("out")];
+    assert!(!std::process::Command::new("sh").args(arguments).output().unwrap().status.success());
+    let names =
+        std::fs::read_dir(saved.beside("out")).unwrap().map(|entry| entry.unwrap().file_name());
+    assert_eq!(Vec::from_iter(names), ["plain.bin.incomplete"]);
+}
+
+#[test]
+fn no_detour_leads_into_the_source_and_no_output_replaces_a_schema() {
+    let saved = Saved::empty("case");
+    std::fs::create_dir(saved.path()).unwrap();
+    std::fs::write(saved.beside("case/$MFT"), Image::new("casework").mft()).unwrap();
+    saved.run("extract", &["-o", &saved.beside("new/../case/out")]).exits(2).says("never written");
+    saved.run("extract", &["/work", "-o", &saved.beside("case/new/../../out")]).exits(0);
+    assert_eq!(std::fs::read_dir(saved.path()).unwrap().count(), 1);
+
+    let schema = saved.beside("own.toml");
+    std::fs::write(&schema, "[constant.OWN]\ndoc = \"One.\"\nvalue = 1\n").unwrap();
+    let options = ["--schema", &schema, "-o", &schema, "--force"];
+    saved.run("record", &[&["5"][..], &options].concat()).exits(2).says("never written");
+    crate::support::ntfs(&[&["explain"][..], &options].concat()).exits(2).says("never written");
+}

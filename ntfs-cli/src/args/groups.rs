@@ -3,6 +3,7 @@
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
 use ntfs_report::Format;
+use ntfs_volume::HashKind;
 use ntfs_volume::structs::FileTime;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
@@ -100,8 +101,19 @@ pub(crate) struct Extract {
     #[arg(value_name = "FILE")]
     pub files: Vec<String>,
     /// The folder to write to, which must be new or empty
-    #[arg(short = 'o', long = "output", value_name = "FOLDER")]
-    pub folder: PathBuf,
+    #[arg(
+        short = 'o',
+        long = "output",
+        value_name = "FOLDER",
+        required_unless_present = "dry_run"
+    )]
+    pub folder: Option<PathBuf>,
+    /// Give the rows without writing; content is read only for --hash
+    #[arg(long)]
+    pub dry_run: bool,
+    /// Hashes to compute besides SHA-256, such as md5,sha1
+    #[arg(long, value_name = "NAMES", value_delimiter = ',', ignore_case = true, value_parser = hashes())]
+    pub hash: Vec<HashKind>,
     /// Write deleted files too
     #[arg(long)]
     pub deleted: bool,
@@ -248,6 +260,13 @@ pub(super) fn formats(extra: &[Format]) -> impl TypedValueParser<Value = Format>
     let all = [&[Format::Text, Format::Json, Format::Jsonl, Format::Csv], extra].concat();
     PossibleValuesParser::new(all.into_iter().map(Format::name))
         .map(|name| Format::named(&name).unwrap_or_default())
+}
+
+fn hashes() -> impl TypedValueParser<Value = HashKind> {
+    PossibleValuesParser::new(HashKind::ALL.map(HashKind::name)).try_map(|name| {
+        let mut kinds = HashKind::ALL.into_iter();
+        kinds.find(|kind| kind.name().eq_ignore_ascii_case(&name)).ok_or("it is no known hash")
+    })
 }
 
 /// Decimal, or hex behind `0x`.

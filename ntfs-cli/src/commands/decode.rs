@@ -12,16 +12,19 @@ use ntfs_volume::{Outcome, Source, Warnings, with_sddl};
 use std::path::PathBuf;
 
 pub(super) fn decode(Decode { subject, schema, view }: &Decode) -> Result {
-    let Decoded { section, notes } = Decoded::of(subject, &Layouts::load(&schema.paths())?)?;
+    let layouts = Layouts::load(&schema.paths())?;
+    let Decoded { section, notes, files } = Decoded::of(subject, &layouts)?;
     notes.iter().for_each(|note| output::note(note));
     let warnings = Warnings::typed(output::show);
-    show([section], view, &[input::file(&subject.path)], &warnings)?;
+    show([section], view, &layouts.inputs_with(&files), &warnings)?;
     Ok(warnings.account().outcome())
 }
 
 pub(super) struct Decoded {
     pub section: Section,
     pub notes: Vec<String>,
+    /// The files that its bytes are from.
+    pub files: Vec<PathBuf>,
 }
 
 impl Decoded {
@@ -56,7 +59,8 @@ impl Decoded {
         };
         let mut section = Section::from(with_sddl(inspection));
         section.start = input.start;
-        Ok(Self { section, notes: input.notes })
+        let files = [vec![input::file(&subject.path)], input.related_files].concat();
+        Ok(Self { section, notes: input.notes, files })
     }
 }
 
@@ -69,7 +73,7 @@ pub(super) fn record(
     let layouts = Layouts::load(&schema.paths())?;
     let volume = source.volume()?;
     let parts = volume.inspect_record_with(layouts.types(), volume.find_number(file)?)?;
-    show(parts.map(Section::from), view, source.files(), source.warnings())
+    show(parts.map(Section::from), view, &layouts.inputs_with(source.files()), source.warnings())
 }
 
 pub(super) fn log_record(source: &Source, lsn: u64, view: &TreeView) -> Result<()> {
@@ -107,7 +111,7 @@ pub(super) fn explain(
     let topics = layouts.reference();
     let types = layouts.types();
     let page = Page::find(&topics, &types, path)?;
-    let mut out = Destination::open(&args.destination, &[])?;
+    let mut out = Destination::open(&args.destination, &layouts.inputs_with(&[]))?;
     let options = out.options(format, args.cells);
     page.write(&mut out, &options)?;
     out.finish().map(|()| Outcome::Complete)

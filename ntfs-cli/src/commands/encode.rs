@@ -37,7 +37,8 @@ pub(super) fn run(args: &Encode) -> Result {
         return Err(refuse("these fields take no bytes, and a dump cannot be empty".into()));
     }
 
-    let mut out = Destination::open(&args.destination, &[input::file(&args.path)])?;
+    let mut out =
+        Destination::open(&args.destination, &layouts.inputs_with(&[input::file(&args.path)]))?;
     match args.format {
         ByteForm::Raw => out.write_all(&encoded.bytes)?,
         ByteForm::Hex => {

@@ -8,9 +8,21 @@ use crate::output::{self, Destination, NewFolder};
 use ntfs_report::reports::{self, Report, Summary};
 use ntfs_report::{Format, FormatOptions};
 use ntfs_volume::{CarveOptions, Extraction, Source, TimelineFilter};
+use std::path::PathBuf;
 
 pub(super) fn write(report: impl Report, format: Format, args: &OutputArgs) -> Result<()> {
-    let mut out = Destination::open(&args.destination, report.source().files())?;
+    let inputs = report.source().files().to_vec();
+    write_sparing(&inputs, report, format, args)
+}
+
+/// `inputs` are all the files that the output must not replace.
+fn write_sparing(
+    inputs: &[PathBuf],
+    report: impl Report,
+    format: Format,
+    args: &OutputArgs,
+) -> Result<()> {
+    let mut out = Destination::open(&args.destination, inputs)?;
     let options = out.options(format, args.cells);
     let summary = write_with_progress(&report, &mut out, &options)?;
     finish(out, &summary)
@@ -48,7 +60,13 @@ pub(super) fn carve(source: &Source, args: &Carve) -> Result<()> {
     };
     what.types = names.into_iter().map(|name| layouts.named(name)).collect::<Result<_>>()?;
     what.only_unallocated = args.unallocated;
-    write(reports::Carve::new(source, what), args.listing.format, &args.listing.output)
+    let inputs = layouts.inputs_with(source.files());
+    write_sparing(
+        &inputs,
+        reports::Carve::new(source, what),
+        args.listing.format,
+        &args.listing.output,
+    )
 }
 
 pub(super) fn extract(source: &Source, args: &Extract) -> Result<()> {
@@ -58,12 +76,20 @@ pub(super) fn extract(source: &Source, args: &Extract) -> Result<()> {
     what.files.clone_from(&args.files);
     what.with_deleted = args.deleted;
     what.patterns.clone_from(&args.glob);
-    let report = reports::Extract::new(source, what, args.folder.clone());
+    what.is_dry_run = args.dry_run;
+    what.hashes.clone_from(&args.hash);
     let mut out = Destination::open(&DestinationArgs::default(), source.files())?;
     let options = out.options(args.format, args.cells);
-    let folder = NewFolder::create(&args.folder, source.files())?;
-    let summary = write_with_progress(&report, &mut out, &options)
-        .inspect_err(|_| folder.remove_if_unused())?;
+    let given = args.folder.as_ref().filter(|_| !args.dry_run);
+    let folder = given.map(|path| NewFolder::create(path, source.files())).transpose()?;
+    let path = folder.as_ref().map(|folder| folder.path.clone()).unwrap_or_default();
+    // The files are the job, and the rows only tell of it.
+    if folder.is_some() {
+        out.outlive_reader();
+    }
+    let summary =
+        write_with_progress(&reports::Extract::new(source, what, path), &mut out, &options)
+            .inspect_err(|_| folder.iter().for_each(NewFolder::remove_if_unused))?;
     finish(out, &summary)
 }
 

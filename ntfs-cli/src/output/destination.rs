@@ -102,6 +102,12 @@ impl Destination {
         Self { is_terminal, has_colour, ..Self::new(writer, None) }
     }
 
+    /// From here on, a closed pipe drops the output with a warning, and does not end the command.
+    pub(crate) fn outlive_reader(&mut self) {
+        let writer = std::mem::replace(self.writer.get_mut(), Box::new(io::sink()));
+        *self.writer.get_mut() = Box::new(Outliving(writer));
+    }
+
     /// The columns to fit text into: the terminal's, or what `COLUMNS` asks for.
     fn width(&self) -> Option<usize> {
         let size = if self.is_terminal { terminal_size::terminal_size() } else { None };
@@ -159,5 +165,30 @@ impl Write for Destination {
 
     fn flush(&mut self) -> io::Result<()> {
         self.writer.flush()
+    }
+}
+
+struct Outliving(Box<dyn Write + Send>);
+
+impl Outliving {
+    fn forgive<T>(&mut self, result: io::Result<T>, instead: T) -> io::Result<T> {
+        if !result.as_ref().is_err_and(|error| error.kind() == io::ErrorKind::BrokenPipe) {
+            return result;
+        }
+        super::warning("nothing reads the rows any more; the files are still written");
+        self.0 = Box::new(io::sink());
+        Ok(instead)
+    }
+}
+
+impl Write for Outliving {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let written = self.0.write(bytes);
+        self.forgive(written, bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        let flushed = self.0.flush();
+        self.forgive(flushed, ())
     }
 }

@@ -54,7 +54,7 @@ pub trait Host: Send + Sync {
         Err(io::ErrorKind::Unsupported.into())
     }
 
-    /// Moves one file that it has created over another.
+    /// Renames a file that it has created. It must fail with `AlreadyExists` if the name is taken.
     fn rename(&self, _from: &Path, _to: &Path) -> io::Result<()> {
         Err(io::ErrorKind::Unsupported.into())
     }

@@ -81,6 +81,17 @@ impl Host for OsHost {
     }
 
     fn rename(&self, from: &Path, to: &Path) -> io::Result<()> {
+        #[cfg(target_os = "linux")]
+        {
+            use rustix::fs::{CWD, RenameFlags, renameat_with};
+            // Not every file system knows the flag.
+            if renameat_with(CWD, from, CWD, to, RenameFlags::NOREPLACE).is_ok() {
+                return Ok(());
+            }
+        }
+        if to.symlink_metadata().is_ok() {
+            return Err(io::ErrorKind::AlreadyExists.into());
+        }
         std::fs::rename(from, to)
     }
 

@@ -5,12 +5,13 @@ use crate::FormatOptions;
 use crate::table::{Heading, columns};
 use ntfs_volume::structs::Value;
 use ntfs_volume::{
-    Diagnostic, DiagnosticKind, Error, Extracted, Extraction, Extractor, Outcome, Result, Source,
+    Diagnostic, DiagnosticKind, Error, Extracted, Extraction, Extractor, HashKind, Outcome, Result,
+    Source,
 };
 use std::io::Write;
 use std::path::PathBuf;
 
-columns!(Extracted, file, text: [record, in_use, size, path, stream, link, damage], {
+columns!(Extracted, file, text: [record, in_use, size, sha256, path, stream, link, damage], {
     /// The path of the file in the volume.
     path: Text = &file.path,
     /// The name of an alternate data stream; empty for the file's content.
@@ -24,14 +25,22 @@ columns!(Extracted, file, text: [record, in_use, size, path, stream, link, damag
     /// The bytes of that file.
     size: Integer = file.size,
     /// Their SHA-256.
-    sha256: Text = file.sha256.map(|hash| Value::Bytes(hash.into()).to_string()).as_ref(),
+    sha256: Text = file.sha256.map(hex).as_ref(),
     /// What is wrong with its record or its bytes, or why nothing was written.
     damage: Text = file.damage.as_ref(),
     /// Where it leads, if it is a link. Nothing is written for one.
     link: Text = file.link.as_ref(),
     /// For a deleted file, the share of its clusters that other files have had since, rounded up.
     overwritten_percent: Integer = file.overwritten_percent.map(u64::from),
+    /// The MD5 of the bytes, with --hash md5.
+    md5: Text = file.md5.map(hex).as_ref(),
+    /// Their SHA-1, with --hash sha1.
+    sha1: Text = file.sha1.map(hex).as_ref(),
 });
+
+fn hex(hash: impl Into<Vec<u8>>) -> String {
+    Value::Bytes(hash.into()).to_string()
+}
 
 /// An extraction. Files are written as its rows are asked for, so those should be asked for once.
 pub struct Extract<'s> {
@@ -52,11 +61,15 @@ impl<'s> Extract<'s> {
 
     fn summary(&self, tally: &Tally, extractor: &Extractor) -> Summary {
         let files = |count| format!("{count} file{}", if count == 1 { "" } else { "s" });
-        let mut summary = Summary::of_totals(format!(
-            "{} written to {}",
-            files(tally.written),
-            self.folder.display()
-        ));
+        let mut summary = Summary::of_totals(if self.what.is_dry_run {
+            format!("{} would be written", files(tally.written))
+        } else {
+            format!("{} written to {}", files(tally.written), self.folder.display())
+        });
+        if tally.rows == 0 && !self.what.patterns.is_empty() {
+            let warning = Diagnostic::warning(DiagnosticKind::Hint, "no file matches the patterns");
+            summary.add(self.source, warning);
+        }
         if tally.in_doubt > 0 {
             let message =
                 format!("{} left out or in doubt; see `damage` in the rows", files(tally.in_doubt));
@@ -85,7 +98,16 @@ impl Report for Extract<'_> {
     }
 
     fn heading(&self) -> Heading {
-        Heading::of::<Extracted>()
+        let mut heading = Heading::of::<Extracted>();
+        let mut shown = Vec::new();
+        if self.what.with_deleted && self.what.is_dry_run {
+            shown.push("overwritten_percent");
+        }
+        let hashes = self.what.hashes.iter().filter(|kind| **kind != HashKind::Sha256);
+        shown.extend(hashes.map(|kind| kind.name()));
+        let before_hash = heading.for_text.iter().position(|name| *name == "sha256").unwrap_or(0);
+        heading.for_text.splice(before_hash..before_hash, shown);
+        heading
     }
 
     fn map_rows<T>(

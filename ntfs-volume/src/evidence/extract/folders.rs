@@ -37,14 +37,31 @@ pub(super) struct Folders<'h> {
     times: HashMap<String, FileTime>,
 }
 
+/// What a name is taken for in a folder.
+#[derive(Clone, Copy, Hash)]
+enum Use {
+    Name,
+    /// The start of the names of a directory's streams.
+    DirectoryStreams,
+    /// The start of a name that has a colon of its own, and so looks like that of a stream.
+    BeforeColon,
+}
+
+fn key(name: &str, purpose: Use) -> u64 {
+    foldhash::quality::FixedState::default().hash_one((name.to_uppercase(), purpose))
+}
+
 impl Folder {
     fn reserve(&mut self, name: &str, number: u64) -> String {
         let name = names::harmless(name);
+        let file = name.split_once(names::COLON).map(|(file, _)| file);
+        let looks_like_stream = file.is_some_and(|file| self.taken.contains(&key(file, Use::Name)));
+        self.taken.extend(file.map(|file| key(file, Use::BeforeColon)));
         let mut is_free = |name: &String| {
-            self.taken
-                .insert(foldhash::quality::FixedState::default().hash_one(name.to_uppercase()))
+            !self.taken.contains(&key(name, Use::BeforeColon))
+                && self.taken.insert(key(name, Use::Name))
         };
-        if is_free(&name) {
+        if !looks_like_stream && is_free(&name) {
             return name;
         }
         (number..).map(|number| names::numbered(&name, number)).find(is_free).unwrap_or_default()
@@ -70,15 +87,16 @@ impl<'h> Folders<'h> {
     /// A directory gets its folder, unless it may be a link; its streams go beside that.
     pub(super) fn place(&mut self, entry: &ListEntry) -> io::Result<Place> {
         let (parent, name) = entry.path.rsplit_once('/').unwrap_or(("", entry.path));
+        let mut own = None;
         if entry.is_directory && entry.kind() == "directory" {
-            self.folder(entry.path.trim_end_matches('/'))?;
+            let output = &self.folder(entry.path.trim_end_matches('/'))?.output;
+            own = output.trim_end_matches('/').rsplit('/').next().map(names::harmless);
         }
         let folder = self.folder(parent)?;
-        let name = if entry.is_directory {
-            names::harmless(name)
-        } else {
-            folder.reserve(name, entry.record)
-        };
+        let own = own.or_else(|| entry.is_directory.then(|| names::harmless(name)));
+        // A deleted directory shares the folder of a live one with its path, but not its streams.
+        let own = own.filter(|own| folder.taken.insert(key(own, Use::DirectoryStreams)));
+        let name = own.unwrap_or_else(|| folder.reserve(name, entry.record));
         Ok(Place { folder: folder.output.clone(), name })
     }
 
@@ -94,7 +112,7 @@ impl<'h> Folders<'h> {
             let number = self.made.len() as u64;
             let holder = self.made.entry(parent.to_owned()).or_default();
             let wanted = holder.reserve(name, number);
-            let (name, ()) = names::create(&wanted, |name| {
+            let (name, ()) = names::create(&wanted, number, |name| {
                 self.host.create_folder(&self.top.join(&holder.output).join(name))
             })?;
             let output = format!("{}{name}/", holder.output);

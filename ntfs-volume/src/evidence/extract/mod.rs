@@ -3,15 +3,21 @@
 //! The threads take turns to walk the tree and give names their places. Each then reads, hashes and
 //! writes the files that it has placed.
 
+mod dry_run;
 mod folders;
+mod hashes;
 mod names;
+mod output;
 mod planner;
 mod write;
 
-use crate::{Error, Outcome, Result, Volume, in_order};
+pub use hashes::HashKind;
+
+use crate::{Error, Host, Outcome, Result, Volume, in_order};
+use output::Writer;
 use planner::Planner;
 use std::io;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 /// Which files [`Volume::extract`] writes.
 #[derive(Clone, Debug, Default)]
@@ -24,6 +30,10 @@ pub struct Extraction {
     /// If there are any, a file must match one, in any letter case: with its name, or with its
     /// whole path if the pattern has a `/`.
     pub patterns: Vec<String>,
+    /// Gives the rows without writing. Content is then read only if `hashes` has any.
+    pub is_dry_run: bool,
+    /// The hashes to compute besides SHA-256.
+    pub hashes: Vec<HashKind>,
 }
 
 /// A stream that was written, or the reason why it was not.
@@ -52,13 +62,17 @@ pub struct Extracted {
     pub has_failed: bool,
     /// For a deleted file, the share of its clusters that other files have had since, rounded up.
     pub overwritten_percent: Option<u8>,
+    /// The MD5 of the bytes, if it was asked for.
+    pub md5: Option<[u8; 16]>,
+    /// Their SHA-1, if it was asked for.
+    pub sha1: Option<[u8; 20]>,
 }
 
 /// An extraction under way. As an iterator, it writes a few files at a time on the calling thread,
 /// and gives a row for each stream in the order of a listing. A file that fails does not end it.
 pub struct Extractor<'v> {
     volume: &'v Volume,
-    folder: PathBuf,
+    writer: Writer<'v>,
     planner: Planner<'v>,
     ready: std::vec::IntoIter<Extracted>,
 }
@@ -67,10 +81,12 @@ impl Volume {
     /// Prepares to write files below `folder`, which must exist and should be empty, under their
     /// whole paths. Nothing in it is ever replaced.
     pub fn extractor(&self, what: &Extraction, folder: &Path) -> Result<Extractor<'_>> {
-        let planner = Planner::new(self, what, folder)?;
+        let host: &dyn Host =
+            if what.is_dry_run { &dry_run::Nowhere } else { &*self.environment.host };
+        let planner = Planner::new(self, what, host, folder)?;
         Ok(Extractor {
             volume: self,
-            folder: folder.to_owned(),
+            writer: Writer::new(what, host, folder),
             planner,
             ready: Vec::new().into_iter(),
         })
@@ -102,7 +118,7 @@ impl Extractor<'_> {
             self.volume.threads(),
             || (),
             |(), batch, rows: &mut Vec<Extracted>, _| {
-                write::files(self.volume, &self.folder, batch, rows);
+                write::files(self.volume, &self.writer, batch, rows);
                 Ok(())
             },
             |rows| rows.drain(..).try_for_each(|row| visit(&row)).map_err(Error::output),
@@ -127,7 +143,7 @@ impl Iterator for Extractor<'_> {
                 return None;
             };
             let mut rows = Vec::new();
-            write::files(self.volume, &self.folder, batch, &mut rows);
+            write::files(self.volume, &self.writer, batch, &mut rows);
             self.ready = rows.into_iter();
         }
         self.ready.next()

@@ -6,7 +6,9 @@ use crate::cursor::{Cursor, Progress};
 use crate::fs::lookup::Target;
 use crate::fs::paths::{ORPHANS, nameless_name};
 use crate::fs::walk::{Reach, Walk};
-use crate::{Diagnostic, DiagnosticKind, Error, Extracted, ListEntry, Outcome, Result, Volume};
+use crate::{
+    Diagnostic, DiagnosticKind, Error, Extracted, Host, ListEntry, Outcome, Result, Volume,
+};
 use foldhash::HashSet;
 use glob::{MatchOptions, Pattern};
 use std::io;
@@ -38,14 +40,19 @@ pub(super) struct Planner<'v> {
 }
 
 impl<'v> Planner<'v> {
-    pub(super) fn new(volume: &'v Volume, what: &Extraction, folder: &Path) -> Result<Self> {
+    pub(super) fn new(
+        volume: &'v Volume,
+        what: &Extraction,
+        host: &'v dyn Host,
+        folder: &Path,
+    ) -> Result<Self> {
         Ok(Self {
             volume,
             with_deleted: what.with_deleted,
             tops: tops(volume, what)?.into_iter(),
             patterns: what.patterns.iter().map(|text| pattern(text)).collect::<Result<_>>()?,
             walk: None,
-            folders: Folders::new(&*volume.environment.host, folder),
+            folders: Folders::new(host, folder),
             listing: Outcome::Complete,
             batch: Vec::new(),
             batch_bytes: 0,

@@ -1,39 +1,28 @@
 //! Writes the streams of one file, and says what became of each.
 
-use super::folders::{Place, system_time};
+use super::output::Writer;
 use super::planner::Job;
 use super::{Extracted, names};
 use crate::fs::file::{File, NumberedRecord};
 use crate::fs::mft::RecordState;
-use crate::fs::stream::Piece;
-use crate::limits::MAX_HASHED_HOLES;
-use crate::{
-    Diagnostic, DiagnosticKind, Error, ErrorKind, Host, Level, NewFile, Result, Stream, Volume,
-    Warnings,
-};
+use crate::{Diagnostic, DiagnosticKind, Error, ErrorKind, Level, Result, Volume, Warnings};
 use ntfs_structs::{SystemRecord, WOF_STREAM};
-use sha2::{Digest as _, Sha256};
-use std::io::{self, Seek, SeekFrom, Write};
-use std::path::{Path, PathBuf};
-
-/// A row names no more ranges than this.
-const MAX_LOSSES: usize = 8;
 
 impl Extracted {
     /// Adds a diagnostic to the row's `damage` and to the account.
-    fn note(&mut self, diagnostic: Diagnostic, warnings: &Warnings) {
+    pub(super) fn note(&mut self, diagnostic: Diagnostic, warnings: &Warnings) {
         self.show(&diagnostic);
         self.enter(diagnostic, warnings);
     }
 
-    fn show(&mut self, damage: impl std::fmt::Display) {
+    pub(super) fn show(&mut self, damage: impl std::fmt::Display) {
         self.damage = Some(match self.damage.take() {
             Some(before) => format!("{before}; {damage}"),
             None => damage.to_string(),
         });
     }
 
-    fn enter(&self, diagnostic: Diagnostic, warnings: &Warnings) {
+    pub(super) fn enter(&self, diagnostic: Diagnostic, warnings: &Warnings) {
         let colon = if self.stream.is_empty() { "" } else { ":" };
         let file = format!("{}{colon}{}", self.path, self.stream);
         warnings.enter(diagnostic.in_file(file).in_record(self.record));
@@ -46,7 +35,7 @@ impl Extracted {
     }
 }
 
-pub(super) fn files(volume: &Volume, top: &Path, jobs: Vec<Job>, rows: &mut Vec<Extracted>) {
+pub(super) fn files(volume: &Volume, writer: &Writer, jobs: Vec<Job>, rows: &mut Vec<Extracted>) {
     let mut records = volume.mft.read_together(jobs.iter().map(|job| job.row.record).collect());
     for job in jobs {
         let number = job.row.record;
@@ -54,14 +43,14 @@ pub(super) fn files(volume: &Volume, top: &Path, jobs: Vec<Job>, rows: &mut Vec<
             Some(restored) => Ok(volume.file_in(NumberedRecord { number, restored })),
             None => volume.file(number),
         };
-        file(volume, found, top, job, rows);
+        file(volume, found, writer, job, rows);
     }
 }
 
 fn file(
     volume: &Volume,
     found: Result<File>,
-    top: &Path,
+    writer: &Writer,
     Job { mut row, sequence, place }: Job,
     rows: &mut Vec<Extracted>,
 ) {
@@ -105,7 +94,9 @@ fn file(
     let named = named
         .map(|stream| stream.name.to_string())
         .filter(|name| !(is_compressed && name == WOF_STREAM));
+    let mut stream_names = names::StreamNames::default();
     for name in unnamed.into_iter().chain(named) {
+        let output = stream_names.next(&place.name, &name);
         let mut row = Extracted { stream: name, ..row.clone() };
         let written = file.unwarned_content(&row.stream, &parsed).and_then(|stream| {
             let reuse = file.reuse(&stream);
@@ -114,115 +105,11 @@ fn file(
                 row.note(warning, volume.warnings());
             }
             let modified = metadata.standard.map(|own| own.modified).unwrap_or_default();
-            write(&stream, &*volume.environment.host, top, &place, &mut row, modified)
+            writer.write(&stream, &place.folder, &output, &mut row, modified)
         });
         if let Err(error) = written {
             row.fail(&error, volume.warnings());
         }
         rows.push(row);
-    }
-}
-
-fn write(
-    stream: &Stream,
-    host: &dyn Host,
-    top: &Path,
-    place: &Place,
-    row: &mut Extracted,
-    modified: ntfs_structs::FileTime,
-) -> Result<()> {
-    let path_of = |name: &str| {
-        let size = top.as_os_str().len() + place.folder.len() + name.len() + 1;
-        let mut path = PathBuf::with_capacity(size);
-        path.extend([top, place.folder.as_ref(), name.as_ref()]);
-        path
-    };
-    let create = |name: &str| {
-        names::create(name, |name| host.create_file(&path_of(name))).map_err(Error::output)
-    };
-    let (mut name, file) = match row.stream.as_str() {
-        "" => create(&place.name),
-        stream => create(&names::harmless(&format!("{}:{stream}", place.name))),
-    }?;
-    let mut output = Output { file, size: 0, holes: 0, ends_in_hole: false, hash: Sha256::new() };
-    let mut losses = 0;
-    let copied = stream.copy(
-        |piece| output.add(piece).map_err(Error::output),
-        |loss| {
-            losses += 1;
-            if losses <= MAX_LOSSES {
-                row.show(&loss);
-            }
-            row.enter(loss, &stream.warnings);
-        },
-    );
-    let ended = if output.ends_in_hole {
-        output.file.set_len(output.size).map_err(Error::output)
-    } else {
-        Ok(())
-    };
-    if let Some(modified) = system_time(modified) {
-        // A time that the file system cannot hold is left out.
-        _ = output.file.set_modified(modified);
-    }
-    drop(output.file);
-    let is_written =
-        ended.is_ok() && !copied.as_ref().is_err_and(|error| error.kind() == ErrorKind::Output);
-    let result = copied.and(ended);
-    // What could be read is worth having, but must not pass for the whole.
-    // The file that holds the new name is closed at once: Windows may not replace an open one.
-    let reserve = || create(&format!("{name}.incomplete")).ok().map(|(name, _)| name);
-    if let Some(other) = result.is_err().then(reserve).flatten()
-        && host.rename(&path_of(&name), &path_of(&other)).is_ok()
-    {
-        name = other;
-    }
-    row.output = Some([place.folder.as_str(), &name].concat());
-    row.size = is_written.then_some(output.size);
-    match output.holes {
-        ..=MAX_HASHED_HOLES => row.sha256 = is_written.then(|| output.hash.finalize().into()),
-        _ => row.note(
-            Diagnostic::warning(
-                DiagnosticKind::Limit,
-                format_args!(
-                    "it is not hashed: its holes pass the limit of {MAX_HASHED_HOLES} bytes"
-                ),
-            ),
-            &stream.warnings,
-        ),
-    }
-    result
-}
-
-struct Output {
-    file: Box<dyn NewFile>,
-    size: u64,
-    holes: u64,
-    ends_in_hole: bool,
-    hash: Sha256,
-}
-
-impl Output {
-    fn add(&mut self, piece: Piece) -> io::Result<()> {
-        match piece {
-            Piece::Bytes(bytes) => {
-                if std::mem::take(&mut self.ends_in_hole) {
-                    self.file.seek(SeekFrom::Start(self.size))?;
-                }
-                self.file.write_all(bytes)?;
-                self.size += bytes.len() as u64;
-            }
-            Piece::Hole(size) => {
-                (self.size, self.holes, self.ends_in_hole) =
-                    (self.size + size, self.holes + size, true)
-            }
-        }
-        if self.holes > MAX_HASHED_HOLES {
-            return Ok(());
-        }
-        piece.try_for_each(|bytes| {
-            self.hash.update(bytes);
-            Ok(())
-        })
     }
 }

@@ -282,6 +282,20 @@ impl Stream {
         }
     }
 
+    /// How many of its bytes lie in holes, or were never written.
+    pub(crate) fn hole_bytes(&self) -> u64 {
+        let Some(clusters) = self.clusters() else { return 0 };
+        let end = self.readable_end();
+        let mut holes = 0;
+        let mut offset = 0;
+        while offset < end {
+            let (is_hole, next) = clusters.stretch(offset..end);
+            holes += if is_hole { next.min(end) - offset } else { 0 };
+            offset = next;
+        }
+        holes
+    }
+
     /// The first offset from `offset` on that does not lie in a hole.
     pub(crate) fn skip_hole(&self, mut offset: u64) -> u64 {
         match &self.store {
