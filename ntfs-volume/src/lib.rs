@@ -39,7 +39,7 @@ pub use evidence::extract::{Extracted, Extraction, Extractor, HashKind};
 pub use evidence::log::{EventKind, LogEntry, LogEvent, NameSource, TimeSource};
 pub use evidence::owners::ClusterOwner;
 pub use evidence::slack::{FoundIn, LeftOver, LeftOverState};
-pub use evidence::timeline::{Moment, MomentSource, Timeline, TimelineFilter};
+pub use evidence::timeline::{Moment, MomentSource, Timeline, TimelineFilter, TypedTime};
 pub use fs::file::File;
 pub use fs::index::{Index, IndexItem, IndexNode};
 pub use fs::inspect::{Part, inspect, with_sddl};

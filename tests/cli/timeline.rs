@@ -87,7 +87,7 @@ fn the_timeline_merges_every_source_in_order() {
     let rows = saved.rows("timeline", &[]);
     assert!(column(&rows, "datetime").is_sorted());
     let count = |parser: &str| rows.iter().filter(|row| row["parser"] == parser).count();
-    assert_eq!((count("usn"), count("logfile")), (100, 1), "the deletion has no time");
+    assert_eq!((count("usn"), count("logfile")), (100, 2));
     assert!(
         row(&rows, "parser", "logfile")["message"]
             .as_str()
@@ -124,14 +124,20 @@ fn the_timeline_is_filtered_by_time_and_path() {
     let saved = save(&unpack("casework.img"));
     let rows = saved.rows(
         "timeline",
-        &["--under", "c:\\WORK\\old", "--from", "2020-03-02", "--to", "2020-03-02T00:00:00Z"],
+        &["--under", "c:\\WORK\\old", "--from", "2020-03-02", "--to", "2020-03-02 02:00 +02:00"],
     );
     let mut paths = column(&rows, "display_name");
     paths.sort_unstable();
     paths.dedup();
     assert_eq!(paths, ["/work/old/deeper/note.txt", "/work/old/letter.txt"]);
     assert!(column(&rows, "datetime").iter().all(|time| *time == "2020-03-02T00:00:00.0000000Z"));
-    assert_eq!(saved.rows("timeline", &["--under", "/wor"]).len(), 0);
+    assert_eq!(
+        saved.jsonl("timeline", &["--under", "/wor"]).says("no event matches").rows().len(),
+        0
+    );
+    saved
+        .run("timeline", &["--from", "2020-03-02 10:00", "--to", "2020-03-02 11:00+02:00"])
+        .exits(2);
     saved.run("timeline", &["--from", "yesterday"]).exits(2);
 }
 
@@ -149,6 +155,66 @@ fn times_that_timesketch_drops_are_warned_of() {
         .run("timeline", &["--under", "/docs/hello.txt"])
         .exits(0)
         .says("outside 1677 to 2262");
+}
+
+#[test]
+fn only_a_new_reason_names_an_event_and_one_file_is_followed_through_its_renames() {
+    let (file, next) = (reference(900, 1), reference(900, 2));
+    let both = |one: Why, other: Why| Why(one.0 | other.0);
+    let written = both(Why::FILE_CREATE, Why::DATA_EXTEND);
+    let saved = save(&journal(&[
+        (file, Name(5, "a.txt"), Why::FILE_CREATE),
+        (file, Name(5, "a.txt"), written),
+        (file, Name(5, "a.txt"), both(written, Why::RENAME_OLD_NAME)),
+        (file, Name(5, "b.txt"), both(written, Why::RENAME_NEW_NAME)),
+        (file, Name(5, "b.txt"), both(both(written, Why::RENAME_NEW_NAME), Why::CLOSE)),
+        (file, Name(5, "b.txt"), both(Why::FILE_DELETE, Why::CLOSE)),
+        (next, Name(5, "b.txt"), Why::FILE_CREATE),
+    ]));
+    let life = ["deleted", "closed", "renamed to", "renamed from", "changed", "created"];
+    for file in ["/A.txt", "900-1"] {
+        assert_eq!(column(&saved.rows("timeline", &["--file", file]), "timestamp_desc"), life);
+    }
+    saved.run("timeline", &["--file", "/b.txt"]).exits(2).says("900-1, 900-2");
+}
+
+#[test]
+fn an_undated_deletion_is_placed_by_its_neighbours() {
+    let mut log = Log::new(1);
+    log.create(901, Name(5, "a.txt")).end().delete(901, Name(5, "a.txt")).end();
+    log.create(902, Name(5, "b.txt")).end();
+    let saved = save(&log.bytes());
+    let rows = saved.rows("timeline", &[]);
+    assert_eq!(column(&rows, "timestamp_desc"), ["created", "deleted", "created"]);
+    let time = "2024-01-01T00:00:00.0000000Z";
+    assert!(rows[1]["message"].as_str().unwrap().contains(&format!("between {time} and {time}")));
+    assert_eq!(column(&rows, "tag"), ["estimated"]);
+    assert_eq!(column(&saved.rows("logfile", &["--events"]), "not_after"), [time]);
+}
+
+#[test]
+fn timestomping_that_the_journal_has_seen_is_noted_with_both_times() {
+    let image = Image::features();
+    let file = reference(image.number("/docs/hello.txt"), 1);
+    let name = Name(image.number("/docs"), "hello.txt");
+    let with = |records: &[([u8; 8], Name, Why)]| {
+        let saved = crate::support::Saved::empty("");
+        std::fs::write(saved.beside("$MFT"), image.mft()).unwrap();
+        std::fs::write(saved.beside("$J"), journal(records)).unwrap();
+        saved
+    };
+    let set = Why(Why::FILE_CREATE.0 | Why::BASIC_INFO_CHANGE.0);
+    let stomped = [(file, name, Why::FILE_CREATE), (file, name, set)];
+    let saved = with(&stomped);
+    let stated = row(&saved.rows("mft", &[]), "path", "/docs/hello.txt")["si_created"].clone();
+    let notes = saved.rows("check", &["--notes"]);
+    let tagged = saved.rows("timeline", &[]);
+    for found in [row(&notes, "rule", "timestomping"), row(&tagged, "tag", "timestomped")] {
+        let message = found["message"].as_str().unwrap();
+        assert!(message.contains("at 2024-01-01") && message.contains(stated.as_str().unwrap()));
+    }
+    let tunneled = with(&[&[(reference(900, 1), name, Why::FILE_DELETE)][..], &stomped].concat());
+    assert!(!column(&tunneled.rows("check", &["--notes"]), "rule").contains(&"timestomping"));
 }
 
 /// Each line that the page shows behind a command is in its output.

@@ -3,8 +3,7 @@
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
 use ntfs_report::Format;
-use ntfs_volume::HashKind;
-use ntfs_volume::structs::FileTime;
+use ntfs_volume::{HashKind, TypedTime};
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
@@ -154,12 +153,17 @@ pub(crate) struct Logfile {
 pub(crate) struct Timeline {
     #[command(flatten)]
     pub source: SourceArgs,
-    /// The earliest time, in UTC: 2020-01-31 or 2020-01-31T12:00:00
+    #[command(flatten)]
+    pub mft: MftArg,
+    /// The earliest time, in UTC unless it has an offset: 2020-01-31, "2020-01-31 12:00 +02:00"
     #[arg(long, value_name = "TIME")]
-    pub from: Option<FileTime>,
-    /// The latest time; a date alone means the end of that day
-    #[arg(long, value_name = "TIME", value_parser = end_of)]
-    pub to: Option<FileTime>,
+    pub from: Option<TypedTime>,
+    /// The latest time, with its whole last unit: a date means the end of that day
+    #[arg(long, value_name = "TIME")]
+    pub to: Option<TypedTime>,
+    /// Only this file, through its renames: a path that it has or had, RECORD or RECORD-SEQUENCE
+    #[arg(long, value_name = "FILE")]
+    pub file: Option<String>,
     /// Only files at or below this path
     #[arg(long, value_name = "PATH")]
     pub under: Option<String>,
@@ -273,10 +277,6 @@ fn hashes() -> impl TypedValueParser<Value = HashKind> {
 pub(super) fn number(text: &str) -> Result<u64, std::num::ParseIntError> {
     let hex = text.strip_prefix("0x").or(text.strip_prefix("0X"));
     hex.map_or_else(|| text.parse(), |hex| u64::from_str_radix(hex, 16))
-}
-
-fn end_of(text: &str) -> Result<FileTime, &'static str> {
-    format!("{text}T23:59:59.9999999").parse().or_else(|_| text.parse())
 }
 
 pub(crate) fn assignment(text: &str) -> Result<(String, String), &'static str> {

@@ -58,7 +58,10 @@ pub(crate) fn run(command: Command) -> Result {
             let opening = args.source.opening().with_mft(args.mft.mft.clone());
             opening.run(|source| tables::logfile(source, &args))
         }
-        Command::Timeline(args) => args.source.run(|source| tables::timeline(source, &args)),
+        Command::Timeline(args) => {
+            let opening = args.source.opening().with_mft(args.mft.mft.clone());
+            opening.run(|source| tables::timeline(source, &args))
+        }
         Command::Carve(args) => {
             let opening = args.listing.source.opening().taken_as_bytes(!args.unallocated);
             opening.run(|source| tables::carve(source, &args))

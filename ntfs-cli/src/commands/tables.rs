@@ -112,8 +112,9 @@ pub(super) fn logfile(source: &Source, Logfile { lsn, events, view, .. }: &Logfi
 
 pub(super) fn timeline(source: &Source, args: &Timeline) -> Result<()> {
     let mut filter = TimelineFilter::default();
-    filter.from = args.from;
-    filter.to = args.to;
+    filter.from = args.from.map(|time| time.first);
+    filter.to = args.to.map(|time| time.last);
+    filter.file.clone_from(&args.file);
     filter.under.clone_from(&args.under);
     write(reports::Timeline::new(source, filter), args.format, &args.output)
 }

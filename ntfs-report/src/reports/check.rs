@@ -46,7 +46,7 @@ impl Report for Check<'_> {
         &self,
         map: impl FnMut(&Self::Row<'_>) -> T,
     ) -> Result<impl Iterator<Item = Result<T>>> {
-        Ok(map_owned(self.source.volume()?.iter_findings(self.with_notes), map))
+        Ok(map_owned(self.source.iter_findings(self.with_notes)?, map))
     }
 
     fn write(&self, out: impl Write, options: &FormatOptions) -> Result<Summary> {

@@ -165,6 +165,10 @@ columns!(LogEvent, event, text: [lsn, time, event, record, name, old_name, path]
     old_accessed: Time = event.times[3].map(|times| times.0),
     /// The access time afterwards.
     new_accessed: Time = event.times[3].map(|times| times.1),
+    /// If it has no time: that of the last dated event before it.
+    not_before: Time = event.not_before,
+    /// If it has no time: that of the first dated event behind it.
+    not_after: Time = event.not_after,
 });
 
 /// The creations, deletions, renames and changed times that the transactions in $LogFile show.

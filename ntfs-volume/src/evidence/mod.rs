@@ -9,3 +9,4 @@ pub(crate) mod log;
 pub(crate) mod owners;
 pub(crate) mod slack;
 pub(crate) mod timeline;
+mod timestomping;

@@ -105,7 +105,13 @@ impl RecordState for FileRecord<'_> {
 /// 0xFFFF comes 0 or 1, depending on the driver.
 #[inline]
 pub(crate) fn referenced_sequence(record: &FileRecord) -> u16 {
-    match (record.in_use(), record.sequence) {
+    sequence_in_life(record.in_use(), record.sequence)
+}
+
+/// The same, from the state and the sequence number of a record.
+#[inline]
+pub(crate) fn sequence_in_life(in_use: bool, sequence: u16) -> u16 {
+    match (in_use, sequence) {
         (true, sequence) => sequence,
         (false, 0 | 1) => u16::MAX,
         (false, sequence) => sequence - 1,

@@ -7,6 +7,7 @@ mod indexes;
 mod links;
 mod records;
 mod rule;
+mod timestomping;
 
 pub use rule::{Finding, Rule, Severity};
 

@@ -110,4 +110,6 @@ rules! {
     ClusterUnclaimed = "cluster_unclaimed", Note;
     /// The volume is larger than its partition.
     PartitionSize = "partition_size", Error;
+    /// The journal or the log shows that a program has set a file's times.
+    Timestomping = "timestomping", Note;
 }

@@ -107,6 +107,10 @@ pub struct LogEvent {
     pub is_complete: bool,
     /// Where its name is from.
     pub name_source: Option<NameSource>,
+    /// If it has no time: that of the last dated event before it.
+    pub not_before: Option<FileTime>,
+    /// If it has no time: that of the first dated event behind it.
+    pub not_after: Option<FileTime>,
 }
 
 /// An event before it has its paths.

@@ -1,5 +1,6 @@
 //! Which file a record held at an LSN. Operations give only its number, and records are reused.
 
+use super::clock::Clock;
 use super::events::{BareEvent, EventKind, LogEvent, NameSource};
 use crate::cursor::{Cursor, Progress};
 use crate::fs::file_id::FileId;
@@ -21,8 +22,9 @@ struct PresentRecord {
 }
 
 pub(super) struct Files<'v> {
-    volume: Option<&'v Volume>,
+    pub volume: Option<&'v Volume>,
     events: Vec<BareEvent>,
+    clock: Clock,
     /// For each record, the events that give it a name or take it.
     naming: HashMap<u64, Vec<usize>>,
     /// The last LSN of each stretch of the log in which no record is missing, but for the newest.
@@ -64,7 +66,16 @@ impl<'v> Files<'v> {
             .filter(|pair| !log.are_neighbours(pair[0], pair[1]))
             .map(|pair| pair[0].lsn)
             .collect();
-        Self { volume, events, naming, gaps, directories, now: HashMap::default(), next: 0 }
+        Self {
+            volume,
+            clock: Clock::of(&events),
+            events,
+            naming,
+            gaps,
+            directories,
+            now: HashMap::default(),
+            next: 0,
+        }
     }
 
     fn now(&mut self, number: u64) -> Option<&PresentRecord> {
@@ -169,6 +180,8 @@ impl Cursor for Files<'_> {
         let [path, old_path] = [&link, &old_link]
             .map(|link| Some(self.directories.path(link.as_ref()?, lsn)?.0.to_owned()));
         let [name, old_name] = [link, old_link].map(|link| link.map(|link| link.name));
+        let (not_before, not_after) =
+            if time.is_some() { (None, None) } else { self.clock.bounds(lsn) };
         visit(&LogEvent {
             lsn,
             kind,
@@ -182,6 +195,8 @@ impl Cursor for Files<'_> {
             times,
             is_complete,
             name_source,
+            not_before,
+            not_after,
         })?;
         Ok(Progress::More)
     }

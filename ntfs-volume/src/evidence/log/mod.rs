@@ -1,5 +1,6 @@
 //! What the records of $LogFile are about, and what happened to files.
 
+mod clock;
 mod events;
 mod files;
 mod geometry;
@@ -11,7 +12,7 @@ pub use events::{EventKind, LogEvent, NameSource, TimeSource};
 
 use crate::cursor::{Cursor, Progress};
 use crate::fs::system::log::Log;
-use crate::{Error, Result, Source, Warnings, with_sddl};
+use crate::{Error, Result, Source, Volume, Warnings, with_sddl};
 use files::Files;
 use geometry::Geometry;
 use ntfs_structs::{AttributeType, Inspection, Layout, LogOperation, LogRecord, LogTarget};
@@ -71,6 +72,13 @@ impl Source {
     /// The events that [`log_events`](Self::log_events) would visit.
     pub fn iter_log_events(&self) -> Result<impl Iterator<Item = Result<LogEvent>>> {
         Ok(self.log_cursor()?.files.into_rows(LogEvent::clone))
+    }
+
+    /// All events, and the $MFT if that is at hand and of the log's volume.
+    pub(crate) fn all_log_events(&self) -> Result<(Vec<LogEvent>, Option<&Volume>)> {
+        let files = self.log_cursor()?.files;
+        let volume = files.volume;
+        Ok((files.into_rows(LogEvent::clone).collect::<Result<_>>()?, volume))
     }
 
     /// The events are found first, since the path of a record may follow from a later one.

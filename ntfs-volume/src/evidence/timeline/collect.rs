@@ -4,16 +4,21 @@
 //! the slack of each record, on all threads.
 
 use super::events::Events;
+use super::one_file::fill_in_sequences;
 use super::sorter::{Merge, Run, Sorter};
 use super::{Timeline, TimelineFilter};
 use crate::evidence::export::FileRows;
 use crate::evidence::slack::{CreationTimes, Search, warn_of_missing_indexes};
+use crate::evidence::timestomping::{self, JournalWitness};
 use crate::fs::mft::{Losses, Slot};
 use crate::fs::pass::Batch;
 use crate::fs::paths::Directories;
 use crate::fs::scan::NameTable;
 use crate::fs::source::{Content, SystemFile};
-use crate::{Diagnostic, Error, ErrorKind, Outcome, Result, Source, Volume, in_order};
+use crate::fs::system::OpenFiles;
+use crate::{
+    Diagnostic, DiagnosticKind, Error, ErrorKind, Outcome, Result, Source, Volume, in_order,
+};
 use ntfs_structs::IndexKind;
 use std::num::NonZeroUsize;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
@@ -32,10 +37,18 @@ impl Source {
         filter: &TimelineFilter,
         progress: impl Fn(u64) + Sync,
     ) -> Result<Timeline> {
+        if let (Some(from), Some(to)) = (filter.from, filter.to)
+            && from > to
+        {
+            return Err(Error::not_found(format_args!(
+                "no time is both from {from} and up to {to}"
+            )));
+        }
+        let file = filter.file.as_deref().map(|file| self.file_to_follow(file)).transpose()?;
         let volume = self.volume().ok();
         let threads = self.threads().min(MAX_THREADS);
         let new_events =
-            || Events::new(filter, Sorter::new(&*self.environment.host, MEMORY / threads));
+            || Events::new(filter, file, Sorter::new(&*self.environment.host, MEMORY / threads));
         let mut all_events = Vec::from_iter(std::iter::repeat_with(new_events).take(threads.get()));
         let mut count = 0;
         if let Some(volume) = volume {
@@ -48,11 +61,11 @@ impl Source {
         let tell = |events: &Events| progress(of_other_threads + events.sorter.count());
         let mut outcomes = Vec::new();
         if self.may_have(SystemFile::Journal) {
-            let read = self.journal(|entry| events.add_journal_entry(entry).map(|()| tell(events)));
+            let read = self.add_journal(events, tell);
             outcomes.push(self.outcome_of("$UsnJrnl:$J", read)?);
         }
         if self.may_have(SystemFile::LogFile) {
-            let read = self.log_events(|event| events.add_log_event(event).map(|()| tell(events)));
+            let read = self.add_log(events).map(|()| tell(events));
             outcomes.push(self.outcome_of("$LogFile", read)?);
         }
         if let Content::SystemFile(SystemFile::Index(IndexKind::DIRECTORY), _) = self.content {
@@ -65,12 +78,62 @@ impl Source {
         }
 
         let is_complete = !outcomes.contains(&Outcome::Incomplete);
+        let event_count = all_events.iter().map(|events| events.sorter.count()).sum();
+        if event_count == 0 {
+            self.warn_of_filter(filter);
+        }
         Ok(Timeline {
-            event_count: all_events.iter().map(|events| events.sorter.count()).sum(),
+            event_count,
             merge: merge(all_events, threads)?,
             outcome: if is_complete { Outcome::Complete } else { Outcome::Incomplete },
             threads: self.threads(),
         })
+    }
+
+    fn add_journal(&self, events: &mut Events, tell: impl Fn(&Events)) -> Result<()> {
+        let mut open = OpenFiles::default();
+        let mut witness = JournalWitness::new(self.volume_for_paths());
+        self.journal(|entry| {
+            // A record of version 4 has no time, and repeats the reasons of its neighbour.
+            if entry.record.time.is_some() {
+                let new_reasons = open.new_reasons(&entry.record);
+                let timestomping = witness.add(entry, new_reasons);
+                events.add_journal_entry(entry, new_reasons, timestomping.as_deref())?;
+                tell(events);
+            }
+            Ok(())
+        })
+    }
+
+    fn add_log(&self, events: &mut Events) -> Result<()> {
+        let (mut logged, volume) = self.all_log_events()?;
+        let timestomping = timestomping::in_log(&logged, volume);
+        fill_in_sequences(&mut logged, volume);
+        for (index, event) in logged.iter().enumerate() {
+            let both = timestomping.get(&index).map(String::as_str);
+            events.add_log_event(event, both).map_err(Error::output)?;
+        }
+        if !logged.is_empty() && logged.iter().all(|event| event.time.is_none()) {
+            let message = format!(
+                "none of the {} events in $LogFile has a time, so only `logfile --events` lists them",
+                logged.len()
+            );
+            self.warnings().report(
+                Diagnostic::warning(DiagnosticKind::Unavailable, message).in_file("$LogFile"),
+            );
+        }
+        Ok(())
+    }
+
+    fn warn_of_filter(&self, filter: &TimelineFilter) {
+        let message = match filter {
+            TimelineFilter { from: None, to: None, under: None, file: None } => return,
+            TimelineFilter { under: Some(_), .. } if self.volume_for_paths().is_none() => {
+                "no event matches the filter; without a $MFT, few paths are known, so give one with --mft"
+            }
+            _ => "no event matches the filter",
+        };
+        self.warnings().report(Diagnostic::warning(DiagnosticKind::Hint, message));
     }
 
     /// A system file that cannot be read leaves the timeline incomplete, but does not end it.

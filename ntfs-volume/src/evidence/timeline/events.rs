@@ -3,6 +3,8 @@
 use super::packing::{self, TIMES, TimeSet};
 use super::sorter::Sorter;
 use super::{Moment, MomentSource, TimelineFilter};
+use crate::fs::file_id::FileId;
+use crate::fs::mft::sequence_in_life;
 use crate::{EventKind, FileRow, JournalEntry, LeftOver, LogEvent};
 use ntfs_structs::{FileTime, UsnReasons};
 use std::io;
@@ -11,18 +13,20 @@ use std::ops::RangeInclusive;
 /// The order of an event has its source in the highest bits, then its record, then a count.
 const SOURCE_SHIFT: u32 = 62;
 const RECORD_SHIFT: u32 = 30;
+const TIMESTOMPED: &str = "timestomped";
 
 /// Makes events, and puts those that pass the filter into a sorter.
 pub(super) struct Events<'h> {
     times: RangeInclusive<FileTime>,
     /// The filter's path in upper case, without a `/` at its end.
     under: Option<String>,
+    file: Option<FileId>,
     /// Events of one time are ordered by their source, and within that as they were found.
     position: u64,
     pub sorter: Sorter<'h>,
 }
 
-fn normal_path(path: &str) -> String {
+pub(super) fn normal_path(path: &str) -> String {
     let path = path.replace('\\', "/").to_uppercase();
     let path = match path.split_once(":/") {
         Some((drive, rest)) if drive.len() == 1 => rest,
@@ -32,12 +36,13 @@ fn normal_path(path: &str) -> String {
 }
 
 impl<'h> Events<'h> {
-    pub(super) fn new(filter: &TimelineFilter, sorter: Sorter<'h>) -> Self {
+    pub(super) fn new(filter: &TimelineFilter, file: Option<FileId>, sorter: Sorter<'h>) -> Self {
         let first = filter.from.unwrap_or_default().max(FileTime(1));
         let last = filter.to.unwrap_or(FileTime(u64::MAX));
         Self {
             times: first..=last,
             under: filter.under.as_deref().map(normal_path),
+            file,
             position: 0,
             sorter,
         }
@@ -47,6 +52,11 @@ impl<'h> Events<'h> {
     #[inline]
     pub(super) fn start_record(&mut self, number: u64) {
         self.position = number << RECORD_SHIFT;
+    }
+
+    #[inline]
+    fn follows(&self, file: impl FnOnce() -> Option<FileId>) -> bool {
+        self.file.is_none() || self.file == file()
     }
 
     #[inline]
@@ -76,7 +86,16 @@ impl<'h> Events<'h> {
 
     #[inline]
     pub(super) fn add_file(&mut self, file: &FileRow) -> io::Result<()> {
-        if !file.stream.is_empty() || !self.covers(file.path.map_or("", |(path, _)| path)) {
+        let id = || {
+            Some(FileId {
+                record: file.record,
+                sequence: sequence_in_life(file.in_use, file.sequence),
+            })
+        };
+        if !file.stream.is_empty()
+            || !self.follows(id)
+            || !self.covers(file.path.map_or("", |(path, _)| path))
+        {
             return Ok(());
         }
         let attributes = [
@@ -94,7 +113,13 @@ impl<'h> Events<'h> {
         Ok(())
     }
 
-    pub(super) fn add_journal_entry(&mut self, entry: &JournalEntry) -> io::Result<()> {
+    /// Only `new_reasons` name the event. `timestomping` has both times, if the record shows it.
+    pub(super) fn add_journal_entry(
+        &mut self,
+        entry: &JournalEntry,
+        new_reasons: UsnReasons,
+        timestomping: Option<&str>,
+    ) -> io::Result<()> {
         const DESCRIPTIONS: [(UsnReasons, &str); 4] = [
             (UsnReasons::FILE_DELETE, "deleted"),
             (UsnReasons::RENAME_OLD_NAME, "renamed from"),
@@ -107,25 +132,46 @@ impl<'h> Events<'h> {
             Some((path, _)) => path,
             None => &record.name.unwrap_or_default().to_string(),
         };
-        if !self.covers(path) {
+        if !self.covers(path) || !self.follows(|| Some(record.file.into())) {
             return Ok(());
         }
         let description =
-            DESCRIPTIONS.into_iter().find(|(reason, _)| record.reasons.contains(*reason));
+            DESCRIPTIONS.into_iter().find(|(reason, _)| new_reasons.contains(*reason));
+        let otherwise = if new_reasons == UsnReasons::CLOSE { "closed" } else { "changed" };
+        let witness = timestomping.map(|both| format!("; {both}")).unwrap_or_default();
         let reasons = Vec::from_iter(record.reasons.named().names()).join(", ").replace('_', " ");
         self.push(Moment {
             time,
-            description: description.map_or("changed", |(_, word)| word),
+            description: description.map_or(otherwise, |(_, word)| word),
             source: MomentSource::Usn,
             place: "$UsnJrnl:$J",
             path,
-            what: &format!("{reasons} (USN {} for record {})", record.usn, record.file.record),
-            tags: "",
+            what: &format!(
+                "{reasons} (USN {} for record {}){witness}",
+                record.usn, record.file.record
+            ),
+            tags: if timestomping.is_some() { TIMESTOMPED } else { "" },
         })
     }
 
-    pub(super) fn add_log_event(&mut self, event: &LogEvent) -> io::Result<()> {
-        let Some((time, dated_by)) = event.time else { return Ok(()) };
+    /// An event without a time is placed at the latest that it can have had, if there is one.
+    pub(super) fn add_log_event(
+        &mut self,
+        event: &LogEvent,
+        timestomping: Option<&str>,
+    ) -> io::Result<()> {
+        let (time, basis) = match (event.time, event.not_before, event.not_after) {
+            (Some((time, dated_by)), ..) => (time, format!("dated by {}", dated_by.name())),
+            // Most of these only move the time of the last access.
+            _ if event.kind == EventKind::TimesChanged && timestomping.is_none() => return Ok(()),
+            (_, Some(first), Some(last)) => (last, format!("undated: between {first} and {last}")),
+            (_, None, Some(last)) => (last, format!("undated: not after {last}")),
+            (_, Some(first), None) => (first, format!("undated: not before {first}")),
+            (_, None, None) => return Ok(()),
+        };
+        if !self.follows(|| Some(FileId { record: event.record, sequence: event.sequence? })) {
+            return Ok(());
+        }
         let path = event.path.as_deref().or(event.name.as_deref()).unwrap_or_default();
         let old_path = event.old_path.as_deref().or(event.old_name.as_deref()).unwrap_or_default();
         if !self.covers(path) && !self.covers(old_path) {
@@ -142,14 +188,20 @@ impl<'h> Events<'h> {
             kind => kind.name().to_owned(),
         };
         let LogEvent { lsn, record, .. } = event;
+        let witness = timestomping.map(|both| format!("; {both}")).unwrap_or_default();
+        let tags = [
+            (!event.is_complete).then_some("incomplete"),
+            event.time.is_none().then_some("estimated"),
+            timestomping.and(Some(TIMESTOMPED)),
+        ];
         self.push(Moment {
             time,
             description: event.kind.name(),
             source: MomentSource::LogFile,
             place: "$LogFile",
             path,
-            what: &format!("{what} (LSN {lsn} for record {record}, dated by {})", dated_by.name()),
-            tags: if event.is_complete { "" } else { "incomplete" },
+            what: &format!("{what} (LSN {lsn} for record {record}, {basis}){witness}"),
+            tags: &Vec::from_iter(tags.into_iter().flatten()).join(" "),
         })
     }
 
@@ -158,7 +210,7 @@ impl<'h> Events<'h> {
             Some(directory) => &format!("{}/{}", directory.trim_end_matches('/'), entry.name),
             None => &entry.name,
         };
-        if !self.covers(path) {
+        if !self.covers(path) || !self.follows(|| entry.file.map(FileId::from)) {
             return Ok(());
         }
         let place = entry.found_in.name();

@@ -2,8 +2,12 @@
 
 mod collect;
 mod events;
+mod one_file;
 mod packing;
 mod sorter;
+mod typed_time;
+
+pub use typed_time::TypedTime;
 
 use crate::cursor::{Cursor, Progress};
 use crate::{Error, Outcome, Result, Source, in_order};
@@ -70,6 +74,8 @@ pub struct TimelineFilter {
     pub to: Option<FileTime>,
     /// A path, in any letter case, at or below which the file must lie.
     pub under: Option<String>,
+    /// One file, under all its names: a path that it has or had, its record, or `RECORD-SEQUENCE`.
+    pub file: Option<String>,
 }
 
 /// The events that [`Source::collect_timeline`] has gathered, ready to be read from the earliest on.

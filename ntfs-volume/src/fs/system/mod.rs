@@ -14,7 +14,7 @@ pub(crate) use bitmap::Bits;
 pub use bitmap::{ClusterBit, ClusterMap, Extent};
 pub use info::Info;
 pub use journal::JournalEntry;
-pub(crate) use journal::is_plausible;
+pub(crate) use journal::{OpenFiles, is_plausible};
 pub use object_ids::ObjectIdRow;
 pub(crate) use sddl::sddl;
 pub use secure::Descriptor;

@@ -1,7 +1,9 @@
 //! $UsnJrnl:$J: the change journal.
 
+mod reasons;
 mod records;
 
+pub(crate) use reasons::OpenFiles;
 pub(crate) use records::is_plausible;
 
 use super::pairing::JournalPairing;
