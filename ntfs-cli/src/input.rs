@@ -23,6 +23,8 @@ pub(crate) struct Input {
     /// Its lines `# arg:`.
     pub arguments: Vec<String>,
     pub notes: Vec<String>,
+    /// The segments and parents of an image.
+    pub related_files: Vec<PathBuf>,
 }
 
 type Refusal = Box<dyn std::error::Error>;
@@ -98,7 +100,8 @@ pub(crate) fn read(subject: &Subject) -> Result<Input, Refusal> {
 
 /// Takes as much as can be read, since what follows the structure may be unreadable.
 fn from_image(subject: &Subject, start: u64) -> Result<Input, Refusal> {
-    let image = Opened::new(&subject.path, &[], &Warnings::typed(crate::output::show))?.image;
+    let Opened { image, files, .. } =
+        Opened::new(&subject.path, &[], &Warnings::typed(crate::output::show))?;
     let mut bytes = vec![0; subject.size.unwrap_or(u64::MAX).min(MAX_BYTES as u64) as usize];
     let mut filled = 0;
     while filled < bytes.len() {
@@ -108,7 +111,7 @@ fn from_image(subject: &Subject, start: u64) -> Result<Input, Refusal> {
             Err(_) => bytes.truncate(filled),
         }
     }
-    Input { bytes, start, ..Input::default() }.or_empty(subject)
+    Input { bytes, start, related_files: files, ..Input::default() }.or_empty(subject)
 }
 
 fn window(mut reader: impl Read, skipped: u64, size: u64) -> io::Result<Vec<u8>> {
@@ -147,6 +150,13 @@ impl From<Dump> for Input {
         let notes = notes.collect();
         let layout = dump.comments("as").next().map(str::to_owned);
         let arguments = dump.comments("arg").map(str::to_owned).collect();
-        Self { start: dump.start.unwrap_or(0), layout, arguments, notes, bytes: dump.bytes }
+        Self {
+            start: dump.start.unwrap_or(0),
+            layout,
+            arguments,
+            notes,
+            bytes: dump.bytes,
+            related_files: Vec::new(),
+        }
     }
 }

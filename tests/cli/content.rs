@@ -165,13 +165,14 @@ fn a_deleted_file_is_read_by_number_with_a_warning_once_its_clusters_are_taken()
 }
 
 #[test]
-fn an_entry_whose_record_has_gone_to_another_file_opens_nothing() {
+fn an_entry_whose_record_has_gone_to_another_file_never_opens_that_one() {
     let mut image = Image::features();
     let stranger = reference(image.number("/docs/big.txt"), 9);
     let saved = image
         .set_attribute("/docs/deep/er", Ty::INDEX_ROOT, "value.entries[0].file", &stranger)
         .save();
-    saved.run("cat", &["/docs/deep/er/empty.txt"]).exits(1).says("that file is gone");
+    let run = saved.run("cat", &["/docs/deep/er/empty.txt"]).says("that file is gone");
+    assert!(run.says("found by its parent reference").bytes.is_empty());
     let listed = &saved.rows("ls", &["/docs/deep/er"])[0];
     assert!(
         listed["size"].is_null() && listed["damage"].as_str().unwrap().contains("another file")

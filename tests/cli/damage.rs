@@ -22,12 +22,11 @@ fn a_directory_that_lists_its_ancestor_is_entered_once() {
     let mut image = Image::features();
     let (whole, ancestor) = (image.save().rows("ls", &["-r"]), reference(image.number("/docs"), 1));
     image.set_attribute("/docs/deep/er", Ty::INDEX_ROOT, "value.entries[0].file", &ancestor);
+    let rows = image.save().jsonl("ls", &["-r"]).exits(0).says("was listed before").rows();
+    // The file whose entry was changed follows by its parent reference.
     assert_eq!(
-        column(
-            &image.save().jsonl("ls", &["-r"]).exits(0).says("was listed before").rows(),
-            "path"
-        ),
-        column(&whole, "path")
+        column(&rows, "path"),
+        [column(&whole, "path"), vec!["/docs/deep/er/empty.txt"]].concat()
     );
 }
 
@@ -48,13 +47,12 @@ fn an_index_node_that_points_to_itself_is_read_once() {
         .unwrap();
     let saved =
         image.set_index("/tree", top as usize, "entries[0].child_vcn", &top.to_le_bytes()).save();
-    assert!((50..150).contains(
-        &saved.jsonl("ls", &["/tree"]).exits(0).says("is pointed to a second time").rows().len()
-    ));
+    let listed = saved.jsonl("ls", &["/tree"]).exits(0).says("is pointed to a second time").rows();
+    assert_eq!(listed.len(), Image::features().save().rows("ls", &["/tree"]).len());
     saved.run("index", &["/tree"]).exits(1);
     saved
         .run("cat", &[&format!("/tree/000{}", "n".repeat(200))])
-        .exits(1)
+        .exits(0)
         .says("is pointed to a second time");
 }
 

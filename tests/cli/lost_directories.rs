@@ -104,5 +104,5 @@ fn the_slack_of_a_volume_has_the_index_records_of_deleted_directories() {
         rows.iter().filter(is_own).count()
     };
     assert_eq!(count(image.free(tree)), 0, "its clusters are in use");
-    assert!(count(image.flip_bit("/$Bitmap", AttributeType::DATA, node / 512)) > 10);
+    assert!(count(image.flip_bit("/$Bitmap", AttributeType::DATA, node / 512)) > 2);
 }

@@ -10,21 +10,27 @@ const FOREIGN: &str = "the $MFT is of another volume";
 fn a_journal_takes_no_path_from_an_mft_that_contradicts_it() {
     let image = Image::features();
     let mft = save(&image.mft());
-    let (docs, hello) = (image.number("/docs"), image.number("/docs/hello.txt"));
-    let with_name = |name| {
-        let record = Name(docs, name).journal_record(
-            reference(hello, 1),
-            0,
-            EPOCH,
-            UsnReasons::CLOSE,
-            false,
-        );
-        save(&record).jsonl("usn", &["--mft", &mft.path()])
+    let docs = image.number("/docs");
+    let files = ["/docs/hello.txt", "/docs/big.txt", "/docs/deep"].map(|path| image.number(path));
+    let with_names = |names: [&'static str; 3]| {
+        let mut journal = Vec::new();
+        for (file, name) in files.map(|record| reference(record, 1)).into_iter().zip(names) {
+            let usn = journal.len() as u64;
+            journal.extend(Name(docs, name).journal_record(
+                file,
+                usn,
+                EPOCH,
+                UsnReasons::CLOSE,
+                false,
+            ));
+        }
+        save(&journal).jsonl("usn", &["--mft", &mft.path()])
     };
-    assert_eq!(column(&with_name("hello.txt").clean().rows(), "path"), ["/docs/hello.txt"]);
-    let row = with_name("other.txt").exits(0).says(FOREIGN).rows().remove(0);
-    assert!(row["path"].is_null() && row["path_at_time"].is_null());
-    assert_eq!(row["known_path"], "other.txt");
+    let renamed_since = with_names(["hello.txt", "old.txt", "deep"]).clean().rows();
+    assert_eq!(column(&renamed_since, "path"), ["/docs/hello.txt", "/docs/old.txt", "/docs/deep"]);
+    let rows = with_names(["a", "b", "c"]).exits(0).says(FOREIGN).rows();
+    assert!(column(&rows, "path").is_empty() && column(&rows, "path_at_time").is_empty());
+    assert_eq!(column(&rows, "known_path"), ["a", "b", "c"]);
 }
 
 #[test]

@@ -82,7 +82,7 @@ fn compare(dump: &Path, layouts: &Layouts, update: bool) -> Result<Verdict> {
 
 /// What `decode` would write to standard output, followed by its standard error.
 fn render(dump: &Path, layouts: &Layouts) -> Result<String> {
-    let Decoded { section, notes } =
+    let Decoded { section, notes, .. } =
         Decoded::of(&Subject { path: dump.to_owned(), ..Subject::default() }, layouts)?;
     let mut options = FormatOptions::default();
     options.look = LOOK;

@@ -8,7 +8,7 @@ use crate::fs::paths::ORPHANS;
 use crate::{Error, ErrorKind, Result, Volume};
 use ntfs_structs::{AttributeType, DIRECTORY_INDEX, DirectoryEntry, SystemRecord, Text};
 
-const BY_REFERENCE: &str = "its files are found by their parent references";
+const BY_REFERENCE: &str = "the file is found by its parent reference";
 
 /// What a path leads to.
 pub(crate) enum Target<'v> {
@@ -103,8 +103,23 @@ impl Volume {
             Some(format!("{}{}", folder.trim_end_matches('/'), &path[end..]))
         }));
         for path in spellings {
-            if let Some(found) = self.find_by_references(&path, with_deleted)? {
-                return Ok(Target::File(found));
+            match &mut self.find_by_references(&path, with_deleted)? {
+                alike if alike.len() == 1 => {
+                    if error.kind() == ErrorKind::Damaged {
+                        self.warnings().report(error.followed_by(BY_REFERENCE));
+                    }
+                    return Ok(Target::File(alike.remove(0)));
+                }
+                alike if alike.first().is_some_and(|file| !file.in_use()) => {
+                    let records =
+                        Vec::from_iter(alike.iter().map(|file| file.number().to_string()));
+                    let name = path.rsplit('/').next().unwrap_or_default();
+                    return Err(Error::not_found(format_args!(
+                        "several deleted files were named \"{name}\"; give one of the records {}",
+                        records.join(", ")
+                    )));
+                }
+                _ => {}
             }
         }
         Err(error)

@@ -3,7 +3,7 @@
 use super::{ORPHANS, PathState, Resolver, nameless_name};
 use crate::fs::file::File;
 use crate::fs::slot_losses::RESERVED_SLOTS;
-use crate::{Error, Result, Volume};
+use crate::{Result, Volume};
 use foldhash::quality::FixedState;
 use std::hash::BuildHasher;
 
@@ -43,12 +43,12 @@ impl Volume {
         })
     }
 
-    /// The file with this path, which begins with `/`. A live file wins, and then the exact case.
+    /// The files with this path, which begins with `/`. Live ones win, and then the exact case.
     pub(crate) fn find_by_references(
         &self,
         path: &str,
         with_deleted: bool,
-    ) -> Result<Option<File<'_>>> {
+    ) -> Result<Vec<File<'_>>> {
         let wanted = hash(path);
         let all = &self.path_table().paths;
         let from = &all[all.partition_point(|(own, _)| *own < wanted)..];
@@ -65,15 +65,6 @@ impl Volume {
         let rank = |file: &File| (!file.in_use(), file.found_as.as_deref() != Some(path));
         let best = alike.iter().map(rank).min();
         alike.retain(|file| Some(rank(file)) == best);
-        if let [first, _, ..] = &alike[..] {
-            let records = Vec::from_iter(alike.iter().map(|file| file.number().to_string()));
-            let name = path.rsplit('/').next().unwrap_or_default();
-            let files = if first.in_use() { "files are" } else { "deleted files were" };
-            return Err(Error::not_found(format_args!(
-                "several {files} named \"{name}\"; give one of the records {}",
-                records.join(", ")
-            )));
-        }
-        Ok(alike.pop())
+        Ok(alike)
     }
 }

@@ -15,6 +15,8 @@ use ntfs_structs::UsnRecord;
 pub(crate) const SAMPLE: usize = 256;
 /// If this many files of a journal have left no trace in the $MFT, it is another's.
 const MAX_UNCONFIRMED: u64 = 32;
+/// A file or two may have been renamed between the collections.
+const MIN_CONTRADICTIONS: u64 = 3;
 
 /// How the compared records came out.
 #[derive(Default)]
@@ -28,7 +30,8 @@ impl Tally {
     /// Warns if the $MFT is not to be used for `file`.
     pub(crate) fn confirms(&self, volume: &Volume, file: &str, max_unconfirmed: u64) -> bool {
         let Self { compared, agreeing, contradicting } = *self;
-        if contradicting <= agreeing && (agreeing > 0 || compared < max_unconfirmed) {
+        let is_contradicted = contradicting > agreeing && contradicting >= MIN_CONTRADICTIONS;
+        if !is_contradicted && (agreeing > 0 || compared < max_unconfirmed) {
             return true;
         }
         let message = format!(
