@@ -19,6 +19,7 @@ mod logfile;
 mod lost_directories;
 mod mutation;
 mod names;
+mod no_silent_loss;
 mod output;
 mod own_layouts;
 mod pairs;
