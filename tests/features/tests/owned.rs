@@ -323,6 +323,6 @@ fn any_text_of_any_example_may_change_its_length_unless_it_is_a_signature() {
 fn a_nested_struct_that_is_cut_off_in_its_first_field_shows_its_damage() {
     let id = b"\x38\x08\x87\x6b\xc1\x76\x4e\x48\xb7\xae\x04\x04\x6e\x6c\xc7\x52";
     let bytes = [&[0; 16][..], id, &[1, 2, 0xFF]].concat();
-    let tree = <ntfs_feature_tests::Regions as ntfs_runtime::Layout>::inspect(&bytes).root;
+    let tree = ntfs_feature_tests::corners::Regions::inspect(&bytes).root;
     assert!(tree.find("third.wide").unwrap().is_damaged());
 }

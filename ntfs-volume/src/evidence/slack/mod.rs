@@ -136,7 +136,7 @@ impl Source {
         warn_of_missing_indexes(volume);
         let scope = match file {
             Some(file) => Scope::File(volume.find_with_deleted(file)?),
-            None => Scope::Volume(volume, volume.pass()),
+            None => Scope::Volume(volume, Box::new(volume.pass())),
         };
         Ok(Slack { search: Search::of_volume(volume, Default::default()), scope })
     }
@@ -155,7 +155,7 @@ struct Slack<'s> {
 }
 
 enum Scope<'s> {
-    Volume(&'s Volume, Pass<'s>),
+    Volume(&'s Volume, Box<Pass<'s>>),
     File(File<'s>),
     /// An extracted index, with the directory that its live entries name.
     Index(Box<Index<'s>>, Option<FileId>),

@@ -24,9 +24,10 @@ impl Volume {
         self.paths.get_or_init(|| {
             let mut table = PathTable::default();
             let rows = self.iter_files(|row| match row.path {
-                _ if !row.stream.is_empty() => None,
+                Some(_) if !row.stream.is_empty() => None,
                 Some((path, state)) => Some((hash(path), row.record, state == PathState::Orphaned)),
                 None if row.record < RESERVED_SLOTS.end => None,
+                None if !row.in_use && row.size.unwrap_or(0) == 0 => None,
                 None => {
                     let path = format!("{ORPHANS}/{}", nameless_name(row.record));
                     Some((hash(&path), row.record, true))

@@ -26,9 +26,10 @@ impl Collector for DeletedNames {
         }
         let parsed = record.parsed;
         self.0.extend(parsed.names.iter().map(|name| (name.parent.into(), record.base())));
-        let was_a_file = parsed.standard.is_some() || !parsed.streams.is_empty();
+        // Formatting leaves thousands of records without a name or content, which never were files.
+        let has_content = parsed.streams.iter().any(|stream| stream.size > 0);
         let is_base = !record.header.is_extension() && record.number >= RESERVED_SLOTS.end;
-        if parsed.names.is_empty() && was_a_file && is_base {
+        if parsed.names.is_empty() && has_content && is_base {
             self.0.push((NO_DIRECTORY, record.number));
         }
     }
