@@ -204,7 +204,14 @@ fn timestomping_that_the_journal_has_seen_is_noted_with_both_times() {
         saved
     };
     let set = Why(Why::FILE_CREATE.0 | Why::BASIC_INFO_CHANGE.0);
-    let stomped = [(file, name, Why::FILE_CREATE), (file, name, set)];
+    // A rename afterwards is how the times in $FILE_NAME are made to agree.
+    let first = Name(name.0, "first.txt");
+    let stomped = [
+        (file, first, Why::FILE_CREATE),
+        (file, first, set),
+        (file, first, Why(set.0 | Why::RENAME_OLD_NAME.0)),
+        (file, name, Why(set.0 | Why::RENAME_NEW_NAME.0)),
+    ];
     let saved = with(&stomped);
     let stated = row(&saved.rows("mft", &[]), "path", "/docs/hello.txt")["si_created"].clone();
     let notes = saved.rows("check", &["--notes"]);

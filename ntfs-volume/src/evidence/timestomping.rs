@@ -33,40 +33,46 @@ fn other_creation(
     })
 }
 
+/// The record of a journal that has changed the basic information of a new file.
+pub(crate) struct TimesSet {
+    pub file: FileId,
+    pub usn: u64,
+    pub time: FileTime,
+    pub path: String,
+    created: FileTime,
+}
+
 /// Follows the records of a journal.
-pub(crate) struct JournalWitness<'v> {
-    volume: Option<&'v Volume>,
+#[derive(Default)]
+pub(crate) struct JournalWitness {
     /// The files whose creation it has seen, and not yet a change of their times.
     created: HashMap<FileId, FileTime>,
+    changed: HashMap<FileId, TimesSet>,
     /// When each name was lost, for the last few.
     vacated: HashMap<u64, FileTime>,
     vacated_limit: usize,
 }
 
-impl<'v> JournalWitness<'v> {
-    pub(crate) fn new(volume: Option<&'v Volume>) -> Self {
-        Self { volume, created: HashMap::default(), vacated: HashMap::default(), vacated_limit: 0 }
-    }
-
-    /// Gives both times, if this record is the one that has set a new file's creation time.
+impl JournalWitness {
     /// `new_reasons` are those that the record adds.
-    pub(crate) fn add(&mut self, entry: &JournalEntry, new_reasons: UsnReasons) -> Option<String> {
-        // An entry has a path only if the $MFT is of the journal's volume.
-        let volume = self.volume.filter(|_| entry.path.is_some())?;
+    pub(crate) fn add(&mut self, entry: &JournalEntry, new_reasons: UsnReasons) {
         let record = &entry.record;
+        // An entry has a path only if there is a $MFT, and that is of the journal's volume.
+        let (Some(path), Some(time), Some(name)) = (&entry.path, record.time, record.name) else {
+            return;
+        };
         let file = FileId::from(record.file);
-        let time = record.time?;
-        let name = link_hash(0, record.parent.into(), record.name?);
+        let name = link_hash(0, record.parent.into(), name);
         let is_recent = |then: &FileTime| then.0.abs_diff(time.0) <= TUNNEL;
         let has = |reason| new_reasons.contains(reason);
         if has(UsnReasons::FILE_CREATE) {
             self.created.insert(file, time);
         }
         let gets_name = has(UsnReasons::FILE_CREATE) || has(UsnReasons::RENAME_NEW_NAME);
-        if has(UsnReasons::FILE_DELETE)
-            || gets_name && self.vacated.get(&name).is_some_and(is_recent)
-        {
+        let may_tunnel = gets_name && self.vacated.get(&name).is_some_and(is_recent);
+        if has(UsnReasons::FILE_DELETE) || may_tunnel {
             self.created.remove(&file);
+            self.changed.remove(&file);
         }
         if has(UsnReasons::FILE_DELETE) || has(UsnReasons::RENAME_OLD_NAME) {
             if self.vacated.len() >= self.vacated_limit {
@@ -75,14 +81,23 @@ impl<'v> JournalWitness<'v> {
             }
             self.vacated.insert(name, time);
         }
-        if !has(UsnReasons::BASIC_INFO_CHANGE) {
-            return None;
+        if has(UsnReasons::BASIC_INFO_CHANGE)
+            && let Some(created) = self.created.remove(&file)
+        {
+            let path = entry.path_at_time.as_ref().map_or(path, |(path, _)| path).clone();
+            self.changed.insert(file, TimesSet { file, usn: record.usn, time, path, created });
         }
-        let created = self.created.remove(&file)?;
-        // A later rename may have tunneled, which only the file's present name can rule out.
-        let now = volume.metadata(file.record).ok()?;
-        now.named(record.parent.into(), record.name?)?;
-        other_creation(volume, file, created, "the journal")
+    }
+
+    /// The changes that have left another creation time, each with both times.
+    pub(crate) fn finish(self, volume: Option<&Volume>) -> Vec<(TimesSet, String)> {
+        let mut changes = Vec::from_iter(self.changed.into_values());
+        changes.sort_by_key(|change| change.usn);
+        let with_times = |change: TimesSet| {
+            let both = other_creation(volume?, change.file, change.created, "the journal")?;
+            Some((change, both))
+        };
+        changes.into_iter().filter_map(with_times).collect()
     }
 }
 

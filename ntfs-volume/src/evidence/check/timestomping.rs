@@ -23,15 +23,14 @@ impl Source {
         let mut results = Vec::new();
         if self.may_have(SystemFile::Journal) {
             let mut open = OpenFiles::default();
-            let mut witness = JournalWitness::new(self.volume_for_paths());
+            let mut witness = JournalWitness::default();
             results.push(self.journal(|entry| {
-                if entry.record.time.is_some()
-                    && let Some(both) = witness.add(entry, open.new_reasons(&entry.record))
-                {
-                    add(entry.record.file.record, entry.path.as_ref(), &both);
-                }
+                witness.add(entry, open.new_reasons(&entry.record));
                 Ok(())
             }));
+            for (change, both) in witness.finish(self.volume_for_paths()) {
+                add(change.file.record, Some(&change.path), &both);
+            }
         }
         if self.may_have(SystemFile::LogFile) {
             results.push(self.all_log_events().map(|(events, volume)| {

@@ -92,17 +92,16 @@ impl Source {
 
     fn add_journal(&self, events: &mut Events, tell: impl Fn(&Events)) -> Result<()> {
         let mut open = OpenFiles::default();
-        let mut witness = JournalWitness::new(self.volume_for_paths());
+        let mut witness = JournalWitness::default();
         self.journal(|entry| {
-            // A record of version 4 has no time, and repeats the reasons of its neighbour.
-            if entry.record.time.is_some() {
-                let new_reasons = open.new_reasons(&entry.record);
-                let timestomping = witness.add(entry, new_reasons);
-                events.add_journal_entry(entry, new_reasons, timestomping.as_deref())?;
-                tell(events);
-            }
-            Ok(())
-        })
+            let new_reasons = open.new_reasons(&entry.record);
+            witness.add(entry, new_reasons);
+            events.add_journal_entry(entry, new_reasons).map(|()| tell(events))
+        })?;
+        for (change, both) in witness.finish(self.volume_for_paths()) {
+            events.add_times_set(&change, &both).map_err(Error::output)?;
+        }
+        Ok(())
     }
 
     fn add_log(&self, events: &mut Events) -> Result<()> {

@@ -3,6 +3,7 @@
 use super::packing::{self, TIMES, TimeSet};
 use super::sorter::Sorter;
 use super::{Moment, MomentSource, TimelineFilter};
+use crate::evidence::timestomping::TimesSet;
 use crate::fs::file_id::FileId;
 use crate::fs::mft::sequence_in_life;
 use crate::{EventKind, FileRow, JournalEntry, LeftOver, LogEvent};
@@ -113,12 +114,11 @@ impl<'h> Events<'h> {
         Ok(())
     }
 
-    /// Only `new_reasons` name the event. `timestomping` has both times, if the record shows it.
+    /// Only `new_reasons` name the event.
     pub(super) fn add_journal_entry(
         &mut self,
         entry: &JournalEntry,
         new_reasons: UsnReasons,
-        timestomping: Option<&str>,
     ) -> io::Result<()> {
         const DESCRIPTIONS: [(UsnReasons, &str); 4] = [
             (UsnReasons::FILE_DELETE, "deleted"),
@@ -138,7 +138,6 @@ impl<'h> Events<'h> {
         let description =
             DESCRIPTIONS.into_iter().find(|(reason, _)| new_reasons.contains(*reason));
         let otherwise = if new_reasons == UsnReasons::CLOSE { "closed" } else { "changed" };
-        let witness = timestomping.map(|both| format!("; {both}")).unwrap_or_default();
         let reasons = Vec::from_iter(record.reasons.named().names()).join(", ").replace('_', " ");
         self.push(Moment {
             time,
@@ -146,11 +145,24 @@ impl<'h> Events<'h> {
             source: MomentSource::Usn,
             place: "$UsnJrnl:$J",
             path,
-            what: &format!(
-                "{reasons} (USN {} for record {}){witness}",
-                record.usn, record.file.record
-            ),
-            tags: if timestomping.is_some() { TIMESTOMPED } else { "" },
+            what: &format!("{reasons} (USN {} for record {})", record.usn, record.file.record),
+            tags: "",
+        })
+    }
+
+    /// `both` has the witnessed time and the stated one.
+    pub(super) fn add_times_set(&mut self, change: &TimesSet, both: &str) -> io::Result<()> {
+        if !self.covers(&change.path) || !self.follows(|| Some(change.file)) {
+            return Ok(());
+        }
+        self.push(Moment {
+            time: change.time,
+            description: "times set",
+            source: MomentSource::Usn,
+            place: "$UsnJrnl:$J",
+            path: &change.path,
+            what: &format!("{both} (USN {} for record {})", change.usn, change.file.record),
+            tags: TIMESTOMPED,
         })
     }
 

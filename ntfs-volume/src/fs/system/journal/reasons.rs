@@ -11,6 +11,10 @@ pub(crate) struct OpenFiles(HashMap<FileId, u32>);
 impl OpenFiles {
     /// The reasons that this record is the first to have. Records must come in their order.
     pub(crate) fn new_reasons(&mut self, record: &UsnRecord) -> UsnReasons {
+        // A record of version 4 only repeats the reasons of its neighbour.
+        if record.time.is_none() {
+            return UsnReasons(0);
+        }
         let file = record.file.into();
         let reasons = record.reasons.0;
         // Each rename begins anew, and the old name is in one record only.
