@@ -44,9 +44,6 @@ impl fmt::Display for Failure {
         }
         match self {
             Self::Output(error) => write!(f, "cannot write the output: {error}"),
-            Self::Library(error) if error.kind() == ErrorKind::Unavailable => {
-                write!(f, "{error}; --raw gives the stored bytes")
-            }
             Self::Library(error) => error.fmt(f),
             Self::Schema(error) => error.fmt(f),
             Self::Refused(message) => f.write_str(message),

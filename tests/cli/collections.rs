@@ -167,3 +167,13 @@ fn an_encrypted_collection_is_named() {
     zip[entry + 46..][..6].copy_from_slice(b"a.file");
     save(&zip).run("mft", &[]).exits(2).says("a.file in it is encrypted");
 }
+
+#[test]
+fn raw_is_advised_only_where_it_exists() {
+    let saved = Image::features().save();
+    saved.run("cat", &["/reparse/cloud.docx"]).exits(2).says("--raw gives");
+    assert!(
+        !saved.run("ls", &["--inside", "/reparse/cloud.docx"]).exits(2).stderr.contains("--raw")
+    );
+    saved.run("ls", &["--inside", "/docs/big.txt"]).exits(2).says("apply to the outer source");
+}

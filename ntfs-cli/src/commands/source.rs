@@ -1,7 +1,7 @@
 //! Opens the source of a command, and takes the exit status from its account.
 
 use crate::args::{DestinationArgs, SourceArgs};
-use crate::failure::Result;
+use crate::failure::{Failure, Result};
 use crate::output::{self, Destination};
 use ntfs_volume::{
     DiagnosticKind, Environment, ErrorKind, Options, Outcome, Select, Source, Warnings,
@@ -81,7 +81,13 @@ pub(super) fn cat(
             file.number()
         ));
     }
-    let content = if raw { file.raw_content(stream)? } else { file.content(stream)? };
+    let content = if raw { file.raw_content(stream) } else { file.content(stream) };
+    let content = content.map_err(|error| match error.kind() {
+        ErrorKind::Unavailable => {
+            Failure::Refused(format!("{error}; --raw gives the stored bytes"))
+        }
+        _ => error.into(),
+    })?;
     let mut out = Destination::open(destination, source.files())?;
     // A read that failed on the way to the file takes nothing from its content.
     let is_in_doubt = source.account().error_kinds().any(|kind| kind != DiagnosticKind::ReadError);

@@ -84,6 +84,9 @@ pub(super) fn in_zip(file: &Image) -> Result<Vec<Member>> {
 /// What an archive without a system file holds instead, if that can be told.
 pub(super) fn what_else_in_zip(file: &Image) -> Option<String> {
     let members = Zip::open(file).ok()?.members(|_| true).ok()?;
+    if members.iter().any(|member| member.path == "information.turtle") {
+        return Some("this is an AFF4 image, which is not read; export it as a raw image with a tool for AFF4".to_owned());
+    }
     let locked = members.into_iter().find(ZipMember::is_encrypted)?;
     Some(if locked.path == "data.zip" {
         "this is a protected collection of Velociraptor: its data.zip is encrypted. Extract that with \

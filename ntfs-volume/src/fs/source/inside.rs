@@ -11,6 +11,7 @@ use std::path::PathBuf;
 /// The search for a collection reads no more names than this, so that it costs a real volume nothing.
 const GLANCE: usize = 200;
 const GLANCE_DEPTH: usize = 4;
+const OUTER_OPTIONS: &str = "options such as --partition apply to the outer source, so write this file out with `cat` to use them";
 
 struct Content(Stream);
 
@@ -69,6 +70,7 @@ impl Source {
                     // A hint to use `inside` would not help, since it cannot be given twice.
                     opened.is_virtual = false;
                     Self::of_opened(opened, &Options::default(), &self.environment)
+                        .map_err(|error| error.followed_by(OUTER_OPTIONS))
                 },
             )
         };
