@@ -32,6 +32,7 @@ fn a_lost_record_or_index_of_a_directory_hides_no_file() {
     for saved in [
         without(|image| image.slot(image.number("/tree"))),
         without(|image| image.index_slot("/tree", 1)),
+        Image::new("cluster-512").set_index("/tree", 0, "entries[0].flags", &[2]).save(),
         without(|image| image.slot(5)),
         without(|image| image.index_slot("/", 0)),
     ] {

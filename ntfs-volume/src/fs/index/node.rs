@@ -39,6 +39,8 @@ pub struct IndexNode {
     pub(crate) offset: Option<u64>,
     /// The VCN in its own header.
     pub(crate) own_vcn: Option<u64>,
+    /// The used bytes that follow its last entry. A wrong flag has then hidden entries.
+    bytes_behind_end: usize,
 }
 
 /// One entry of an index, of whatever kind.
@@ -88,6 +90,17 @@ impl fmt::Display for Place {
 }
 
 impl IndexNode {
+    /// An error for each damaged field, or for a last entry that comes too early.
+    pub(super) fn take_errors(&mut self) -> Vec<Error> {
+        let mut errors = Vec::from_iter(self.damage.drain(..).map(Error::from));
+        if let rest @ 1.. = self.bytes_behind_end {
+            errors.push(Error::damaged(format_args!(
+                "{rest} of its used bytes follow its last entry"
+            )));
+        }
+        errors.into_iter().map(|error| error.within(Place(self.vcn))).collect()
+    }
+
     fn new<'a>(
         vcn: Option<u64>,
         depth: usize,
@@ -113,6 +126,8 @@ impl IndexNode {
                 Err(found) => damage.push(found),
             }
         }
+        let end = entries.last().filter(|_| damage.is_empty()).map(|last| last.range.end);
+        let bytes_behind_end = end.map_or(0, |end| bytes.len().saturating_sub(end));
         let NodeHeader { used_size, allocated_size, .. } = header;
         let has_children = header.flags.contains(NodeFlags::HAS_CHILDREN);
         Self {
@@ -126,6 +141,7 @@ impl IndexNode {
             damage,
             offset: None,
             own_vcn: None,
+            bytes_behind_end,
         }
     }
 }

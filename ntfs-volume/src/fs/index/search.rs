@@ -1,6 +1,5 @@
 //! Descends an index to one key.
 
-use super::node::Place;
 use super::{Index, IndexItem, IndexNode};
 use crate::{Error, Result};
 use foldhash::HashSet;
@@ -69,9 +68,9 @@ impl Index<'_> {
 
 impl Search<'_, '_> {
     /// Collects the matches below a node, and says whether the exact one was among them.
-    fn descend(&mut self, node: IndexNode) -> bool {
-        if let Some(damage) = node.damage.into_iter().next() {
-            self.problem.get_or_insert(Error::from(damage).within(Place(node.vcn)));
+    fn descend(&mut self, mut node: IndexNode) -> bool {
+        if let Some(error) = node.take_errors().into_iter().next() {
+            self.problem.get_or_insert(error);
         }
         for item in node.entries {
             let (order, is_exact) =

@@ -1,10 +1,8 @@
 //! Walks a whole index, holding only the nodes on the way down.
 
-use super::node::Place;
 use super::{Index, IndexItem, IndexNode, Placing};
-use crate::{Error, Result};
+use crate::Result;
 use foldhash::HashSet;
-use ntfs_structs::Damage;
 use std::borrow::Borrow;
 
 /// What a walk meets: each node before all that is below it, and the entries in key order.
@@ -87,15 +85,14 @@ impl Walk {
 /// The entries of an index, with the damage of each node before them.
 fn entries<'v>(index: impl Borrow<Index<'v>>) -> impl Iterator<Item = Result<IndexItem>> {
     let mut walk = Walk { empties_nodes: true, ..Walk::default() };
-    let mut damage = Vec::<Damage>::new().into_iter();
-    let mut place = None;
+    let mut errors = Vec::new().into_iter();
     std::iter::from_fn(move || {
         loop {
-            if let Some(damage) = damage.next() {
-                return Some(Err(index.borrow().located(Error::from(damage).within(Place(place)))));
+            if let Some(error) = errors.next() {
+                return Some(Err(index.borrow().located(error)));
             }
             match walk.next(index.borrow())? {
-                Ok(Step::Node(node)) => (damage, place) = (node.damage.into_iter(), node.vcn),
+                Ok(Step::Node(mut node)) => errors = node.take_errors().into_iter(),
                 Ok(Step::Entry(item)) => return Some(Ok(item)),
                 Err(error) => return Some(Err(error)),
             }
