@@ -34,6 +34,19 @@ fn a_journal_takes_no_path_from_an_mft_that_contradicts_it() {
 }
 
 #[test]
+fn one_name_in_common_does_not_vouch_for_a_long_journal() {
+    let image = Image::features();
+    let mut journal = Vec::new();
+    for record in [image.number("/docs")].into_iter().chain(900..940) {
+        let usn = journal.len() as u64;
+        let file = reference(record, 1);
+        journal.extend(Name(5, "docs").journal_record(file, usn, EPOCH, UsnReasons::CLOSE, false));
+    }
+    let run = save(&journal).jsonl("usn", &["--mft", &save(&image.mft()).path()]).says(FOREIGN);
+    assert!(column(&run.rows(), "path").is_empty());
+}
+
+#[test]
 fn a_log_is_known_by_the_lsns_in_the_file_records() {
     let mut image = Image::features();
     let mut log = Log::new(1);

@@ -14,7 +14,9 @@ use ntfs_structs::UsnRecord;
 /// This many records are compared.
 pub(crate) const SAMPLE: usize = 256;
 /// If this many files of a journal have left no trace in the $MFT, it is another's.
-const MAX_UNCONFIRMED: u64 = 32;
+const MAX_UNCONFIRMED: u64 = 16;
+/// Volumes have a few names in common, so names count only if one file in this many agrees.
+const NAMES_SHARE: u64 = 8;
 /// A file or two may have been renamed between the collections.
 const MIN_CONTRADICTIONS: u64 = 3;
 
@@ -113,14 +115,20 @@ impl<'v> JournalPairing<'v> {
 
     pub(super) fn confirms(self) -> bool {
         let mut tally = Tally { compared: self.witnesses.len() as u64, ..Tally::default() };
+        let mut same_names = 0;
         for (witness, met) in self.witnesses.values() {
             let Some(witness) = witness else { continue };
             let is_covered = (self.first_usn.max(1)..=self.last_usn).contains(&witness.usn);
-            if met.usn || !is_covered && met.same_name {
+            if met.usn {
                 tally.agreeing += 1;
+            } else if !is_covered && met.same_name {
+                same_names += 1;
             } else if is_covered || met.same_file {
                 tally.contradicting += 1;
             }
+        }
+        if same_names * NAMES_SHARE >= tally.compared {
+            tally.agreeing += same_names;
         }
         tally.confirms(self.volume, "$UsnJrnl:$J", MAX_UNCONFIRMED)
     }
