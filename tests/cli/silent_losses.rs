@@ -104,6 +104,8 @@ fn a_log_that_is_cut_zeroed_or_lacks_a_record_says_so() {
     let whole = log.bytes();
     save(&whole).run("logfile", &[]).clean();
     save(&whole[..6 * PAGE]).run("logfile", &[]).says("it has 24576 of the 163840 bytes");
+    let repeated = [&whole[..6 * PAGE], &whole[5 * PAGE..]].concat();
+    save(&repeated).run("logfile", &[]).says("it is longer than the 163840 bytes");
     let mut zeroed = whole.clone();
     zeroed[5 * PAGE..6 * PAGE].fill(0);
     save(&zeroed).run("logfile", &[]).says("pages 5-5 are zeros");

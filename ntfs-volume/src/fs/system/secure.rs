@@ -107,9 +107,11 @@ impl Cursor for Descriptors {
         }
         // Behind the last entry lies whatever the clusters held before, but only an entry is mirrored.
         let is_mirrored = |bytes: &Range<u64>| {
+            let step = SDS_ALIGNMENT as usize;
             let first = (bytes.start - pair.start) as usize;
-            let first = first..first + SDS_ALIGNMENT as usize;
-            mirror.get(first.clone()).is_some_and(|copy| Some(copy) == block.get(first))
+            let copies = mirror.get(first..).unwrap_or_default().chunks(step);
+            let mut both = block[first..].chunks(step).zip(copies);
+            both.any(|(own, copy)| own == copy && own.iter().any(|byte| *byte != 0))
         };
         self.warn_of_stray(stray.filter(is_mirrored));
         if mirror.len() < entries_end.min(SDS_BLOCK_SIZE as usize) {

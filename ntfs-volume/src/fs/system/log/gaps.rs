@@ -22,6 +22,13 @@ impl Log {
                 format!("it has {size} of the {} bytes that its restart page states", ring.size);
             warn(message, size..ring.size);
         }
+        if stream.size() > ring.size && stream.clusters().is_none() {
+            let message = format!(
+                "it is longer than the {} bytes that its restart page states; records that have moved are not found",
+                ring.size
+            );
+            warn(message, ring.size..stream.size());
+        }
         if self.records.is_empty() && !ring.has_restart_page {
             return;
         }
