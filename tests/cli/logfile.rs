@@ -156,3 +156,11 @@ fn what_a_torn_page_or_a_lost_restart_page_leaves_is_read() {
 fn a_log_that_linux_has_emptied_has_no_rows() {
     assert_eq!(Image::features().save().jsonl("logfile", &[]).clean().stdout, "");
 }
+
+#[test]
+fn a_compensation_that_does_nothing_is_no_rollback() {
+    let mut log = Log::new(1);
+    log.change(0, (LogCode::NOOP, &[]), (LogCode::COMPENSATION, &[]));
+    log.create(901, Name(5, "a.txt")).end();
+    assert_eq!(column(&save(&log.bytes()).rows("logfile", &["--events"]), "path"), ["/a.txt"]);
+}

@@ -102,7 +102,9 @@ fn times_in(payload: Option<LogPayload>) -> Option<Times> {
 
 impl Transaction {
     pub(super) fn add(&mut self, lsn: u64, operation: &LogOperation, geometry: Geometry) {
+        // Behind the growth of the $MFT comes a compensation that does nothing, and work goes on.
         self.is_undone |= operation.undo == LogCode::COMPENSATION
+            && operation.redo != LogCode::NOOP
             && operation.target != ntfs_structs::LogTarget::NONE;
         self.has_end |= operation.redo == LogCode::FORGET_TRANSACTION;
         let redo = || payload(operation.redo_data);
