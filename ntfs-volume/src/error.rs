@@ -90,6 +90,11 @@ impl Error {
         Self { message: format!("{}; {consequence}", self.message), ..self }
     }
 
+    /// Takes advice that does not apply off the end of the message.
+    pub(crate) fn without_ending(self, ending: &str) -> Self {
+        Self { message: self.message.trim_end_matches(ending).to_owned(), ..self }
+    }
+
     /// Names the file in the message and in the location.
     pub(crate) fn within_file(self, file: impl fmt::Display) -> Self {
         self.in_file(&file).within(file)

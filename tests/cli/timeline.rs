@@ -222,6 +222,7 @@ fn timestomping_that_the_journal_has_seen_is_noted_with_both_times() {
     }
     let tunneled = with(&[&[(reference(900, 1), name, Why::FILE_DELETE)][..], &stomped].concat());
     assert!(!column(&tunneled.rows("check", &["--notes"]), "rule").contains(&"timestomping"));
+    tunneled.run("timeline", &["--file", "/docs/hello.txt"]).exits(0).says("too: 900-1");
 }
 
 /// Each line that the page shows behind a command is in its output.

@@ -8,6 +8,7 @@ use crate::fs::paths::ORPHANS;
 use crate::{Error, ErrorKind, Result, Volume};
 use ntfs_structs::{AttributeType, DIRECTORY_INDEX, DirectoryEntry, SystemRecord, Text};
 
+const BY_NUMBER: &str = "; a deleted file goes by its record number";
 const BY_REFERENCE: &str = "the file is found by its parent reference";
 
 /// What a path leads to.
@@ -122,7 +123,7 @@ impl Volume {
                 _ => {}
             }
         }
-        Err(error)
+        Err(if with_deleted { error.without_ending(BY_NUMBER) } else { error })
     }
 
     fn follow<'p>(&self, steps: impl Iterator<Item = &'p str>) -> Result<Target<'_>> {
@@ -240,9 +241,7 @@ fn choose(mut alike: Vec<Child>, name: &str) -> Result<Child> {
     alike.dedup_by_key(|child| child.file);
     let names: Vec<&str> = alike.iter().map(|child| child.name.as_str()).collect();
     match names.len() {
-        0 => Err(Error::not_found(format_args!(
-            "nothing in it is named \"{name}\"; a deleted file goes by its record number"
-        ))),
+        0 => Err(Error::not_found(format_args!("nothing in it is named \"{name}\"{BY_NUMBER}"))),
         1 => Ok(alike.swap_remove(0)),
         _ => Err(Error::not_found(format_args!(
             "\"{name}\" may mean \"{}\"; give the exact case",

@@ -3,7 +3,9 @@
 use super::events::normal_path;
 use crate::fs::file_id::FileId;
 use crate::fs::source::SystemFile;
-use crate::{Error, EventKind, LogEvent, NameSource, Result, Source, Volume};
+use crate::{
+    Diagnostic, DiagnosticKind, Error, EventKind, LogEvent, NameSource, Result, Source, Volume,
+};
 use foldhash::HashMap;
 use std::collections::BTreeSet;
 
@@ -19,10 +21,20 @@ impl Source {
         }
         let in_mft = self.volume_for_paths().map(|volume| volume.find_with_deleted(file));
         if let Some(Ok(found)) = &in_mft {
-            return Ok(FileId::of_record(found.number(), &found.record()));
+            let id = FileId::of_record(found.number(), &found.record());
+            let mut others = self.files_once_named(file);
+            others.remove(&id);
+            if !others.is_empty() {
+                let message = format!(
+                    "this follows {}; other files have been {file} too: {}",
+                    names(&[id].into()),
+                    names(&others)
+                );
+                self.warnings().report(Diagnostic::warning(DiagnosticKind::Hint, message));
+            }
+            return Ok(id);
         }
         let ids = self.files_once_named(file);
-        let mut names = ids.iter().map(|id| format!("{}-{}", id.record, id.sequence));
         match (ids.first(), ids.len(), in_mft) {
             (Some(only), 1, _) => Ok(*only),
             (None, _, Some(Err(error))) => Err(error),
@@ -31,7 +43,7 @@ impl Source {
             }
             (_, count, _) => Err(Error::not_found(format_args!(
                 "{count} files have been {file}; give one by its record and sequence number: {}",
-                Vec::from_iter(names.by_ref().take(NAMED_FILES)).join(", ")
+                names(&ids)
             ))),
         }
     }
@@ -69,6 +81,12 @@ impl Source {
         }
         ids
     }
+}
+
+/// The first few, as `RECORD-SEQUENCE`.
+fn names(ids: &BTreeSet<FileId>) -> String {
+    let names = ids.iter().take(NAMED_FILES).map(|id| format!("{}-{}", id.record, id.sequence));
+    Vec::from_iter(names).join(", ")
 }
 
 /// A change of times names only a record. Its file is that of the events around it, or else the
