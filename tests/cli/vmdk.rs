@@ -28,8 +28,9 @@ fn spelling_that_does_not_affect_the_bytes_is_let_pass() {
         ("# Disk DescriptorFile", "\u{feff}\n# Made by a script"),
         ("CID=1234abcd", "CID = none\nA remark"),
         (" FLAT ", "\tflat "),
-        ("\"flat\" 0", "\"./FLAT\" # the data"),
+        ("\"flat\" 0", "\"./FLAT\" # the \"main\" one"),
         ("\n", "\r\n"),
+        ("\n", "\r"),
     ] {
         let saved = folder(usual.replace(old, new).as_bytes(), &[("flat", &noisy.volume)]);
         assert!(saved.run("cat", &[BIG]).clean().bytes == noisy.content, "{new}");
@@ -61,7 +62,7 @@ fn extents_may_share_a_file() {
     let noisy = Noisy::new(1);
     let (first, second) = noisy.volume.split_at(noisy.volume.len() / 2);
     let half = first.len() / 512;
-    let text = descriptor(&format!("RW {half} FLAT \"both\" {half}\nRW {half} FLAT \"both\" 0"));
+    let text = descriptor(&format!("RW {half} FLAT \"both\" {half}\nRW {half} FLAT \"./BOTH\" 0"));
     let saved = folder(text.as_bytes(), &[("both", &[second, first].concat())]);
     assert!(saved.run("cat", &[BIG]).clean().bytes == noisy.content);
 }

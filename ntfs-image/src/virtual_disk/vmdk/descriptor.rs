@@ -106,7 +106,7 @@ impl Descriptor {
         let end = bytes.iter().rposition(|byte| *byte != 0).map_or(0, |last| last + 1);
         let (text, rest) = bytes[..end].split_at(memchr::memchr(0, &bytes[..end]).unwrap_or(end));
         let mut found = Self::default();
-        for line in decode(text).lines().map(str::trim) {
+        for line in decode(text).split(['\n', '\r']).map(str::trim) {
             if !line.starts_with('#') {
                 found.add_line(line)?;
             }
@@ -158,7 +158,7 @@ impl Line {
     fn parse(line: &str) -> Result<Self> {
         let refusal = || not_understood(line);
         let (head, rest) = line.split_once('"').unwrap_or((line, "\""));
-        let (path, start) = rest.rsplit_once('"').ok_or_else(refusal)?;
+        let (path, start) = rest.split_once('"').ok_or_else(refusal)?;
         let [_, sectors, kind] = Vec::from_iter(head.split_whitespace())[..] else {
             return Err(refusal());
         };

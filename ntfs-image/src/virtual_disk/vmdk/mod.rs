@@ -14,6 +14,7 @@ use ntfs_structs::{
     Layout, VIRTUAL_SECTOR_SIZE as SECTOR, VmdkFlags, VmdkHeader, VmdkPackedGrain, VmdkPointer,
 };
 use std::collections::HashMap;
+use std::path::PathBuf;
 
 struct Extents {
     /// Each with the offset at which it ends.
@@ -79,7 +80,7 @@ pub(super) fn open(file: &Image, mut context: Context) -> Result<Link> {
     for line in lines {
         let path = match (line.kind, &own) {
             (Kind::Zeros, _) | (_, Some(_)) => Ok(Default::default()),
-            _ => found.entry(&line.path).or_insert_with(|| context.find_part(&line.path)).clone(),
+            _ => find_extent(&line.path, &mut found, &mut context),
         };
         let extent = path.clone().and_then(|path| {
             Extent::new(line, || {
@@ -114,6 +115,24 @@ pub(super) fn open(file: &Image, mut context: Context) -> Result<Link> {
         id: descriptor.id.clone(),
         parent,
     })
+}
+
+/// `found` has the files so far, by their paths in lower case.
+fn find_extent(
+    stated: &str,
+    found: &mut HashMap<String, (String, PathBuf)>,
+    context: &mut Context,
+) -> Result<PathBuf> {
+    let stated = stated.trim_start_matches("./");
+    let known = found.get(&stated.to_lowercase()).cloned();
+    if let Some((_, path)) = known.as_ref().filter(|(spelling, _)| spelling == stated) {
+        return Ok(path.clone());
+    }
+    // In another letter case it may be another file, or else it is the same.
+    let path =
+        context.find_part(stated).or_else(|error| known.map(|(_, path)| path).ok_or(error))?;
+    found.insert(stated.to_lowercase(), (stated.to_owned(), path.clone()));
+    Ok(path)
 }
 
 fn parent_of(child: &Descriptor, context: &mut Context) -> Result<Option<Parent>> {
