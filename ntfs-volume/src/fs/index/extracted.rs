@@ -60,6 +60,14 @@ pub(super) fn open(stream: &Stream, kind: IndexKind) -> Index<'static> {
     let mut first_keys = Vec::new();
     for &offset in &offsets {
         let Ok(node) = index.read_node(offset, 1) else { continue };
+        if let rest @ 1.. = node.bytes_behind_end {
+            let message = format!(
+                "{name}: in the record at byte {offset}, {rest} used bytes follow the last entry"
+            );
+            stream
+                .warnings
+                .report(Diagnostic::warning(DiagnosticKind::Damaged, message).in_file(name));
+        }
         by_vcn.extend(node.vcn.filter(|vcn| !by_vcn.contains_key(vcn)).map(|vcn| (vcn, offset)));
         children.extend(node.entries.iter().filter_map(|item| item.child));
         let key = node.entries.first().map(|item| item.key().to_vec()).unwrap_or_default();

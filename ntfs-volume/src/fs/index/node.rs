@@ -40,7 +40,7 @@ pub struct IndexNode {
     /// The VCN in its own header.
     pub(crate) own_vcn: Option<u64>,
     /// The used bytes that follow its last entry. A wrong flag has then hidden entries.
-    bytes_behind_end: usize,
+    pub(super) bytes_behind_end: usize,
 }
 
 /// One entry of an index, of whatever kind.

@@ -92,7 +92,13 @@ fn entries<'v>(index: impl Borrow<Index<'v>>) -> impl Iterator<Item = Result<Ind
                 return Some(Err(index.borrow().located(error)));
             }
             match walk.next(index.borrow())? {
-                Ok(Step::Node(mut node)) => errors = node.take_errors().into_iter(),
+                Ok(Step::Node(mut node)) => {
+                    // An extracted index is warned of when it is opened, since it may have stale nodes.
+                    if matches!(index.borrow().placing, Placing::Extracted(_)) {
+                        node.bytes_behind_end = 0;
+                    }
+                    errors = node.take_errors().into_iter();
+                }
                 Ok(Step::Entry(item)) => return Some(Ok(item)),
                 Err(error) => return Some(Err(error)),
             }
