@@ -220,6 +220,14 @@ fn timestomping_that_the_journal_has_seen_is_noted_with_both_times() {
         let message = found["message"].as_str().unwrap();
         assert!(message.contains("at 2024-01-01") && message.contains(stated.as_str().unwrap()));
     }
+    // Installers reserve a name with a file that is just as new, and so passes on no old time.
+    let holder = reference(901, 1);
+    let reserved = [(holder, first, Why::FILE_CREATE), (holder, first, Why::FILE_DELETE)];
+    row(
+        &with(&[&reserved[..], &stomped].concat()).rows("check", &["--notes"]),
+        "rule",
+        "timestomping",
+    );
     let tunneled = with(&[&[(reference(900, 1), name, Why::FILE_DELETE)][..], &stomped].concat());
     assert!(!column(&tunneled.rows("check", &["--notes"]), "rule").contains(&"timestomping"));
     tunneled.run("timeline", &["--file", "/docs/hello.txt"]).exits(0).says("too: 900-1");

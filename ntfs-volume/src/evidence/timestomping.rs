@@ -16,21 +16,33 @@ const TUNNEL: u64 = 15 * SECOND;
 /// A file that was made this shortly before gets its source's modification time, as every copy does.
 const COPYING: u64 = 600 * SECOND;
 
-/// Says so if the file's record has another creation time than the witness.
-fn other_creation(
-    volume: &Volume,
-    file: FileId,
+/// When a file was created.
+#[derive(Clone, Copy)]
+struct Creation {
     witnessed: FileTime,
-    witness: &str,
-) -> Option<String> {
-    let found = volume.file(file.record).ok()?;
-    let stated = found.parse_attributes().standard?.created;
-    let is_same_file = FileId::of_record(file.record, &found.record()) == file;
-    (is_same_file && stated.0.abs_diff(witnessed.0) > TOLERANCE).then(|| {
-        format!(
-            "{witness} shows it created at {witnessed}, but $STANDARD_INFORMATION says {stated}"
-        )
-    })
+    /// The earliest time that it may have inherited by tunneling.
+    earliest: FileTime,
+}
+
+impl Creation {
+    fn at(time: FileTime) -> Self {
+        Self { witnessed: time, earliest: time }
+    }
+
+    /// Gives both times, if the file's record has one that this does not explain.
+    fn contradiction(self, volume: &Volume, file: FileId, witness: &str) -> Option<String> {
+        let Self { witnessed, earliest } = self;
+        let found = volume.file(file.record).ok()?;
+        let stated = found.parse_attributes().standard?.created;
+        let is_same_file = FileId::of_record(file.record, &found.record()) == file;
+        let explained =
+            earliest.0.saturating_sub(TOLERANCE)..=witnessed.0.saturating_add(TOLERANCE);
+        (is_same_file && !explained.contains(&stated.0)).then(|| {
+            format!(
+                "{witness} shows it created at {witnessed}, but $STANDARD_INFORMATION says {stated}"
+            )
+        })
+    }
 }
 
 /// The record of a journal that has changed the basic information of a new file.
@@ -39,17 +51,15 @@ pub(crate) struct TimesSet {
     pub usn: u64,
     pub time: FileTime,
     pub path: String,
-    created: FileTime,
 }
 
 /// Follows the records of a journal.
 #[derive(Default)]
 pub(crate) struct JournalWitness {
-    /// The files whose creation it has seen, and not yet a change of their times.
-    created: HashMap<FileId, FileTime>,
-    changed: HashMap<FileId, TimesSet>,
-    /// When each name was lost, for the last few.
-    vacated: HashMap<u64, FileTime>,
+    /// The files whose creation it has seen, each with the first change that may have set times.
+    created: HashMap<FileId, (Creation, Option<TimesSet>)>,
+    /// For the last few names that were lost: when, and the creation of their files if it is known.
+    vacated: HashMap<u64, (FileTime, Option<Creation>)>,
     vacated_limit: usize,
 }
 
@@ -63,41 +73,48 @@ impl JournalWitness {
         };
         let file = FileId::from(record.file);
         let name = link_hash(0, record.parent.into(), name);
-        let is_recent = |then: &FileTime| then.0.abs_diff(time.0) <= TUNNEL;
+        let is_recent = |then: FileTime| then.0.abs_diff(time.0) <= TUNNEL;
         let has = |reason| new_reasons.contains(reason);
         if has(UsnReasons::FILE_CREATE) {
-            self.created.insert(file, time);
+            self.created.insert(file, (Creation::at(time), None));
         }
-        let gets_name = has(UsnReasons::FILE_CREATE) || has(UsnReasons::RENAME_NEW_NAME);
-        let may_tunnel = gets_name && self.vacated.get(&name).is_some_and(is_recent);
-        if has(UsnReasons::FILE_DELETE) || may_tunnel {
-            self.created.remove(&file);
-            self.changed.remove(&file);
+        if (has(UsnReasons::FILE_CREATE) || has(UsnReasons::RENAME_NEW_NAME))
+            && let Some((_, before)) = self.vacated.get(&name).filter(|(then, _)| is_recent(*then))
+        {
+            match (before, self.created.get_mut(&file)) {
+                (Some(before), Some((own, _))) => own.earliest = own.earliest.min(before.earliest),
+                _ => _ = self.created.remove(&file),
+            }
         }
         if has(UsnReasons::FILE_DELETE) || has(UsnReasons::RENAME_OLD_NAME) {
             if self.vacated.len() >= self.vacated_limit {
-                self.vacated.retain(|_, then| is_recent(then));
+                self.vacated.retain(|_, (then, _)| is_recent(*then));
                 self.vacated_limit = 2 * self.vacated.len() + 64;
             }
-            self.vacated.insert(name, time);
+            let creation = self.created.get(&file).map(|(creation, _)| *creation);
+            self.vacated.insert(name, (time, creation));
+        }
+        if has(UsnReasons::FILE_DELETE) {
+            self.created.remove(&file);
         }
         if has(UsnReasons::BASIC_INFO_CHANGE)
-            && let Some(created) = self.created.remove(&file)
+            && let Some((_, change @ None)) = self.created.get_mut(&file)
         {
             let path = entry.path_at_time.as_ref().map_or(path, |(path, _)| path).clone();
-            self.changed.insert(file, TimesSet { file, usn: record.usn, time, path, created });
+            *change = Some(TimesSet { file, usn: record.usn, time, path });
         }
     }
 
     /// The changes that have left another creation time, each with both times.
     pub(crate) fn finish(self, volume: Option<&Volume>) -> Vec<(TimesSet, String)> {
-        let mut changes = Vec::from_iter(self.changed.into_values());
-        changes.sort_by_key(|change| change.usn);
-        let with_times = |change: TimesSet| {
-            let both = other_creation(volume?, change.file, change.created, "the journal")?;
+        let with_times = |(creation, change): (Creation, Option<TimesSet>)| {
+            let change = change?;
+            let both = creation.contradiction(volume?, change.file, "the journal")?;
             Some((change, both))
         };
-        changes.into_iter().filter_map(with_times).collect()
+        let mut changes = Vec::from_iter(self.created.into_values().filter_map(with_times));
+        changes.sort_by_key(|(change, _)| change.usn);
+        changes
     }
 }
 
@@ -155,7 +172,8 @@ pub(crate) fn in_log(events: &[LogEvent], volume: Option<&Volume>) -> HashMap<us
         if let (Some(volume), Some(sequence), Some((time, _))) =
             (volume, events[index].sequence, events[index].time)
         {
-            let both = other_creation(volume, FileId { record, sequence }, time, "$LogFile");
+            let both =
+                Creation::at(time).contradiction(volume, FileId { record, sequence }, "$LogFile");
             found.extend(both.map(|both| (index, both)));
         }
     }
