@@ -68,7 +68,8 @@ def test_each_variant_reads_as_its_raw_image_whole_or_cut_off(variant, tmp_path)
             file.truncate(cut)
         status, lines = hashes(tmp_path / "disk.img", *arguments)
         assert status != 0 or lines == expected[1]
-        assert all(line in expected[1] for line in lines if line.endswith(b",,"))
+        # The last five columns begin with `damage`.
+        assert all(line in expected[1] for line in lines if line.endswith(b",,,,,"))
         failed += status != 0
     assert failed > 0
 
