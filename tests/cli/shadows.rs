@@ -252,7 +252,7 @@ fn stores_are_found_on_the_same_disk_or_on_one_that_is_named() {
 }
 
 #[test]
-fn a_free_block_is_not_taken_from_a_newer_store() {
+fn a_free_block_from_a_newer_store_is_warned_of() {
     let mut planter = Planter::new();
     planter.copy(1, ShadowFlags(0));
     planter.copy(2, ShadowFlags(0));
@@ -260,8 +260,8 @@ fn a_free_block_is_not_taken_from_a_newer_store() {
     planter.store(1, &[], &[block(1)]);
     planter.store(2, &[later], &[]);
     let saved = save(&planter.finish(1, 1));
-    let run = saved.run("cat", &[BIG, "--shadow", "1"]).exits(1).says("did not preserve");
-    assert_eq!((run.bytes[BLOCK], content(&saved, &["--shadow", "2"])[BLOCK]), (0, b'2'));
+    let run = saved.run("cat", &[BIG, "--shadow", "1"]).exits(0).says("did not preserve");
+    assert_eq!([run.bytes[BLOCK], content(&saved, &["--shadow", "2"])[BLOCK]], [b'2'; 2]);
 }
 
 #[test]

@@ -161,9 +161,14 @@ impl Shadows {
                 ),
             }));
         };
-        let reader =
-            reader::Reader::new(&self.volume, storage, copy.volume_size.unwrap_or(0), &stores)
-                .map_err(|error| error.within(format_args!("shadow copy {number}")))?;
+        let reader = reader::Reader::new(
+            &self.volume,
+            storage,
+            copy.volume_size.unwrap_or(0),
+            &stores,
+            &self.warnings,
+        )
+        .map_err(|error| error.within(format_args!("shadow copy {number}")))?;
         let message = |cause: &str| format!("shadow copy {number}: {cause}; {OTHER_TIME}");
         if self.damage.is_some() {
             let message = message("a store that it needs may be lost from the catalog");

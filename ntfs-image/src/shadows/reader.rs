@@ -3,12 +3,13 @@
 use super::chain::Volume;
 use super::store::{Overlay, Saved, SavedBlocks, Store};
 use crate::tables::{BitOrder, Tables};
-use crate::{Error, ReadAt, Result};
+use crate::{Diagnostic, DiagnosticKind, Error, ReadAt, Result, Warnings};
 use ntfs_structs::{
     SHADOW_BLOCK_SIZE as BLOCK, ShadowBlockHeader, ShadowBlockKind, ShadowCatalogEntry,
 };
 use std::collections::HashMap;
 use std::io;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 /// An overlay has a bit for each of these.
 const SECTOR: u64 = BLOCK / u32::BITS as u64;
@@ -27,6 +28,8 @@ pub(super) struct Reader {
     tables: Tables,
     /// How many descriptors of all those stores cannot be used.
     pub lost_descriptors: u64,
+    warnings: Warnings,
+    has_warned: AtomicBool,
 }
 
 impl Reader {
@@ -35,6 +38,7 @@ impl Reader {
         storage: &Volume,
         size: u64,
         entries: &[ShadowCatalogEntry],
+        warnings: &Warnings,
     ) -> Result<Self> {
         let mut stores = Vec::new();
         let mut overlays = None;
@@ -64,6 +68,8 @@ impl Reader {
             bitmaps,
             tables: Tables::new(),
             lost_descriptors,
+            warnings: warnings.clone(),
+            has_warned: AtomicBool::new(false),
         })
     }
 
@@ -93,24 +99,38 @@ impl Reader {
         {
             return Ok((&self.storage, overlay.at));
         }
-        // A newer store may have the block too, but only with what was written into it later.
-        let is_saved = self.stores.first().is_some_and(|own| own.get(block).is_some());
-        if !is_saved && self.was_unused(block)? {
+        let mut target = block;
+        for (index, store) in self.stores.iter().enumerate() {
+            match store.get(target) {
+                Some(Saved::At(at)) => {
+                    if index > 0 && target == block && self.was_unused(block)? {
+                        self.warn_of_later_block(block);
+                    }
+                    return Ok((&self.storage, at));
+                }
+                Some(Saved::Forwarded(other)) => target = other,
+                None => {}
+            }
+        }
+        if target == block && self.was_unused(block)? {
             let lost = if overlays.is_some() { 0 } else { BLOCK - offset % BLOCK };
             return Err(Error::unreadable(
                 "the shadow copy did not preserve this block, which was not in use",
                 lost,
             ));
         }
-        let mut target = block;
-        for store in &self.stores {
-            match store.get(target) {
-                Some(Saved::At(at)) => return Ok((&self.storage, at)),
-                Some(Saved::Forwarded(other)) => target = other,
-                None => {}
-            }
-        }
         Ok((&self.volume, target))
+    }
+
+    /// A free block is given as a newer store has it, though it may have been written in between.
+    fn warn_of_later_block(&self, block: u64) {
+        if !self.has_warned.swap(true, Ordering::Relaxed) {
+            let message = format!(
+                "the shadow copy did not preserve its free block at byte {block}; this and any \
+                 like it are read as a newer copy has them"
+            );
+            self.warnings.report(Diagnostic::warning(DiagnosticKind::Doubtful, message));
+        }
     }
 }
 
