@@ -80,7 +80,7 @@ pub(super) fn extract(source: &Source, args: &Extract) -> Result<()> {
     what.hashes.clone_from(&args.hash);
     let mut out = Destination::open(&DestinationArgs::default(), source.files())?;
     let options = out.options(args.format, args.cells);
-    let given = args.folder.as_ref().filter(|_| !args.dry_run);
+    let given = if args.dry_run { None } else { args.folder.as_ref() };
     let folder = given.map(|path| NewFolder::create(path, source.files())).transpose()?;
     let path = folder.as_ref().map(|folder| folder.path.clone()).unwrap_or_default();
     // The files are the job, and the rows only tell of it.

@@ -87,7 +87,7 @@ impl Source {
         let geometry = Geometry::of(self, &log);
         let is_own =
             self.volume_to_confirm().is_none_or(|volume| pairing::confirms(volume, &log, geometry));
-        let volume = self.volume_for_paths().filter(|_| is_own);
+        let volume = if is_own { self.volume_for_paths() } else { None };
         let files = Files::new(volume, &log, events::find(&log, geometry));
         Ok(Records {
             log,

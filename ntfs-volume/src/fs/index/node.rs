@@ -126,8 +126,10 @@ impl IndexNode {
                 Err(found) => damage.push(found),
             }
         }
-        let end = entries.last().filter(|_| damage.is_empty()).map(|last| last.range.end);
-        let bytes_behind_end = end.map_or(0, |end| bytes.len().saturating_sub(end));
+        let bytes_behind_end = match entries.last() {
+            Some(last) if damage.is_empty() => bytes.len().saturating_sub(last.range.end),
+            _ => 0,
+        };
         let NodeHeader { used_size, allocated_size, .. } = header;
         let has_children = header.flags.contains(NodeFlags::HAS_CHILDREN);
         Self {

@@ -102,7 +102,8 @@ impl Source {
 
     /// That volume, if it came as a file of its own and so may be another's.
     pub(crate) fn volume_to_confirm(&self) -> Option<&Volume> {
-        self.volume_for_paths().filter(|_| self.mft.is_some() || self.drive.is_some())
+        let is_extracted = self.mft.is_some() || self.drive.is_some();
+        if is_extracted { self.volume_for_paths() } else { None }
     }
 
     /// Whether it has this system file extracted, or is a volume that may have it.

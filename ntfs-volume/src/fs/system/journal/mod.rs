@@ -74,7 +74,7 @@ impl Source {
         };
         while first_scan.step(&mut note_directory)? == Progress::More {}
         let is_own = pairing.is_none_or(JournalPairing::confirms);
-        let volume = self.volume_for_paths().filter(|_| is_own);
+        let volume = if is_own { self.volume_for_paths() } else { None };
         history.use_present(volume);
         Ok(Journal {
             scan: Scan::new(stream, first_scan.blank),
